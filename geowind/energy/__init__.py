@@ -1,0 +1,1 @@
+"""From wind and a turbine to gross and net energy."""

@@ -1,0 +1,77 @@
+"""The wind at a hub, as a Weibull distribution or as records, behind one interface."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from geowind.arrays import Floats, Ints, Values
+from geowind.energy.record_mean import RecordMeans
+from geowind.energy.weibull_mean import weibull_mean
+from geowind.turbines.curve import Curve
+from geowind.wind import weibull
+
+
+class HubWind(Protocol):
+    """The distribution of wind speed at one height, in each of some cells."""
+
+    def moment(self, order: int) -> Floats:
+        """Mean of the speed, its square or its cube."""
+
+    def weibull(self) -> tuple[Floats, Floats]:
+        """Weibull A in m/s, and k."""
+
+    def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
+        """Mean of a curve, with all speeds multiplied by the factor."""
+
+
+@dataclass(frozen=True)
+class WeibullWind:
+    a_m_s: Floats
+    k: Floats
+
+    def moment(self, order: int) -> Floats:
+        return weibull.moment(self.a_m_s, self.k, order)
+
+    def weibull(self) -> tuple[Floats, Floats]:
+        return self.a_m_s, self.k
+
+    def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
+        return weibull_mean(curve, self.a_m_s * speed_factor, self.k)
+
+
+@dataclass(frozen=True)
+class NodeShare:
+    """One node's part in the wind of each cell."""
+
+    node: Ints
+    weight: Floats
+    """Over a cell's nodes these add up to 1, or are NaN where it has no wind."""
+    factor: Floats
+    """What the node's speeds are multiplied by in that cell."""
+
+
+@dataclass(frozen=True)
+class RecordedWind:
+    """Records at nodes. Each result is worked out at the nodes, and only then blended."""
+
+    records: RecordMeans
+    shares: Sequence[NodeShare]
+
+    def _blend(self, at_node: Callable[[NodeShare], Floats]) -> Floats:
+        total = np.zeros(self.shares[0].weight.shape)
+        for share in self.shares:
+            total += np.where(share.weight == 0, 0, share.weight * at_node(share))
+        return total
+
+    def moment(self, order: int) -> Floats:
+        return self._blend(lambda share: self.records.moments[order - 1, share.node] * share.factor**order)
+
+    def weibull(self) -> tuple[Floats, Floats]:
+        mean = self.moment(1)
+        k = weibull.shape_from_moments(mean, np.sqrt(np.maximum(self.moment(2) - mean**2, 0)))
+        return weibull.scale_from_mean(mean, k), k
+
+    def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
+        return self._blend(lambda share: self.records.mean(curve, share.node, share.factor * speed_factor))

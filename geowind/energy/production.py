@@ -1,0 +1,34 @@
+"""Gross and net production of a turbine in a farm."""
+
+import numpy as np
+
+from geowind.arrays import Floats, Values, floats
+from geowind.energy.hub_wind import HubWind
+from geowind.turbines.curve import Curve
+from geowind.turbines.turbine import Turbine
+from geowind.wind.air import speed_factor
+
+HOURS_PER_YEAR = 8760
+
+
+def gross_capacity_factor(turbine: Turbine, wind: HubWind, air_density_kg_m3: Values) -> Floats:
+    """Mean power over rated power, before any loss."""
+    return wind.mean_of(turbine.power_kw, speed_factor(air_density_kg_m3)) / turbine.rated_kw
+
+
+def wake_loss(
+    turbine: Turbine, lost_kw: Curve, wind: HubWind, air_density_kg_m3: Values, gross: Floats
+) -> Floats:
+    """The share of gross energy that is lost to wakes, from a farm's `wake_curve`."""
+    lost = wind.mean_of(lost_kw, speed_factor(air_density_kg_m3)) / turbine.rated_kw
+    return np.divide(lost, gross, out=np.zeros(gross.shape), where=gross > 0)
+
+
+def net_capacity_factor(gross: Values, wake_loss: Values, other_losses: Values) -> Floats:
+    """``gross × (1 − wake loss) × (1 − other losses)``."""
+    return floats(gross * (1 - wake_loss) * (1 - other_losses))
+
+
+def yearly_mwh(capacity_factor: Values, capacity_kw: Values = 1.0) -> Floats:
+    """Energy in a year of 8,760 hours."""
+    return floats(capacity_factor * capacity_kw * (HOURS_PER_YEAR / 1000))

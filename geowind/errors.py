@@ -1,0 +1,71 @@
+"""How geowind tells users about their input: errors that stop a run, and warnings that do not."""
+
+import difflib
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+Warn = Callable[[str], None]
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the fix."""
+
+
+class GeowindWarning(UserWarning):
+    """Something was assumed, filled, clipped or dropped."""
+
+
+def python_warning(message: str) -> None:
+    """Pass a message on to Python's `warnings`."""
+    warnings.warn(message, GeowindWarning, stacklevel=3)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file or key in front of every line of an `InputError` raised in the block."""
+    try:
+        yield
+    except InputError as error:
+        lines = (f"{place}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from error.__cause__
+
+
+def warn_at(place: object, warn: Warn) -> Warn:
+    """A `warn` that puts a file or key in front of its messages."""
+    return lambda message: warn(f"{place}: {message}")
+
+
+def listed(values: Iterable[object], most: int = 12) -> str:
+    """Values for a message, cut short when there are many.
+
+    >>> listed(range(5), most=3)
+    '0, 1, 2 and 2 more'
+    """
+    words = [str(value) for value in values]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def suggestion(word: str, choices: Iterable[str], otherwise: str | None = None) -> str:
+    """A sentence that offers the nearest of the choices, or else lists them.
+
+    >>> suggestion("turbins", ["turbines", "costs"])
+    'Did you mean "turbines"?'
+    """
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
+    near = near or [lower for lower in by_lower if len(word) > 2 and word.lower() in lower]
+    near = near or difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.55)
+    if near:
+        return f'Did you mean "{by_lower[near[0]]}"?'
+    return f"Use one of: {listed(by_lower.values(), most=25)}." if otherwise is None else otherwise
+
+
+def km2(area_km2: float) -> str:
+    """An area for a message.
+
+    >>> km2(1656.4), km2(0.237)
+    ('1,656 km²', '0.24 km²')
+    """
+    return f"{area_km2:,.0f} km²" if area_km2 >= 10 else f"{area_km2:.2g} km²"

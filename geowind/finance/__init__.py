@@ -1,0 +1,1 @@
+"""From costs and energy to LCOE, NPV, IRR and payback."""

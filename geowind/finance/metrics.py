@@ -1,0 +1,75 @@
+"""What a project is worth. CAPEX falls in year 0, and all else at each year's end."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind.arrays import Floats, Values, floats
+from geowind.finance.discounting import capital_recovery_factor, present_value_factor
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The financial terms of a project, all real."""
+
+    discount_rate: float
+    lifetime_years: int
+    price_per_mwh: float = math.nan
+    opex_escalation: float = 0.0
+    salvage_fraction: float = 0.0
+    fixed_charge_rate: float | None = None
+
+
+def _present_opex(opex_per_year: Values, terms: Terms) -> Floats:
+    factor = present_value_factor(terms.discount_rate, terms.lifetime_years, terms.opex_escalation)
+    return opex_per_year * factor
+
+
+def _present_capital(capex: Values, terms: Terms) -> Floats:
+    return floats(capex * (1 - terms.salvage_fraction / (1 + terms.discount_rate) ** terms.lifetime_years))
+
+
+def lcoe_per_mwh(capex: Values, opex_per_year: Values, mwh_per_year: Values, terms: Terms) -> Floats:
+    """``CRF × (CAPEX + present O&M − present salvage) / energy``.
+
+    With a fixed charge rate: ``(that rate × CAPEX + levelised O&M) / energy``.
+
+    >>> float(lcoe_per_mwh(1500, 40, 3.0, Terms(0.08, 20)).round(2))
+    64.26
+    """
+    crf = capital_recovery_factor(terms.discount_rate, terms.lifetime_years)
+    if terms.fixed_charge_rate is None:
+        capital = crf * _present_capital(capex, terms)
+    else:
+        capital = terms.fixed_charge_rate * floats(capex)
+    return floats((capital + crf * _present_opex(opex_per_year, terms)) / mwh_per_year)
+
+
+def npv(capex: Values, opex_per_year: Values, mwh_per_year: Values, terms: Terms) -> Floats:
+    """Present income less present costs; NaN without a price."""
+    factor = present_value_factor(terms.discount_rate, terms.lifetime_years)
+    income = terms.price_per_mwh * mwh_per_year * factor
+    return floats(income - _present_capital(capex, terms) - _present_opex(opex_per_year, terms))
+
+
+def irr(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:
+    """The discount rate at which NPV is zero; NaN where there is none.
+
+    Rising O&M can turn the last years' cash negative and give two such rates. This is the higher one,
+    above which the project stops paying.
+    """
+    opex = opex_per_year * (1 + terms.opex_escalation) ** np.arange(terms.lifetime_years)
+    cash = np.append(-capex, terms.price_per_mwh * mwh_per_year - opex)
+    cash[-1] += terms.salvage_fraction * capex
+    if not np.isfinite(cash).all():
+        return math.nan
+    roots = np.roots(cash)
+    growth = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)]
+    return float(growth.max() - 1) if growth.size else math.nan
+
+
+def payback_years(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:
+    """CAPEX over the first year's income less O&M; NaN where income does not cover O&M."""
+    margin = terms.price_per_mwh * mwh_per_year - opex_per_year
+    return capex / margin if margin > 0 else math.nan

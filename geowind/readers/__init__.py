@@ -1,0 +1,1 @@
+"""Files to arrays and frames. Every quirk of a format ends here."""

@@ -1,0 +1,1 @@
+"""The map job: layers, the cheapest design in each cell, then sites."""

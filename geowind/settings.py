@@ -1,0 +1,91 @@
+"""The base of every table in a study file, and the kinds of number that those tables hold."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from geowind.errors import InputError, suggestion
+
+T = TypeVar("T")
+
+
+class KeyProblem(InputError):
+    """A fault in one key of the table that is being checked."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def not_built(what: str, fix: str) -> str:
+    """The message for a part of the interface that this version does not have."""
+    return f"{what} is not built yet in this version of geowind. {fix}"
+
+
+class Table(BaseModel):
+    """A table of settings that refuses unknown keys, and text where a number belongs."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+    refused: ClassVar[Mapping[str, str]] = {}
+    """Keys that users have reason to try, each with why it cannot be used here."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        for key in data:
+            if key in cls.refused:
+                raise KeyProblem(key, cls.refused[key])
+            if key not in cls.model_fields:
+                raise KeyProblem(key, f"unknown key. {suggestion(str(key), cls.model_fields)}")
+        return {key: value for key, value in data.items() if value is not None}
+
+
+def fraction(lowest: float = 0.0, *, one_allowed: bool = False) -> AfterValidator:
+    """A check that a rate or share is not a percentage."""
+
+    def check(value: float) -> float:
+        if value > 1 or (value == 1 and not one_allowed) or value <= -1:
+            raise InputError(
+                f"{value:g} looks like a percentage, but this is a fraction. "
+                f"For {value:g} %, write {value / 100:g}."
+            )
+        if value < lowest:
+            raise InputError(f"{value:g} is too low. Give a fraction of {lowest:g} or more.")
+        return value
+
+    return AfterValidator(check)
+
+
+def _as_list(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _as_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, fraction()]
+Rate = Annotated[float, fraction(lowest=-0.2)]
+Whole = Annotated[int, BeforeValidator(_as_whole)]
+OneOrMore = Annotated[list[T], Field(min_length=1), BeforeValidator(_as_list)]
+Currency = Annotated[str, Field(min_length=1, max_length=12), AfterValidator(str.upper)]
+
+
+def kind_of(value: Any) -> str:
+    """Which branch of a union of settings a value belongs to, so that errors come from that one alone."""
+    if isinstance(value, dict | Table):
+        return "<table>"
+    return "<word>" if isinstance(value, str) else "<number>"
+
+
+def uniform(value: Any) -> Any:
+    """Refuse a layer where only one number for the whole study is built."""
+    if isinstance(value, dict) and "path" in value or isinstance(value, str) and value[-1:].isalpha():
+        raise InputError(not_built("a value that varies by place", "Give one number, without quotes."))
+    return value

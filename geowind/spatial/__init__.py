@@ -1,0 +1,1 @@
+"""Grids, resampling, areas and distances on the ellipsoid."""

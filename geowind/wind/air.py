@@ -1,0 +1,38 @@
+"""The density of air, and what it does to the power in the wind."""
+
+import numpy as np
+
+from geowind.arrays import Floats, Values, floats
+
+STANDARD_DENSITY_KG_M3 = 1.225
+GAS_CONSTANT_J_KG_K = 287.05
+ZERO_CELSIUS_K = 273.15
+
+
+def density_kg_m3(pressure_pa: Values, temperature_k: Values) -> Floats:
+    """``p / (R T)``, for dry air."""
+    return floats(pressure_pa / (GAS_CONSTANT_J_KG_K * floats(temperature_k)))
+
+
+def density_at_altitude(altitude_m: Values, temperature_c: Values | None = None) -> Floats:
+    """Density in the International Standard Atmosphere, or at its pressure and another temperature.
+
+    >>> density_at_altitude(np.array([0.0, 2000.0])).round(3).tolist()
+    [1.225, 1.007]
+    """
+    standard_k = 288.15 - 0.0065 * floats(altitude_m)
+    pressure_pa = 101_325 * (standard_k / 288.15) ** 5.25588
+    return density_kg_m3(pressure_pa, standard_k if temperature_c is None else temperature_c + ZERO_CELSIUS_K)
+
+
+def speed_factor(air_density_kg_m3: Values) -> Floats:
+    """What to multiply speeds by before reading a standard power curve (IEC 61400-12-1).
+
+    ``(density / 1.225)**(1/3)``. Rated power is left as it is.
+    """
+    return floats(np.cbrt(floats(air_density_kg_m3) / STANDARD_DENSITY_KG_M3))
+
+
+def power_density_w_m2(cubed_speed_m3_s3: Values, air_density_kg_m3: Values) -> Floats:
+    """``density / 2`` times the cube of the speed, or times the mean of that cube."""
+    return floats(0.5 * air_density_kg_m3 * floats(cubed_speed_m3_s3))

@@ -1,0 +1,43 @@
+"""How a record of any length is made to stand for a whole year."""
+
+import calendar
+
+import numpy as np
+
+from geowind.arrays import Array, Bools, Floats, Ints
+
+THIN_MONTH_SHARE = 0.25
+"""A calendar month with less than this share of one month's steps counts as missing."""
+
+
+class RecordCalendar:
+    """The calendar months of a record's sorted time stamps."""
+
+    def __init__(self, times: Array) -> None:
+        self._months = times.astype("datetime64[M]")
+        self.month: Ints = self._months.astype(np.int64) % 12
+        """Of each step; 0 is January."""
+        steps_h = np.diff(times) / np.timedelta64(1, "h")
+        self.step_hours = float(np.median(steps_h)) if steps_h.size else 1.0
+        self.span_days = float(steps_h.sum() + self.step_hours) / 24
+
+    def _hours(self, month: int) -> float:
+        """The month's mean length in the years at hand, so that whole years keep their plain mean."""
+        starts = np.unique(self._months[self.month == month])
+        if not starts.size:
+            return 730.0
+        days = (starts + np.timedelta64(1, "M")).astype("datetime64[D]") - starts.astype("datetime64[D]")
+        return 24 * float(days.astype(np.int64).mean())
+
+    def is_missing(self, month: int, steps: Ints) -> Bools:
+        """Whether so few valid steps fall in a month that they cannot stand for it."""
+        return steps * self.step_hours < THIN_MONTH_SHARE * self._hours(month)
+
+    def hours_per_step(self, month: int, steps: Ints) -> Floats:
+        """The hours of a year that each valid step of this month stands for."""
+        spread = self._hours(month) / np.maximum(steps, 1)
+        return np.where(self.is_missing(month, steps), self.step_hours, spread)
+
+
+def month_name(month: int) -> str:
+    return calendar.month_abbr[month + 1]
