@@ -1,0 +1,140 @@
+"""Numbers that vary by place, whatever they came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import shapely
+from scipy.interpolate import LinearNDInterpolator
+
+from geowind.arrays import Array, Bools, Floats, floats
+from geowind.spatial import resample
+from geowind.spatial.coverage import Coverage
+from geowind.spatial.grid import Cells, Grid
+
+_LARGEST_READ = 8_000_000
+"""Source cells read at once."""
+_LARGEST_BATCH = 400_000
+"""Sub-cells evaluated at once."""
+
+
+class Field(Protocol):
+    """A number for every place; NaN where there is no data."""
+
+    def on(self, cells: Cells) -> Floats:
+        """The value of each cell."""
+
+    def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
+        """Bounds that no sub-cell's value passes."""
+
+
+def sub_cells_below(field: Field, limit: float, cells: Cells, parts: int) -> Bools:
+    """Whether each sub-cell's value is under a limit, shaped (cell, sub-cell).
+
+    Only the cells that the limit may run through are looked into.
+    """
+    lowest, highest = field.range_on(cells)
+    below = np.repeat((highest < limit)[:, None], parts**2, axis=1)
+    undecided = np.flatnonzero((lowest < limit) & (highest >= limit))
+    step = max(_LARGEST_BATCH // parts**2, 1)
+    for start in range(0, undecided.size, step):
+        some = undecided[start : start + step]
+        below[some] = field.on(cells[some].subdivided(parts)).reshape(some.size, -1) < limit
+    return below
+
+
+@dataclass(frozen=True)
+class Uniform:
+    value: float
+
+    def on(self, cells: Cells) -> Floats:
+        return np.full(len(cells), self.value, dtype=np.float64)
+
+    def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
+        return self.on(cells), self.on(cells)
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """Another field, through a function that never rises or never falls."""
+
+    field: Field
+    function: Callable[[Floats], Floats]
+
+    def on(self, cells: Cells) -> Floats:
+        return self.function(self.field.on(cells))
+
+    def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
+        one, other = (self.function(bound) for bound in self.field.range_on(cells))
+        return np.minimum(one, other), np.maximum(one, other)
+
+
+@dataclass(frozen=True)
+class Gridded:
+    """A raster, read window by window."""
+
+    grid: Grid
+    read: Callable[[Grid], Floats]
+
+    def on(self, cells: Cells) -> Floats:
+        if not len(cells):
+            return floats([])
+        return floats(self._statistics(resample.boxes_in(self.grid, cells))[0])
+
+    def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
+        _, lowest, highest = self._statistics(resample.boxes_in(self.grid, cells).with_neighbours())
+        return lowest, highest
+
+    def _statistics(self, boxes: resample.Boxes) -> Floats:
+        window = boxes.window(self.grid)
+        found = np.full((3, boxes.col.size), np.nan)
+        if window.size > _LARGEST_READ and boxes.col.size > 1:
+            order = np.argsort(boxes.row if len(window.rows) > len(window.cols) else boxes.col)
+            for half in np.array_split(order, 2):
+                found[:, half] = self._statistics(boxes[half])
+        elif window.size:
+            found = resample.box_statistics(self.read(window), window, boxes)
+        return found
+
+
+class _Unbounded:
+    def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
+        return np.full(len(cells), -np.inf), np.full(len(cells), np.inf)
+
+
+class Zoned(_Unbounded):
+    """Polygons that each have one value, read at cells' centres. Where they overlap, the lowest holds."""
+
+    def __init__(self, polygons: Array, values: Floats, grid: Grid) -> None:
+        self._zones = []
+        for value in np.unique(values)[::-1]:
+            zone = polygons[values == value]
+            self._zones.append((value, shapely.total_bounds(zone), Coverage(zone, grid)))
+
+    def on(self, cells: Cells) -> Floats:
+        found = np.full(len(cells), np.nan)
+        latitude = cells.lonlat[1]
+        for value, (_, south, _, north), coverage in self._zones:
+            near = np.flatnonzero((latitude >= south - 0.01) & (latitude <= north + 0.01))
+            if near.size:
+                found[near[coverage.on(cells[near])]] = value
+        return found
+
+
+class Scattered(_Unbounded):
+    """Values at points, linear over the triangles between them and NaN outside."""
+
+    def __init__(self, longitude: Floats, latitude: Floats, values: Floats, grid: Grid) -> None:
+        self._grid = grid
+        points = self._on_ground(longitude, latitude)
+        shown = np.isfinite(points).all(axis=1)
+        self._surface = LinearNDInterpolator(points[shown], values[shown])
+        self._surface(points[shown][:1])  # The first call builds a table that threads then share.
+
+    def _on_ground(self, longitude: Floats, latitude: Floats) -> Floats:
+        return np.column_stack(self._grid.position(longitude, latitude)) * floats(self._grid.cell_km)
+
+    def on(self, cells: Cells) -> Floats:
+        # A point on a triangle's edge may be found from either side, which differ in the last digits.
+        return floats(self._surface(self._on_ground(*cells.lonlat))).round(6)

@@ -1,0 +1,204 @@
+"""The one grid type, and lists of its cells."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from rasterio.transform import Affine
+
+from geowind.arrays import Bools, Floats, Ints, Values, floats
+from geowind.spatial import earth
+from geowind.spatial.earth import LONLAT, Bounds
+
+EDGE_TOLERANCE = 1e-3
+"""A shape must reach this share of a cell's width into it to count, so that rounding adds no cells."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A window of whole cells on a north-up lattice.
+
+    Rows and columns count from the lattice's origin, not from the window's corner. A cell therefore has
+    the very same coordinates in every tile that holds it.
+    """
+
+    crs: str
+    x0: float
+    y0: float
+    dx: float
+    dy: float
+    rows: range
+    cols: range
+    meridian: float = 0.0
+    """Longitudes are written within 180 degrees of this one."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.cols)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows) * len(self.cols)
+
+    @property
+    def transform(self) -> Affine:
+        west, north = self.x0 + self.cols.start * self.dx, self.y0 - self.rows.start * self.dy
+        return Affine(self.dx, 0, west, 0, -self.dy, north)
+
+    @property
+    def period(self) -> int | None:
+        """For a grid that goes round the world, the number of columns after which it repeats."""
+        columns = round(360 / self.dx)
+        goes_round = earth.is_geographic(self.crs) and len(self.cols) >= columns > 0
+        return columns if goes_round and abs(columns * self.dx - 360) < 0.1 * self.dx else None
+
+    def window(self, rows: range, cols: range) -> Self:
+        """Another window on the same lattice."""
+        return replace(self, rows=rows, cols=cols)
+
+    def clipped_to(self, other: "Grid") -> Self:
+        """The part of this window that lies in another on the same lattice."""
+        return self.window(_common(self.rows, other.rows), _common(self.cols, other.cols))
+
+    def grown(self, rows: int, cols: int) -> Self:
+        return self.window(
+            range(self.rows.start - rows, self.rows.stop + rows),
+            range(self.cols.start - cols, self.cols.stop + cols),
+        )
+
+    def held_by(self, source: "Grid") -> Self:
+        """Like `clipped_to`, but columns may run past the seam of a source that goes round the world."""
+        if source.period is None:
+            return self.clipped_to(source)
+        return self.window(_common(self.rows, source.rows), self.cols)
+
+    def index_in(self, other: "Grid") -> tuple[slice, slice]:
+        """Where this window lies in an array of another that holds it."""
+        top, left = self.rows.start - other.rows.start, self.cols.start - other.cols.start
+        return slice(top, top + len(self.rows)), slice(left, left + len(self.cols))
+
+    def tiles(self, size: int) -> Iterator[Self]:
+        for top in range(0, len(self.rows), size):
+            for left in range(0, len(self.cols), size):
+                yield self.window(self.rows[top : top + size], self.cols[left : left + size])
+
+    def subdivided(self, parts: int) -> Self:
+        """The same ground, with each cell cut into `parts` × `parts` sub-cells."""
+        rows, cols = (range(axis.start * parts, axis.stop * parts) for axis in (self.rows, self.cols))
+        return replace(self, dx=self.dx / parts, dy=self.dy / parts, rows=rows, cols=cols)
+
+    def near(self, meridian: float) -> Self:
+        """The same cells, with longitudes written as close to a meridian as they can be."""
+        if not earth.is_geographic(self.crs):
+            return replace(self, meridian=meridian)
+        middle = float(self.xy((self.cols.start + self.cols.stop) / 2, 0)[0])
+        return replace(self, x0=self.x0 - 360 * round((middle - meridian) / 360), meridian=meridian)
+
+    def xy(self, col: Values, row: Values) -> tuple[Floats, Floats]:
+        """Coordinates of lattice positions. A cell's centre is at its index plus a half."""
+        return self.x0 + floats(col) * self.dx, self.y0 - floats(row) * self.dy
+
+    def lonlat(self, col: Values, row: Values) -> tuple[Floats, Floats]:
+        lon, lat = earth.convert(*self.xy(col, row), self.crs, LONLAT)
+        return lon if earth.is_geographic(self.crs) else earth.unwrap(lon, self.meridian), np.clip(lat, -90, 90)
+
+    def position(self, x: Values, y: Values, crs: str = LONLAT) -> tuple[Floats, Floats]:
+        """Column and row, with their fractions, of points in any CRS."""
+        x, y = earth.convert(x, y, crs, self.crs)
+        if earth.is_geographic(self.crs):
+            x = earth.unwrap(x, self.meridian)
+        return (x - self.x0) / self.dx, (self.y0 - y) / self.dy
+
+    def around(self, col: Floats, row: Floats) -> Self:
+        """The smallest window on this lattice that holds these positions."""
+        shown = np.isfinite(col + row)
+        if not shown.any():
+            return self.window(range(0), range(0))
+        return self.window(_span(row[shown]), _span(col[shown]))
+
+    def over(self, bounds: Bounds) -> Self:
+        """The smallest window on this lattice that holds a box of longitude and latitude."""
+        west, south, east, north = bounds
+        return self.around(*self.position(*np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65))))
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        cols, rows = (np.linspace(axis.start, axis.stop, 65) for axis in (self.cols, self.rows))
+        lon, lat = self.lonlat(*np.meshgrid(cols, rows))
+        return float(np.nanmin(lon)), float(np.nanmin(lat)), float(np.nanmax(lon)), float(np.nanmax(lat))
+
+    @cached_property
+    def cell_km(self) -> tuple[float, float]:
+        """Width and height on the ground of the middle cell."""
+        col, row = (self.cols.start + self.cols.stop) / 2, (self.rows.start + self.rows.stop) / 2
+        ends = earth.to_space(*self.lonlat(col + floats([-0.5, 0.5, 0, 0]), row + floats([0, 0, -0.5, 0.5])))
+        return float(earth.between_km(ends[0], ends[1])), float(earth.between_km(ends[2], ends[3]))
+
+    @property
+    def resolution_km(self) -> float:
+        """The side of a square as large as the middle cell."""
+        return math.sqrt(math.prod(self.cell_km))
+
+    def cell_areas_km2(self) -> Floats:
+        """The true area of each cell: half the cross product of its diagonals in space."""
+        cols, rows = (np.arange(axis.start, axis.stop + 1, dtype=float) for axis in (self.cols, self.rows))
+        corner = earth.to_space(*self.lonlat(*np.meshgrid(cols, rows)))
+        cross = np.cross(corner[1:, 1:] - corner[:-1, :-1], corner[1:, :-1] - corner[:-1, 1:])
+        return floats(np.nan_to_num(np.sqrt((cross**2).sum(axis=-1)) / 2))
+
+    def cells(self, chosen: Bools) -> "Cells":
+        """The cells where an array of this window's shape is true."""
+        row, col = np.nonzero(chosen)
+        return Cells(self, row + self.rows.start, col + self.cols.start)
+
+
+def _common(first: range, second: range) -> range:
+    start = max(first.start, second.start)
+    return range(start, max(start, min(first.stop, second.stop)))
+
+
+def _span(positions: Floats) -> range:
+    start = math.floor(positions.min() + EDGE_TOLERANCE)
+    return range(start, max(math.ceil(positions.max() - EDGE_TOLERANCE), start + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A flat list of cells. Models take and give one value for each."""
+
+    grid: Grid
+    row: Ints
+    col: Ints
+
+    def __len__(self) -> int:
+        return self.row.size
+
+    def __getitem__(self, chosen: Bools | Ints | slice) -> "Cells":
+        return Cells(self.grid, self.row[chosen], self.col[chosen])
+
+    @cached_property
+    def lonlat(self) -> tuple[Floats, Floats]:
+        return self.grid.lonlat(self.col + 0.5, self.row + 0.5)
+
+    @cached_property
+    def centres_km(self) -> Floats:
+        """The centres as points in space."""
+        return earth.to_space(*self.lonlat)
+
+    @property
+    def window(self) -> Grid:
+        """The smallest window that holds them."""
+        return self.grid.around(self.col + 0.5, self.row + 0.5)
+
+    def index_in(self, window: Grid) -> tuple[Ints, Ints]:
+        """Where they lie in an array of a window that holds them."""
+        return self.row - window.rows.start, self.col - window.cols.start
+
+    def subdivided(self, parts: int) -> "Cells":
+        """Their sub-cells, cell by cell, and row by row within each."""
+        down, across = np.divmod(np.arange(parts**2), parts)
+        row, col = self.row[:, None] * parts + down, self.col[:, None] * parts + across
+        return Cells(self.grid.subdivided(parts), row.ravel(), col.ravel())

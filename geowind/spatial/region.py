@@ -1,0 +1,80 @@
+"""The outline of a study's region, and the grid laid over it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from geowind.arrays import Array, Floats
+from geowind.spatial import earth, shapes
+from geowind.spatial.earth import LONLAT, Bounds
+from geowind.spatial.grid import Grid
+
+
+def narrowest_frame(polygons: Array) -> Bounds:
+    """The 360 degrees of longitude, within which the polygons lie closest together."""
+    pieces = shapes.cut_to(polygons, (-180, -90, 180, 90))
+    west, _, east, _ = shapely.bounds(pieces).T
+    order = np.argsort(west)
+    reached = np.maximum.accumulate(east[order])
+    gaps = np.append(west[order][1:], west.min() + 360) - reached
+    widest = int(np.argmax(gaps))
+    seam = -180.0 if gaps[widest] <= gaps[-1] else float(reached[widest] + gaps[widest] / 2)
+    return seam, -90, seam + 360, 90
+
+
+def join_layers(layers: Sequence[Array]) -> tuple[Geometry, Array]:
+    """The union of several layers of polygons, and the holes between the layers that were closed in it.
+
+    A hole that one layer has by itself is meant, and stays.
+    """
+    frame = narrowest_frame(np.concatenate(layers))
+    outlines = [shapes.united(shapes.cut_to(layer, frame)) for layer in layers]
+    joined = shapes.united(outlines)
+    if len(outlines) == 1:
+        return joined, np.array([], dtype=object)
+    holes = _holes(joined)
+    own_holes = np.concatenate([_holes(outline) for outline in outlines])
+    hole, own = shapely.STRtree(own_holes).query(shapely.point_on_surface(holes), predicate="within")
+    untouched = np.isclose(shapely.area(holes[hole]), shapely.area(own_holes[own]), rtol=1e-6, atol=0)
+    slivers = shapes.parts(shapely.difference(np.delete(holes, hole[untouched]), joined), 2)
+    return shapes.united([joined, *slivers]), slivers
+
+
+def _holes(outline: Geometry) -> Array:
+    rings = [ring for polygon in outline.geoms for ring in polygon.interiors]
+    return np.array([shapely.Polygon(ring) for ring in rings], dtype=object)
+
+
+def middle(region: Geometry) -> tuple[float, float]:
+    west, south, east, north = region.bounds
+    return (west + east) / 2, (south + north) / 2
+
+
+def equal_area_crs(region: Geometry) -> str:
+    """Lambert's azimuthal equal-area projection, centred on the region."""
+    lon, lat = middle(region)
+    return f"+proj=laea +lat_0={lat:.2f} +lon_0={earth.unwrap(lon, 0):.2f} +datum=WGS84 +units=m +type=crs"
+
+
+def window_over(lattice: Grid, region: Geometry) -> Grid:
+    """The smallest window on a lattice that holds the region."""
+    return lattice.around(*lattice.position(*_outline_points(region)))
+
+
+def square_grid(region: Geometry, crs: str, resolution_m: float) -> Grid | None:
+    """Square cells over the region, their edges at whole multiples of the resolution.
+
+    None where the CRS cannot show all of the region.
+    """
+    if not math.isfinite(np.sum(earth.convert(*_outline_points(region), LONLAT, crs))):
+        return None
+    size = resolution_m / earth.metres_per_unit(crs)
+    return window_over(Grid(crs, 0, 0, size, size, range(0), range(0), middle(region)[0]), region)
+
+
+def _outline_points(region: Geometry) -> tuple[Floats, Floats]:
+    xy = shapely.get_coordinates(shapely.segmentize(region, shapes.STRAIGHT_DEGREES))
+    return xy[:, 0], xy[:, 1]

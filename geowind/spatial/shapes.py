@@ -1,0 +1,108 @@
+"""Geometry in longitude and latitude, which is how all vector input is held."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from geowind.arrays import Array, Floats
+from geowind.spatial import earth
+from geowind.spatial.earth import LONLAT, Bounds
+from geowind.spatial.grid import Grid
+
+STRAIGHT_DEGREES = 0.005
+"""A line is straight in its own CRS. Cut into pieces this short, it keeps its course in any other."""
+
+
+def moved(shapes: Array | Geometry, move: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Array:
+    """The shapes with a function applied to their x and y."""
+    return shapely.transform(shapes, lambda xy: np.column_stack(move(xy[:, 0], xy[:, 1])))  # type: ignore[no-any-return]
+
+
+def to_lonlat(shapes: Array, crs: str) -> Array:
+    """Shapes of any CRS in longitude and latitude, unbroken where they cross the date line."""
+    if earth.is_geographic(crs):
+        return moved(shapes, lambda x, y: earth.convert(x, y, crs, LONLAT))
+
+    west, south, east, north = shapely.total_bounds(shapes)
+    meridian = float(np.nan_to_num(earth.convert((west + east) / 2, (south + north) / 2, crs, LONLAT)[0]))
+
+    def move(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        lon, lat = earth.convert(x, y, crs, LONLAT)
+        return earth.unwrap(lon, meridian), lat
+
+    piece = STRAIGHT_DEGREES * earth.metres_per_unit(LONLAT) / earth.metres_per_unit(crs)
+    return moved(shapely.segmentize(shapes, piece), move)
+
+
+def from_lattice(shape: Geometry, grid: Grid) -> Geometry:
+    """A shape drawn in a grid's columns and rows, in longitude and latitude."""
+    if not earth.is_geographic(grid.crs):
+        shape = shapely.segmentize(shape, STRAIGHT_DEGREES * earth.KM_PER_DEGREE / max(grid.cell_km))
+    return moved(shape, grid.lonlat)
+
+
+def footprint(grid: Grid) -> Geometry:
+    """The outline of a window."""
+    outline = from_lattice(shapely.box(grid.cols.start, grid.rows.start, grid.cols.stop, grid.rows.stop), grid)
+    sound = np.isfinite(shapely.get_coordinates(outline)).all() and outline.is_valid
+    return outline if sound else shapely.box(*grid.bounds)
+
+
+def parts(shapes: Array | Sequence[Geometry] | Geometry, dimension: int | None = None) -> Array:
+    """The single points, lines and polygons in the shapes; with `dimension`, those of 0, 1 or 2 alone."""
+    found: Array = shapely.get_parts(shapes)
+    while (shapely.get_type_id(found) > shapely.GeometryType.POLYGON).any():
+        found = shapely.get_parts(found)
+    wanted = ~shapely.is_empty(found)
+    if dimension is not None:
+        wanted &= shapely.get_dimensions(found) == dimension
+    return found[np.flatnonzero(wanted)]
+
+
+def cut_to(shapes: Array | Geometry, bounds: Bounds) -> Array:
+    """The parts of the shapes within the bounds, with longitudes written as the bounds write them."""
+    singles = parts(shapes)
+    west, south, east, north = bounds
+    extent = shapely.bounds(singles)
+    found = []
+    for turn in (-360, 0, 360):
+        near = (extent[:, 0] <= east - turn) & (extent[:, 2] >= west - turn)
+        near &= (extent[:, 1] <= north) & (extent[:, 3] >= south)
+        box = shapely.box(west - turn, south, east - turn, north)
+        for dimension in (0, 1, 2):
+            inside = parts(shapely.intersection(parts(singles[near], dimension), box), dimension)
+            found.append(shapely.transform(inside, lambda xy, turn=turn: xy + np.array([turn, 0])))
+    return np.concatenate(found)
+
+
+def united(polygons: Array | Sequence[Geometry]) -> Geometry:
+    """One multipolygon that covers what the polygons cover."""
+    return shapely.multipolygons(parts(shapely.union_all(polygons), 2)) or shapely.MultiPolygon()
+
+
+def area_km2(shape: Array | Geometry) -> float:
+    """True area on the ellipsoid of polygons that do not overlap."""
+    polygons = shapely.orient_polygons(shapely.segmentize(parts(shape, 2), 10 * STRAIGHT_DEGREES))
+    return float(sum(earth.GEOD.geometry_area_perimeter(polygon)[0] for polygon in polygons)) / 1e6
+
+
+def segments(shapes: Array, longest_degrees: float) -> Floats:
+    """Lines, outlines and points as straight pieces, shaped (piece, end, x or y). A point has no length."""
+    lines = np.concatenate([parts(shapes, 1), shapely.get_rings(parts(shapes, 2))])
+    xy, line = shapely.get_coordinates(shapely.segmentize(lines, longest_degrees), return_index=True)
+    points = shapely.get_coordinates(parts(shapes, 0))
+    pieces = np.stack([xy[:-1], xy[1:]], axis=1)[line[:-1] == line[1:]]
+    return np.concatenate([pieces, np.stack([points, points], axis=1)])
+
+
+def from_segments(pieces: Floats) -> Array:
+    """The lines and points that `segments` stand for."""
+    is_point = (pieces[:, 0] == pieces[:, 1]).all(axis=1)
+    lines = pieces[~is_point]
+    starts = np.append(True, (lines[1:, 0] != lines[:-1, 1]).any(axis=1))[: len(lines)]
+    used = np.column_stack([starts, np.ones_like(starts)])
+    line = np.repeat(np.cumsum(starts) - 1, 2).reshape(-1, 2)
+    joined = shapely.linestrings(lines[used], indices=line[used]) if len(lines) else []
+    return np.concatenate([joined, shapely.points(pieces[is_point, 0])])

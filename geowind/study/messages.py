@@ -1,0 +1,53 @@
+"""Pydantic's findings, as the key, the cause and the fix."""
+
+import json
+import re
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from geowind.errors import InputError, suggestion
+from geowind.settings import KeyProblem
+
+_EXPECTED = {
+    "float_type": "a number, without quotes or a unit",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "string_type": "text in quotes",
+    "string_too_short": "text that is not empty",
+    "bool_type": "true or false",
+    "list_type": "a list in [brackets]",
+    "too_short": "at least one entry",
+    "dict_type": "a table, { key = value }",
+    "model_type": "a table, or for a layer one path",
+    "greater_than": "a number above {gt:g}",
+    "greater_than_equal": "a number of {ge:g} or more",
+    "less_than": "a number below {lt:g}",
+    "less_than_equal": "a number of {le:g} or less",
+}
+
+
+def as_input_error(error: ValidationError) -> InputError:
+    return InputError("\n".join(dict.fromkeys(_line(found) for found in error.errors())))
+
+
+def _line(found: ErrorDetails) -> str:
+    context = found.get("ctx", {})
+    place = [part for part in found["loc"] if not str(part).startswith(("<", "[key]"))]
+    cause = context.get("error")
+    if isinstance(cause, KeyProblem):
+        place.append(cause.key)
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    written = json.dumps(found["input"], default=str, ensure_ascii=False)[:80]
+    if cause is not None:
+        message = str(cause)
+    elif found["type"] == "missing":
+        message = "it is missing. Add it."
+    elif found["type"] == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
+        message = f"{written} is not a choice here. {suggestion(str(found['input']), choices)}"
+    elif found["type"] in _EXPECTED:
+        message = f"{written} will not do. Give {_EXPECTED[found['type']].format(**context)}."
+    else:
+        message = f"{written} will not do. {found['msg']}."
+    return f"{key}: {message}" if key else message

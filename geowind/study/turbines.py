@@ -1,0 +1,40 @@
+"""From a study's choice of turbine to the turbine."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from geowind.errors import Warn
+from geowind.readers.catalogue import look_up
+from geowind.readers.curves import read_datasheet
+from geowind.study.farm import TurbineTable
+from geowind.turbines.shapes import power_from_coefficient, power_from_speeds
+from geowind.turbines.turbine import Datasheet
+
+_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".wtg", ".xml", ".xlsx", ".yaml")
+
+
+def turbine_file(choice: str | TurbineTable, locate: Callable[[str], Path]) -> str | None:
+    """The file that a choice names, as written."""
+    text = choice if isinstance(choice, str) else choice.curve
+    is_file = text is not None and (text.lower().endswith(_FILE_SUFFIXES) or locate(text).is_file())
+    return text if is_file else None
+
+
+def datasheet(choice: str | TurbineTable, locate: Callable[[str], Path], warn: Warn) -> Datasheet:
+    table = TurbineTable(curve=choice) if isinstance(choice, str) else choice
+    if file := turbine_file(table, locate):
+        sheet = read_datasheet(locate(file), warn)
+    else:
+        sheet = _from_formula(table) if table.curve is None else look_up(table.curve)
+    return replace(sheet, **table.model_dump(include={"name", "rated_kw", "rotor_m", "hub_height_m"}, exclude_none=True))
+
+
+def _from_formula(table: TurbineTable) -> Datasheet:
+    given = table.model_dump(exclude={"name", "hub_height_m"}, exclude_none=True)
+    if table.cp is not None:
+        curve = power_from_coefficient(**given)
+    else:
+        given.pop("rotor_m", None)
+        curve = power_from_speeds(**given)
+    return Datasheet(f"{table.rated_kw:g} kW turbine", curve)

@@ -1,0 +1,56 @@
+"""The `[wind]` table."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, Tag, model_validator
+
+from geowind.errors import InputError
+from geowind.settings import KeyProblem, OneOrMore, Table
+from geowind.study.layer import ByHeight, ByPlace, Layer, word_or_by_place
+
+Shear = Annotated[
+    Annotated[Literal["auto", "justus"], Tag("<word>")] | Annotated[ByPlace, Tag("<place>")],
+    word_or_by_place("auto", "justus"),
+]
+AirDensity = Annotated[
+    Annotated[Literal["altitude"], Tag("<word>")] | Annotated[ByPlace, Tag("<place>")],
+    word_or_by_place("altitude"),
+]
+
+
+class Wind(Table):
+    weibull_a: ByHeight | None = None
+    weibull_k: ByHeight | None = None
+    mean_speed: ByHeight | None = None
+    reanalysis: OneOrMore[Layer] | None = None
+    height_m: Annotated[float, Field(ge=1, le=500)] | None = None
+    shear: Shear = "auto"
+    """"auto" follows the source's own heights; with one height it is 1/7 on land and 0.11 at sea."""
+    roughness_m: ByPlace | None = None
+    air_density: AirDensity = "altitude"
+    temperature_c: ByPlace | None = None
+
+    @property
+    def speed_key(self) -> str | None:
+        """The key that holds the atlas's speeds, if there is one."""
+        return next((key for key in ("weibull_a", "mean_speed") if getattr(self, key) is not None), None)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.speed_key is None and self.reanalysis is None:
+            raise InputError("there is no wind source. Give weibull_a and weibull_k, mean_speed, or reanalysis.")
+        for key, other in (("weibull_a", "mean_speed"), ("weibull_a", "reanalysis"), ("weibull_k", "reanalysis")):
+            if getattr(self, key) is not None and getattr(self, other) is not None:
+                raise KeyProblem(key, f"it cannot be used together with {other}. Remove one of them.")
+        if self.weibull_a is not None and self.weibull_k is None:
+            raise KeyProblem("weibull_k", "weibull_a needs it. Give a raster, or a number such as 2.")
+        if self.roughness_m is not None and self.shear != "auto":
+            raise KeyProblem("roughness_m", "it selects the log law, and shear another law. Remove one of them.")
+        if self.temperature_c is not None and self.air_density != "altitude":
+            raise KeyProblem("temperature_c", 'it applies only with air_density = "altitude". Remove one of them.')
+        one_height = self.speed_key is not None and not isinstance(getattr(self, self.speed_key), dict)
+        if one_height and self.height_m is None:
+            raise KeyProblem("height_m", f"it is missing. Give the height of {self.speed_key}, such as 100.")
+        if not one_height and self.height_m is not None:
+            raise KeyProblem("height_m", "this wind source states its own heights. Remove the key.")
+        return self
