@@ -86,6 +86,6 @@ def kind_of(value: Any) -> str:
 
 def uniform(value: Any) -> Any:
     """Refuse a layer where only one number for the whole study is built."""
-    if isinstance(value, dict) and "path" in value or isinstance(value, str) and value[-1:].isalpha():
+    if (isinstance(value, dict) and "path" in value) or (isinstance(value, str) and value[-1:].isalpha()):
         raise InputError(not_built("a value that varies by place", "Give one number, without quotes."))
     return value

@@ -37,7 +37,8 @@ class PerKw(CostModel):
     def _has_a_foundation_to_scale(self) -> Self:
         if self.foundation_scale != 1 and not any("foundation" in self._items(t) for t in self.technologies):
             raise KeyProblem(
-                "foundation_scale", 'capex_per_kw has no item named "foundation". Add one, or use capex_scale.'
+                "foundation_scale",
+                'capex_per_kw has no item named "foundation". Add one, or use capex_scale.',
             )
         return self
 

@@ -65,7 +65,7 @@ def _lost_power_kw(turbine: Turbine, speeds: Floats, side: int, spacing_d: float
             waked[i] = speeds * (1 - np.sqrt(reach[i, upwind] @ strength[upwind]))
             strength[i] = (2 * induction(np.interp(waked[i], ct_speeds, ct_values, left=0, right=0))) ** 2
         lost_kw += (free_kw - turbine.power_kw(waked)).mean(axis=0)
-    return lost_kw / _DIRECTIONS_RAD.size
+    return floats(lost_kw / _DIRECTIONS_RAD.size)
 
 
 def _wake_reach(along_d: Floats, across_d: Floats, decay: float) -> Floats:

@@ -29,18 +29,30 @@ class Entry:
 @cache
 def catalogue() -> Mapping[str, Entry]:
     """Every entry that is physically possible, by name."""
-    return {entry.sheet.name: entry for entry in (*_nrel(), *_oedb()) if _is_possible(entry.sheet)}
+    return {entry.sheet.name: entry for entry in _entries() if _is_possible(entry.sheet)}
+
+
+@cache
+def _entries() -> tuple[Entry, ...]:
+    return (*_nrel(), *_oedb())
 
 
 def look_up(name: str) -> Datasheet:
-    by_lower = {known.lower(): entry for known, entry in catalogue().items()}
+    by_lower = {entry.sheet.name.lower(): entry for entry in _entries()}
     if name.lower() not in by_lower:
-        hint = suggestion(name, catalogue(), otherwise="")
+        hint = suggestion(name, catalogue(), otherwise="Check its spelling.")
         raise InputError(
-            f'"{name}" is neither a file nor a turbine in the catalogue. {hint} "geowind turbines" lists them.'
-            .replace("  ", " ")
+            f'"{name}" is neither a file nor a turbine in the catalogue. {hint} '
+            'The command "geowind turbines" lists the catalogue.'
         )
-    return by_lower[name.lower()].sheet
+    sheet = by_lower[name.lower()].sheet
+    if sheet.name not in catalogue():
+        raise InputError(
+            f"the published curve of {sheet.name} takes more power from the wind than any rotor can, "
+            "so it is "
+            "left out of the catalogue. Choose another turbine, or give the maker's curve as a file."
+        )
+    return sheet
 
 
 def _is_possible(sheet: Datasheet) -> bool:

@@ -33,7 +33,9 @@ def datasheet_from_points(name: str, speeds_m_s: Floats, power_kw: Floats, ct: F
     if not np.isfinite(speeds_m_s + power_kw).all() or np.unique(speeds_m_s).size < 2 or power_kw.max() <= 0:
         raise InputError("a curve needs two or more speeds, each with a power, and some power above zero.")
     if speeds_m_s.min() < 0 or speeds_m_s[power_kw > 0].max() > 50:
-        raise InputError(f"the speeds run from {speeds_m_s.min():g} to {speeds_m_s.max():g}. Give them in m/s.")
+        raise InputError(
+            f"the speeds run from {speeds_m_s.min():g} to {speeds_m_s.max():g}. Give them in m/s."
+        )
     if power_kw.min() < -0.05 * power_kw.max():
         raise InputError(f"a power of {power_kw.min():g} kW is too low for standby use. Remove fill values.")
     # At a repeated speed, the zero comes first on the way up and last on the way down.
@@ -60,10 +62,14 @@ def _from_table(path: Path, warn: Warn) -> Datasheet:
     assert speed is not None
     assert power is not None
     (speed_unit,), (power_unit,) = (
-        re.findall(f"^{pattern}$", plain(table.header[i])) for pattern, i in ((_SPEED, speed), (_POWER, power))
+        re.findall(f"^{pattern}$", plain(table.header[i]))
+        for pattern, i in ((_SPEED, speed), (_POWER, power))
     )
     if not power_unit:
-        warn(f'"{table.header[power]}" names no unit, and was read as kW. Name it power_kw, power_w or power_mw.')
+        warn(
+            f'"{table.header[power]}" names no unit, and was read as kW. Name it power_kw, '
+            "power_w or power_mw."
+        )
     speeds = table.require(speed, table.numbers(speed, grouped=False))
     powers = table.require(power, table.numbers(power, grouped=power_unit != "mw"))
     return datasheet_from_points(
@@ -106,7 +112,9 @@ def _from_wtg(text: str, stem: str, warn: Warn) -> Datasheet:
     running = np.unique(np.clip(speeds, first, last))
     # The table holds at its own density, and every curve in geowind at the standard one.
     standard = running * speed_factor(density)
-    sheet = datasheet_from_points(stem, standard, sheet.power_kw(running), sheet.ct(running) if sheet.ct else None)
+    sheet = datasheet_from_points(
+        stem, standard, sheet.power_kw(running), sheet.ct(running) if sheet.ct else None
+    )
     height = root.findtext("{*}SuggestedHeights/{*}Height")
     return Datasheet(
         root.get("Description", "").strip() or stem,

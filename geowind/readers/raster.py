@@ -12,13 +12,15 @@ import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 from rasterio.windows import Window
 
-from geowind.arrays import Floats, floats
+from geowind.arrays import Bools, Floats, floats
 from geowind.errors import InputError, Warn, listed, suggestion
 from geowind.readers.crs import settle_crs
 from geowind.spatial import earth
 from geowind.spatial.grid import Grid
 
-_USUAL_FILLS = floats([-999_999, -99_999, -32_768, -32_767, -9_999, -999.9, -999, -99, 255, 999, 9_999, 32_767, 65_535])
+_USUAL_FILLS = floats(
+    [-999_999, -99_999, -32_768, -32_767, -9_999, -999.9, -999, -99, 255, 999, 9_999, 32_767, 65_535]
+)
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,19 @@ class Quantity:
     lowest: float
     highest: float
     unit: str = ""
+    can_be_zero: bool = True
+
+    def excludes(self, values: Floats) -> Bools:
+        beyond = (values < self.lowest) | (values > self.highest)
+        return beyond if self.can_be_zero else np.logical_or(beyond, values == 0)
 
     def check(self, lowest: float, highest: float) -> None:
-        if lowest < self.lowest or highest > self.highest:
+        if self.excludes(floats([lowest, highest])).any():
             found = f"{lowest:g}" if lowest == highest else f"values from {lowest:g} to {highest:g}"
+            span = f"{self.lowest:g} and {self.highest:g} {self.unit}".strip()
             raise InputError(
-                f"{found} cannot be {self.name}, which lies between {self.lowest:g} and "
-                f"{self.highest:g}{' ' * bool(self.unit)}{self.unit}. Check the unit, and that this is the right "
-                "value or file" + ("." if lowest == highest else " with its nodata value declared.")
+                f"{found} cannot be {self.name}, which lies between {span}. Check the unit, and that this is "
+                "the right value or file" + ("." if lowest == highest else " with its nodata value declared.")
             )
 
 
@@ -82,7 +89,7 @@ class Raster:
         for tile in window.tiles(2048):
             values = self.read(tile)
             values = values[np.isfinite(values)]
-            odd = values[(values < quantity.lowest) | (values > quantity.highest) | (values == -9_999)]
+            odd = values[quantity.excludes(values) | (values == -9_999)]
             for value, times in zip(*np.unique(odd, return_counts=True), strict=True):
                 if value == 0 or abs(value) > 1e9 or np.isclose(value, _USUAL_FILLS, rtol=1e-6).any():
                     fills[float(value)] = fills.get(float(value), 0) + int(times)
@@ -113,7 +120,8 @@ def _opened(name: str) -> Iterator[Any]:
             yield file
     except RasterioError as error:
         raise InputError(
-            f"the raster {Path(name).name} is damaged or cut short ({error.__cause__ or error}). Download it again."
+            f"the raster {Path(name).name} is damaged or cut short ({error.__cause__ or error}). "
+            "Download it again."
         ) from error
 
 
@@ -137,7 +145,9 @@ def open_raster(path: Path, variable: str | None, band: int | None, crs: str | N
     if transform.b or transform.d:
         raise InputError("its cells are rotated. Warp it to a north-up grid first, with gdalwarp or QGIS.")
     if (band or 1) > bands or (band is None and bands > 1):
-        raise InputError(f'it has {bands} band(s). Choose one in the layer\'s table: {{ path = "...", band = 1 }}.')
+        raise InputError(
+            f'it has {bands} band(s). Choose one in the layer\'s table: {{ path = "...", band = 1 }}.'
+        )
     west, east = sorted((transform.c, transform.c + transform.a * width))
     south, north = sorted((transform.f, transform.f + transform.e * height))
     settled = settle_crs(declared or (earth.LONLAT if is_cf else None), crs, (west, south, east, north), warn)
@@ -149,7 +159,9 @@ def centred(grid: Grid) -> Grid:
     """A file's grid, with its longitudes about its own middle and that middle within ±180."""
     middle = grid.lonlat(len(grid.cols) / 2, len(grid.rows) / 2)[0]
     if not np.isfinite(middle):
-        raise InputError("its coordinates lie outside its CRS. Name the right one with crs in the layer's table.")
+        raise InputError(
+            "its coordinates lie outside its CRS. Name the right one with crs in the layer's table."
+        )
     return grid.near(float(earth.unwrap(middle, 0)))
 
 
@@ -161,7 +173,9 @@ def _choose_variable(path: Path, variable: str | None) -> str:
     if variable is None and len(names) <= 1:
         return str(next(iter(names.values()), path))
     if variable is None:
-        raise InputError(f"it holds the variables {listed(names)}. Choose one with variable in the layer's table.")
+        raise InputError(
+            f"it holds the variables {listed(names)}. Choose one with variable in the layer's table."
+        )
     if variable not in names:
         hint = suggestion(variable, names) if names else "Remove that key, or use band."
         raise InputError(f'it has no variable "{variable}". {hint}')

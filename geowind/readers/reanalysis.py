@@ -60,7 +60,9 @@ class Reanalysis:
                     if (here := files[steps] == number).any():
                         parts[key][here] = _read(data[file.variables[key]], indices[steps][here], rows, cols)
         return {
-            height: parts["speed", height] if ("speed", height) in parts else np.hypot(parts["u", height], parts["v", height])
+            height: parts["speed", height]
+            if ("speed", height) in parts
+            else np.hypot(parts["u", height], parts["v", height])
             for height in self.heights_m
         }
 
@@ -80,7 +82,8 @@ def open_reanalysis(paths: Sequence[Path], warn: Warn) -> Reanalysis:
         if len(windless) == len(files):
             with _opened(paths[0]) as data:
                 raise InputError(
-                    f"{listed(windless, 3)}: there is no wind among the variables ({listed(data.data_vars)}). "
+                    f"{listed(windless, 3)}: there is no wind among the variables "
+                    f"({listed(data.data_vars)}). "
                     "It needs u and v at some height, such as u100 and v100, or a speed, such as ws100."
                 )
         warn(f"there is no wind in {listed(windless)}, which is left out.")
@@ -94,7 +97,10 @@ def open_reanalysis(paths: Sequence[Path], warn: Warn) -> Reanalysis:
                 f"{earth.describe(grid.bounds)} or has other nodes. Download all files for the same area."
             )
     if grids[0].size == 1:
-        warn(f"the files have a single node, which is taken to stand for {_ERA5_STEP_DEGREES} degrees each way.")
+        warn(
+            f"the files have a single node, which is taken to stand for {_ERA5_STEP_DEGREES} degrees "
+            "each way."
+        )
 
     found = {key for file in files for key in file.variables}
     keys: list[tuple[str, float]] = []
@@ -104,7 +110,9 @@ def open_reanalysis(paths: Sequence[Path], warn: Warn) -> Reanalysis:
         elif ("speed", height) in found:
             keys.append(("speed", height))
         else:
-            raise InputError(f"only one of u and v is there at {height:g} m. Add the file that has the other.")
+            raise InputError(
+                f"only one of u and v is there at {height:g} m. Add the file that has the other."
+            )
     times, steps = _join_in_time(files, keys, warn)
     return Reanalysis(grids[0], times, tuple(sorted({height for _, height in keys})), files, steps)
 
@@ -123,7 +131,9 @@ def _join_in_time(
         repeats = max(repeats, stamps.size - unique.size)
     times = reduce(np.intersect1d, (unique for unique, _, _ in held.values()))
     if not times.size:
-        raise InputError("no time step has all the wind variables. Download the same variables for all times.")
+        raise InputError(
+            "no time step has all the wind variables. Download the same variables for all times."
+        )
     if repeats:
         warn(f"{repeats:,} time steps appear more than once, and each is counted once.")
     if partial := reduce(np.union1d, (unique for unique, _, _ in held.values())).size - times.size:
@@ -151,14 +161,20 @@ def _opened(path: Path) -> Iterator[xr.Dataset]:
         raise
     except (OSError, RuntimeError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
-        raise InputError(f"it cannot be read as NetCDF ({cause}). Check the file, or download it again.") from error
+        raise InputError(
+            f"it cannot be read as NetCDF ({cause}). Check the file, or download it again."
+        ) from error
 
 
 def _check_length(path: Path, data: xr.Dataset) -> None:
     # The classic format gives zeros, and no error, for what lies past the end of a file.
-    needed = sum(v.size * np.dtype(v.encoding.get("dtype", v.dtype)).itemsize for v in data.variables.values())
+    needed = sum(
+        v.size * np.dtype(v.encoding.get("dtype", v.dtype)).itemsize for v in data.variables.values()
+    )
     if path.stat().st_size < needed:
-        raise InputError(f"it is cut short: it has {path.stat().st_size:,} of {needed:,} bytes. Download it again.")
+        raise InputError(
+            f"it is cut short: it has {path.stat().st_size:,} of {needed:,} bytes. Download it again."
+        )
 
 
 def _with_plain_axes(data: xr.Dataset) -> xr.Dataset:
@@ -171,7 +187,9 @@ def _with_plain_axes(data: xr.Dataset) -> xr.Dataset:
                 "It needs time steps on a grid of latitude and longitude."
             )
         data = data.drop_vars([other for other in names if other != name and other in data.variables])
-        data = (data if name in data.dims else data.expand_dims(name)).rename({name: axis} if name != axis else {})
+        data = (data if name in data.dims else data.expand_dims(name)).rename(
+            {name: axis} if name != axis else {}
+        )
     return data
 
 
@@ -182,12 +200,16 @@ def _describe(path: Path) -> _File:
             if match := _WIND.fullmatch(str(name)):
                 part = match[1].lower() if match[1].lower() in "uv" else "speed"
                 variables[part, float(match[2])] = str(name)
-                extra = [dim for dim, size in variable.sizes.items() if dim not in (*_AXES, "expver") and size > 1]
+                extra = [
+                    dim for dim, size in variable.sizes.items() if dim not in (*_AXES, "expver") and size > 1
+                ]
                 if extra:
                     raise InputError(f"{name} also runs along {listed(extra)}. Keep one member of that axis.")
         times = data["time"].to_numpy()
         if times.dtype.kind != "M" or not times.size or np.isnat(times).any():
-            raise InputError("its time axis holds no calendar dates. Give it units such as hours since 1900-01-01.")
+            raise InputError(
+                "its time axis holds no calendar dates. Give it units such as hours since 1900-01-01."
+            )
         # Coordinates stored in single precision read 52.599998 for 52.6.
         lat, lon = (floats(data[axis].to_numpy().astype(str)) for axis in ("lat", "lon"))
         return _File(path, times.astype("datetime64[s]"), lat, lon, variables)
@@ -196,7 +218,9 @@ def _describe(path: Path) -> _File:
 def _grid(file: _File) -> Grid:
     lat, lon = np.sort(file.latitudes), np.unique(file.longitudes % 360)
     if np.abs(lat).max() > 90 or np.abs(file.longitudes).max() > 360:
-        raise InputError(f"{file.path.name}: its axes are not in degrees. Regrid it to latitude and longitude.")
+        raise InputError(
+            f"{file.path.name}: its axes are not in degrees. Regrid it to latitude and longitude."
+        )
     lon = np.roll(lon, -1 - int(np.diff(lon, append=lon[0] + 360 + 1e-3).argmax()))
     lon = np.where(lon < lon[0], lon + 360, lon)
     dx, dy = (float(np.ptp(axis)) / max(axis.size - 1, 1) for axis in (lon, lat))
@@ -215,7 +239,7 @@ def _read(variable: xr.DataArray, indices: Ints, rows: Ints, cols: Ints) -> Floa
     box = {"lat": slice(rows.min(), rows.max() + 1), "lon": slice(cols.min(), cols.max() + 1)}
     pieces = []
     for run in np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1):
-        piece = variable.isel(box, time=slice(run[0], run[-1] + 1)).load()
+        piece = variable.isel(box | {"time": slice(run[0], run[-1] + 1)}).load()
         if "expver" in piece.dims:
             # Final data come first. Preliminary data fill their gaps.
             versions = [piece.isel(expver=i, drop=True) for i in range(piece.sizes["expver"])]

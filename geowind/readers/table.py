@@ -97,9 +97,9 @@ def _decimal_marks(cells: Sequence[str], grouped: bool) -> set[str]:
     """The marks that can only be decimal marks in these cells."""
     marks = set()
     for cell in cells:
-        if match := re.fullmatch(r"[+-]?[\d.,]*([.,])\d+([eE][+-]?\d+)?", cell):
-            if not (grouped and _GROUPED[match[1]].fullmatch(cell)):
-                marks.add(match[1])
+        match = re.fullmatch(r"[+-]?[\d.,]*([.,])\d+([eE][+-]?\d+)?", cell)
+        if match and not (grouped and _GROUPED[match[1]].fullmatch(cell)):
+            marks.add(match[1])
     return marks
 
 
@@ -123,7 +123,10 @@ def read_table(path: Path, needs: Sequence[str], wanted: str, warn: Warn) -> Tab
 def _table(header: list[str], records: list[tuple[int, list[str]]], delimiter: str) -> Table:
     records = [(line, row) for line, row in records if row != header and not _is_comment(row)]
     if records and all(re.fullmatch(r"|[\[(]?(m/s|km/h|[kM]?W|-|°|deg\w*)[\])]?", c) for c in records[0][1]):
-        header = [f"{name} {unit}".strip() for name, unit in zip(header, records[0][1] + [""] * len(header), strict=False)]
+        header = [
+            f"{name} {unit}".strip()
+            for name, unit in zip(header, records[0][1] + [""] * len(header), strict=False)
+        ]
         records = records[1:]
     if not records:
         raise InputError("the table has a header but no rows. Add some.")

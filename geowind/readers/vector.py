@@ -22,7 +22,7 @@ from geowind.spatial.earth import LONLAT
 
 _LATITUDE = r"(lat|latitude|y|northing)(deg|degrees|dd|n)?"
 _LONGITUDE = r"(lon|long|lng|longitude|x|easting)(deg|degrees|dd|e)?"
-_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Features:
         """A column as numbers, NaN where blank."""
         column = self.column(name)
         if self.table is not None:
-            return self.table.numbers(self.table.header.index(column.name))[column.index]
+            return floats(self.table.numbers(self.table.header.index(column.name))[column.index])
         try:
             return floats(pd.to_numeric(column).astype(float))
         except (ValueError, TypeError) as error:
@@ -53,11 +53,18 @@ class Features:
         return shapes.parts(self.shapes, 2)
 
 
+def is_vector(path: Path) -> bool:
+    try:
+        return bool(pyogrio.list_layers(path).size)
+    except DataSourceError:
+        return False
+
+
 def read_features(
     path: Path, layer: str | None, where: Mapping[str, Sequence[object]], crs: str | None, warn: Warn
 ) -> Features:
     table = None
-    if path.suffix.lower() in _TABLE_SUFFIXES:
+    if path.suffix.lower() in TABLE_SUFFIXES:
         if layer is not None:
             raise InputError("a table has no layers. Remove that key.")
         table = read_table(path, [_LATITUDE, _LONGITUDE], "latitude and longitude", warn)
@@ -76,7 +83,9 @@ def read_features(
     settled = settle_crs(declared, crs, tuple(shapely.total_bounds(geometry)), warn)
     geometry = shapes.to_lonlat(geometry, settled)
     if not np.isfinite(shapely.get_coordinates(geometry)).all():
-        raise InputError("its coordinates lie outside its CRS. Name the right one with crs in the layer's table.")
+        raise InputError(
+            "its coordinates lie outside its CRS. Name the right one with crs in the layer's table."
+        )
     if (invalid := (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)).any():
         warn(f"{invalid.sum()} invalid polygon(s) were repaired.")
         geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
@@ -90,7 +99,9 @@ def _read_layer(path: Path, layer: str | None) -> tuple[Array, pd.DataFrame, Any
     try:
         names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
         if layer is None and len(names) > 1:
-            raise InputError(f"it has the layers {listed(names)}. Choose one with layer in the layer's table.")
+            raise InputError(
+                f"it has the layers {listed(names)}. Choose one with layer in the layer's table."
+            )
         if not names:
             raise InputError("it has no layer with geometry. Give a GeoPackage, GeoJSON or shapefile.")
         if layer is not None and layer not in names:
@@ -116,7 +127,8 @@ def _points(table: Table, *, in_degrees: bool) -> Array:
         values = table.require(column, table.numbers(column, grouped=not in_degrees))
         if in_degrees and (wrong := np.flatnonzero(np.abs(values) > limit)).size:
             raise InputError(
-                f'line {table.lines[wrong[0]]}: {values[wrong[0]]:g} under "{table.header[column]}" is beyond '
+                f'line {table.lines[wrong[0]]}: {values[wrong[0]]:g} under "{table.header[column]}" '
+                "is beyond "
                 f"{limit} degrees. Check that latitude and longitude are not swapped; for metres, set crs."
             )
         axes.append(values)

@@ -3,7 +3,7 @@
 import contourpy
 import numpy as np
 
-from geowind.arrays import Floats, floats
+from geowind.arrays import Floats
 from geowind.spatial.earth import Bounds
 from geowind.spatial.fields import Gridded
 
@@ -18,7 +18,9 @@ def zero_line(raster: Gridded, bounds: Bounds) -> Floats:
             continue
         values = np.ma.masked_invalid(raster.read(window))
         for line in contourpy.contour_generator(z=values, line_type="Separate").lines(-1e-9):
-            col, row = floats(line).T
-            points = np.column_stack(window.lonlat(col + window.cols.start + 0.5, row + window.rows.start + 0.5))
+            col, row = np.asarray(line, dtype=np.float64).T
+            points = np.column_stack(
+                window.lonlat(col + window.cols.start + 0.5, row + window.rows.start + 0.5)
+            )
             found.append(np.stack([points[:-1], points[1:]], axis=1))
     return np.concatenate(found)

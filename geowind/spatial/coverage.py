@@ -51,7 +51,9 @@ class Coverage:
 
     def any_part(self, window: Grid) -> Bools:
         """Whether any part of each cell is covered."""
-        return self.centres(window) | _crossed(self._edges, window.rows.start, window.cols.start, *window.shape)
+        return self.centres(window) | _crossed(
+            self._edges, window.rows.start, window.cols.start, *window.shape
+        )
 
 
 @kernel

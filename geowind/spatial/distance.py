@@ -101,7 +101,10 @@ def _search(points: Floats, ends: Floats, boxes: Floats) -> Floats:
                 continue
             if node < first_leaf:
                 right_is_nearer = _to_box(point, boxes, 2 * node + 2) < _to_box(point, boxes, 2 * node + 1)
-                stack[depth], stack[depth + 1] = 2 * node + 2 - right_is_nearer, 2 * node + 1 + right_is_nearer
+                stack[depth], stack[depth + 1] = (
+                    2 * node + 2 - right_is_nearer,
+                    2 * node + 1 + right_is_nearer,
+                )
                 depth += 2
                 continue
             for piece in range((node - first_leaf) * _LEAF, (node - first_leaf + 1) * _LEAF):

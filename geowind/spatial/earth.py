@@ -54,7 +54,9 @@ def to_space(longitude: Values, latitude: Values) -> Floats:
     lon, lat = np.radians(longitude), np.radians(latitude)
     normal_km = GEOD.a / 1000 / np.sqrt(1 - GEOD.es * np.sin(lat) ** 2)
     ring_km = normal_km * np.cos(lat)
-    return np.stack([ring_km * np.cos(lon), ring_km * np.sin(lon), normal_km * (1 - GEOD.es) * np.sin(lat)], -1)
+    return np.stack(
+        [ring_km * np.cos(lon), ring_km * np.sin(lon), normal_km * (1 - GEOD.es) * np.sin(lat)], -1
+    )
 
 
 def from_space(points_km: Floats) -> tuple[Floats, Floats]:

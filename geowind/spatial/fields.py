@@ -86,6 +86,10 @@ class Gridded:
         _, lowest, highest = self._statistics(resample.boxes_in(self.grid, cells).with_neighbours())
         return lowest, highest
 
+    def at(self, longitude: Floats, latitude: Floats) -> Floats:
+        """The values at points."""
+        return floats(self._statistics(resample.boxes_at(self.grid, longitude, latitude))[0])
+
     def _statistics(self, boxes: resample.Boxes) -> Floats:
         window = boxes.window(self.grid)
         found = np.full((3, boxes.col.size), np.nan)

@@ -103,7 +103,9 @@ class Grid:
 
     def lonlat(self, col: Values, row: Values) -> tuple[Floats, Floats]:
         lon, lat = earth.convert(*self.xy(col, row), self.crs, LONLAT)
-        return lon if earth.is_geographic(self.crs) else earth.unwrap(lon, self.meridian), np.clip(lat, -90, 90)
+        if not earth.is_geographic(self.crs):
+            lon = earth.unwrap(lon, self.meridian)
+        return lon, np.clip(lat, -90, 90)
 
     def position(self, x: Values, y: Values, crs: str = LONLAT) -> tuple[Floats, Floats]:
         """Column and row, with their fractions, of points in any CRS."""
@@ -122,7 +124,9 @@ class Grid:
     def over(self, bounds: Bounds) -> Self:
         """The smallest window on this lattice that holds a box of longitude and latitude."""
         west, south, east, north = bounds
-        return self.around(*self.position(*np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65))))
+        return self.around(
+            *self.position(*np.meshgrid(np.linspace(west, east, 65), np.linspace(south, north, 65)))
+        )
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -181,7 +185,7 @@ class Cells:
 
     @cached_property
     def lonlat(self) -> tuple[Floats, Floats]:
-        return self.grid.lonlat(self.col + 0.5, self.row + 0.5)
+        return self.grid.lonlat(floats(self.col) + 0.5, floats(self.row) + 0.5)
 
     @cached_property
     def centres_km(self) -> Floats:
@@ -191,7 +195,7 @@ class Cells:
     @property
     def window(self) -> Grid:
         """The smallest window that holds them."""
-        return self.grid.around(self.col + 0.5, self.row + 0.5)
+        return self.grid.around(floats(self.col) + 0.5, floats(self.row) + 0.5)
 
     def index_in(self, window: Grid) -> tuple[Ints, Ints]:
         """Where they lie in an array of a window that holds them."""

@@ -38,11 +38,11 @@ class Patch:
     """The rows and columns by which the last sub-cell was reached."""
     whole: bool
     """Whether it has the area that was asked for."""
-    enclosed: bool
-    """Whether, short of that area, it holds all that is connected to its start."""
 
     def centroid(self) -> tuple[float, float]:
-        col, row = (np.average(axis, weights=self.areas_km2) for axis in (self.sub_cells.col, self.sub_cells.row))
+        col, row = (
+            np.average(axis, weights=self.areas_km2) for axis in (self.sub_cells.col, self.sub_cells.row)
+        )
         lon, lat = self.sub_cells.grid.lonlat(float(col) + 0.5, float(row) + 0.5)
         return float(lon), float(lat)
 
@@ -66,7 +66,12 @@ class Patch:
 
 
 def grow(
-    window: Grid, free: Bools, cell_costs: Floats, cell_areas_km2: Floats, start: tuple[int, int], area_km2: float
+    window: Grid,
+    free: Bools,
+    cell_costs: Floats,
+    cell_areas_km2: Floats,
+    start: tuple[int, int],
+    area_km2: float,
 ) -> Patch:
     """Take free sub-cells outwards from `start`, the near and the cheap first, up to an area.
 
@@ -75,8 +80,8 @@ def grow(
     parts = free.shape[0] // len(window.rows)
     fine = window.subdivided(parts)
     areas = cell_areas_km2 / parts**2
-    taken, step, enclosed = _flood(
-        free.copy(), np.log(cell_costs), areas, parts, start, fine.cell_km, area_km2, radius_km(area_km2)
+    taken, step = _flood(
+        free, np.log(cell_costs), areas, parts, start, fine.cell_km, area_km2, radius_km(area_km2)
     )
     row, col = np.divmod(taken, free.shape[1])
     used = floats(areas[row // parts, col // parts])
@@ -84,7 +89,7 @@ def grow(
     share = min(1 - excess / used[-1], 1.0)
     used[-1] *= share
     sub_cells = Cells(fine, row + fine.rows.start, col + fine.cols.start)
-    return Patch(sub_cells, used, share, step, excess > -1e-6 * area_km2, enclosed)
+    return Patch(sub_cells, used, share, step, excess > -1e-6 * area_km2)
 
 
 @kernel
@@ -97,13 +102,13 @@ def _flood(
     sub_cell_km: tuple[float, float],
     wanted_km2: float,
     radius: float,
-) -> tuple[Ints, tuple[int, int], bool]:
+) -> tuple[Ints, tuple[int, int]]:
     height, width = free.shape
     unseen = free.copy()
     unseen[start] = False
     queue = [(0.0, start[0], start[1], 0, 0)]
     taken = []
-    area, enclosed, step = 0.0, True, (0, 0)
+    area, step = 0.0, (0, 0)
     while len(queue) and area < wanted_km2 * (1 - 1e-7):
         _, row, col, came_down, came_right = heapq.heappop(queue)
         taken.append(row * width + col)
@@ -120,8 +125,9 @@ def _flood(
                 continue
             radii = math.hypot((c - start[1]) * sub_cell_km[0], (r - start[0]) * sub_cell_km[1]) / radius
             if radii > REACH_RADII + stride_km / radius:
-                enclosed = False
                 continue
             unseen[r, c] = False
-            heapq.heappush(queue, (log_costs[r // parts, c // parts] + _ROUNDNESS * radii**2, r, c, down, right))
-    return np.array(taken), step, enclosed
+            heapq.heappush(
+                queue, (log_costs[r // parts, c // parts] + _ROUNDNESS * radii**2, r, c, down, right)
+            )
+    return np.array(taken), step

@@ -12,6 +12,9 @@ from geowind.spatial import earth, shapes
 from geowind.spatial.earth import LONLAT, Bounds
 from geowind.spatial.grid import Grid
 
+_SEAM_KM = 10
+"""How far a coarse outline, such as one at 1:50 million, may stray from the true coast."""
+
 
 def narrowest_frame(polygons: Array) -> Bounds:
     """The 360 degrees of longitude, within which the polygons lie closest together."""
@@ -28,7 +31,8 @@ def narrowest_frame(polygons: Array) -> Bounds:
 def join_layers(layers: Sequence[Array]) -> tuple[Geometry, Array]:
     """The union of several layers of polygons, and the holes between the layers that were closed in it.
 
-    A hole that one layer has by itself is meant, and stays.
+    A hole that one layer has by itself, such as an enclave, stays. Along the seam with another layer it is
+    an islet that one outline has and the other lacks, and is closed too.
     """
     frame = narrowest_frame(np.concatenate(layers))
     outlines = [shapes.united(shapes.cut_to(layer, frame)) for layer in layers]
@@ -36,10 +40,19 @@ def join_layers(layers: Sequence[Array]) -> tuple[Geometry, Array]:
     if len(outlines) == 1:
         return joined, np.array([], dtype=object)
     holes = _holes(joined)
+    squeeze = math.cos(math.radians(middle(joined)[1]))
+    flat_holes, flat_outlines = (
+        shapes.moved(np.array(some, dtype=object), lambda x, y: (x * squeeze, y))
+        for some in (holes, outlines)
+    )
+    near = shapely.dwithin(flat_holes[:, None], flat_outlines, _SEAM_KM / earth.KM_PER_DEGREE)
     own_holes = np.concatenate([_holes(outline) for outline in outlines])
     hole, own = shapely.STRtree(own_holes).query(shapely.point_on_surface(holes), predicate="within")
     untouched = np.isclose(shapely.area(holes[hole]), shapely.area(own_holes[own]), rtol=1e-6, atol=0)
-    slivers = shapes.parts(shapely.difference(np.delete(holes, hole[untouched]), joined), 2)
+    # A large hole is a lake or a country, wherever it lies.
+    is_large = shapely.area(flat_holes[hole]) * earth.KM_PER_DEGREE**2 > 2 * _SEAM_KM**2
+    meant = untouched & (is_large | (near[hole].sum(axis=1) < 2))
+    slivers = shapes.parts(shapely.difference(np.delete(holes, hole[meant]), joined), 2)
     return shapes.united([joined, *slivers]), slivers
 
 

@@ -44,7 +44,7 @@ class Boxes:
 
 def boxes_in(source: Grid, cells: Cells) -> Boxes:
     def position(some: Cells, right: float, down: float) -> Floats:
-        xy = some.grid.xy(some.col + right, some.row + down)
+        xy = some.grid.xy(floats(some.col) + right, floats(some.row) + down)
         return floats(source.position(*xy, some.grid.crs))
 
     def sizes(some: Cells) -> Floats:
@@ -63,12 +63,17 @@ def boxes_in(source: Grid, cells: Cells) -> Boxes:
     return Boxes(col, row, width, height)
 
 
+def boxes_at(source: Grid, longitude: Floats, latitude: Floats) -> Boxes:
+    col, row = np.nan_to_num(floats(source.position(longitude, latitude)), nan=_FAR)
+    return Boxes(col, row, np.ones(col.size), np.ones(col.size))
+
+
 def overlaps(centre: Floats, size: Floats) -> tuple[Ints, Floats]:
-    """Along one axis: the first source cell under each box, and the box's share on it and on the next ones."""
+    """Along one axis: the first source cell under each box, and the box's share on it and the next ones."""
     low, high = centre - size / 2, centre + size / 2
     first = np.floor(low).astype(np.int64)
     edges = first[:, None] + np.arange(math.ceil(size.max()) + 2)
-    return first, np.diff(np.clip(edges, low[:, None], high[:, None])) / size[:, None]
+    return first, floats(np.diff(np.clip(edges, low[:, None], high[:, None]))) / size[:, None]
 
 
 def has_value(boxes: Boxes, centre_is_valid: Bools, valid_share: Floats) -> Bools:

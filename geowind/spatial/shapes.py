@@ -45,7 +45,9 @@ def from_lattice(shape: Geometry, grid: Grid) -> Geometry:
 
 def footprint(grid: Grid) -> Geometry:
     """The outline of a window."""
-    outline = from_lattice(shapely.box(grid.cols.start, grid.rows.start, grid.cols.stop, grid.rows.stop), grid)
+    outline = from_lattice(
+        shapely.box(grid.cols.start, grid.rows.start, grid.cols.stop, grid.rows.stop), grid
+    )
     sound = np.isfinite(shapely.get_coordinates(outline)).all() and outline.is_valid
     return outline if sound else shapely.box(*grid.bounds)
 
@@ -106,3 +108,9 @@ def from_segments(pieces: Floats) -> Array:
     line = np.repeat(np.cumsum(starts) - 1, 2).reshape(-1, 2)
     joined = shapely.linestrings(lines[used], indices=line[used]) if len(lines) else []
     return np.concatenate([joined, shapely.points(pieces[is_point, 0])])
+
+
+def split(pieces: Floats, count: int) -> Floats:
+    """Each of the `segments` in this many equal ones."""
+    points = np.linspace(pieces[:, 0], pieces[:, 1], count + 1, axis=1)
+    return np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2)

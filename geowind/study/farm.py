@@ -25,7 +25,9 @@ from geowind.turbines.shapes import BETZ_LIMIT
 Height = Annotated[float, Field(ge=2, le=400)]
 Speed = Annotated[float, Field(ge=0, le=50)]
 FLOATING_FROM_DEPTH_M = 50
-COSTS_FIX = 'Set costs = { model = "per_kw", capex_per_kw = ..., opex_per_kw_year = ... }, or at sea "attabo2023".'
+COSTS_FIX = (
+    'Set costs = { model = "per_kw", capex_per_kw = ..., opex_per_kw_year = ... }, or at sea "attabo2023".'
+)
 
 
 class TurbineTable(Table):
@@ -50,7 +52,9 @@ class TurbineTable(Table):
         elif self.rated_m_s is not None:
             kind, needed = "rated_m_s", {"rated_m_s", "exponent", "cut_in_m_s", "cut_out_m_s", "rated_kw"}
         else:
-            raise InputError("a turbine's table needs curve, cp or rated_m_s. Give a catalogue name as plain text.")
+            raise InputError(
+                "a turbine's table needs curve, cp or rated_m_s. Give a catalogue name as plain text."
+            )
         for key in sorted(needed - self.model_fields_set):
             raise KeyProblem(key, f"a turbine with {kind} needs it. Add it.")
         for key in sorted(self.model_fields_set & formula - needed):
@@ -59,7 +63,9 @@ class TurbineTable(Table):
         if speeds != sorted(set(speeds)):
             raise InputError("the speeds must rise from cut_in_m_s, through rated_m_s, to cut_out_m_s.")
         if self.cp is not None and self.cp > BETZ_LIMIT:
-            raise KeyProblem("cp", f"{self.cp:g} is over the Betz limit of 0.593. Real turbines have about 0.44.")
+            raise KeyProblem(
+                "cp", f"{self.cp:g} is over the Betz limit of 0.593. Real turbines have about 0.44."
+            )
         return self
 
 
@@ -68,7 +74,8 @@ def _name_or_table(value: Any) -> str:
 
 
 TurbineChoice = Annotated[
-    Annotated[PathText, Tag("<word>")] | Annotated[TurbineTable, Tag("<table>")], Discriminator(_name_or_table)
+    Annotated[PathText, Tag("<word>")] | Annotated[TurbineTable, Tag("<table>")],
+    Discriminator(_name_or_table),
 ]
 WakeLoss = Annotated[
     Annotated[Literal["jensen"], Tag("<word>")] | Annotated[Fraction, Tag("<number>")],
@@ -131,15 +138,20 @@ class Offshore(Farm):
         if self.routing == "least_cost":
             raise KeyProblem("routing", not_built("least-cost routing", 'Set routing = "straight".'))
         if self.min_depth_m >= self.max_depth_m:
-            raise KeyProblem("min_depth_m", f"it must be less than max_depth_m, which is {self.max_depth_m:g}.")
+            raise KeyProblem(
+                "min_depth_m", f"it must be less than max_depth_m, which is {self.max_depth_m:g}."
+            )
         return self
+
+
+_SEA_KEYS = {*Offshore.model_fields, "max_shore_km", "wave_height_m"} - set(Farm.model_fields)
 
 
 class Onshore(Farm):
     refused: ClassVar[Mapping[str, str]] = {
-        key: "it applies only at sea. Remove it, or move it to [offshore]."
-        for key in (Offshore.model_fields.keys() - Farm.model_fields.keys()) | {"max_shore_km", "wave_height_m"}
-    } | {key: not_built("this key", "Remove it.") for key in ("max_slope_deg", "min_wind_m_s")}
+        **dict.fromkeys(_SEA_KEYS, "it applies only at sea. Remove it, or move it to [offshore]."),
+        **dict.fromkeys(("max_slope_deg", "min_wind_m_s"), not_built("this key", "Remove it.")),
+    }
 
     turbines: OneOrMore[TurbineChoice] = Field(default=["2023NREL_Bespoke_3.3MW_148"])
     farm_mw: Annotated[float, Field(gt=0, le=20_000)] = 100.0

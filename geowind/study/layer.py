@@ -60,7 +60,9 @@ ByPlace = Annotated[
 
 
 def _one_or_heights(value: Any) -> str:
-    return "<heights>" if isinstance(value, dict) and any(str(key)[:1].isdigit() for key in value) else "<one>"
+    return (
+        "<heights>" if isinstance(value, dict) and any(str(key)[:1].isdigit() for key in value) else "<one>"
+    )
 
 
 def _heights_as_numbers(levels: dict[Any, Any]) -> dict[float, Any]:

@@ -52,10 +52,16 @@ class Study(Table):
         warnings: list[str] = []
         with located(path.name or path):
             try:
-                data = tomllib.loads(read_text(path, lambda message: warnings.append(f"{path.name} {message}")))
+                data = tomllib.loads(
+                    read_text(path, lambda message: warnings.append(f"{path.name} {message}"))
+                )
             except tomllib.TOMLDecodeError as error:
                 escape = "\\" in str(error) or "hex" in str(error)
-                fix = "Write paths with /, not \\." if escape else "Check that line; text goes in double quotes."
+                fix = (
+                    "Write paths with /, not \\."
+                    if escape
+                    else "Check that line; text goes in double quotes."
+                )
                 raise InputError(f"this is not valid TOML: {error}. {fix}") from error
         study = cls._build({"name": path.stem, **data}, overrides, path.absolute().parent, path.name)
         study._warnings = tuple(warnings)
@@ -76,7 +82,9 @@ class Study(Table):
         # What is screened follows the tables of the file itself, never those that an override adds.
         region = data.get("region", {})
         if isinstance(region, dict) and "screen" not in region:
-            changes.insert(0, ("region.screen", [name for name in SETTINGS if name in data] or list(SETTINGS)))
+            changes.insert(
+                0, ("region.screen", [name for name in SETTINGS if name in data] or list(SETTINGS))
+            )
         written = _paths_as_text(overriding.apply(data, changes))
         with located(origin):
             try:
@@ -91,7 +99,8 @@ class Study(Table):
     def _known_format(cls, data: Any) -> Any:
         if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
             raise KeyProblem(
-                "format", f"this geowind reads format {FORMAT}, not {data['format']!r}. Correct it, or upgrade."
+                "format",
+                f"this geowind reads format {FORMAT}, not {data['format']!r}. Correct it, or upgrade.",
             )
         return data
 

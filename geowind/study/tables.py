@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -36,7 +36,11 @@ def _sound_bbox(bbox: list[float]) -> list[float]:
         raise InputError(f"{bbox} is no box of longitude and latitude. {fix}")
     west, south, east, north = bbox
     # West lies beyond east only across the date line, or across Greenwich in longitudes of 0 to 360.
-    if south >= north or west == east or not 0 < east - west + 360 * (west > east) <= (180 if west > east else 360):
+    if (
+        south >= north
+        or west == east
+        or not 0 < east - west + 360 * (west > east) <= (180 if west > east else 360)
+    ):
         raise InputError(f"{bbox} has its sides in the wrong order. {fix}")
     return bbox
 
@@ -84,6 +88,13 @@ class Finance(Table):
     currency: Currency | None = None
     exchange_rates: dict[Currency, Positive] = Field(default_factory=dict)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _default_rate(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("discount_rate") is None and data.get("nominal_rate") is None:
+            return {**data, "discount_rate": DEFAULT_DISCOUNT_RATE}
+        return data
+
     @model_validator(mode="after")
     def _one_rate(self) -> Self:
         if (self.nominal_rate is None) != (self.inflation is None):
@@ -94,12 +105,17 @@ class Finance(Table):
         return self
 
     def terms(self) -> Terms:
-        rate = DEFAULT_DISCOUNT_RATE if self.discount_rate is None else self.discount_rate
-        if self.nominal_rate is not None and self.inflation is not None:
-            rate = real_rate(self.nominal_rate, self.inflation)
+        rate = self.discount_rate
+        if rate is None:
+            rate = real_rate(self.nominal_rate or 0.0, self.inflation or 0.0)
         price = math.nan if self.price_per_mwh is None else self.price_per_mwh
         return Terms(
-            rate, self.lifetime_years, price, self.opex_escalation, self.salvage_fraction, self.fixed_charge_rate
+            rate,
+            self.lifetime_years,
+            price,
+            self.opex_escalation,
+            self.salvage_fraction,
+            self.fixed_charge_rate,
         )
 
 

@@ -27,7 +27,9 @@ def datasheet(choice: str | TurbineTable, locate: Callable[[str], Path], warn: W
         sheet = read_datasheet(locate(file), warn)
     else:
         sheet = _from_formula(table) if table.curve is None else look_up(table.curve)
-    return replace(sheet, **table.model_dump(include={"name", "rated_kw", "rotor_m", "hub_height_m"}, exclude_none=True))
+    return replace(
+        sheet, **table.model_dump(include={"name", "rated_kw", "rotor_m", "hub_height_m"}, exclude_none=True)
+    )
 
 
 def _from_formula(table: TurbineTable) -> Datasheet:

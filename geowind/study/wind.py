@@ -38,16 +38,26 @@ class Wind(Table):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.speed_key is None and self.reanalysis is None:
-            raise InputError("there is no wind source. Give weibull_a and weibull_k, mean_speed, or reanalysis.")
-        for key, other in (("weibull_a", "mean_speed"), ("weibull_a", "reanalysis"), ("weibull_k", "reanalysis")):
+            raise InputError(
+                "there is no wind source. Give weibull_a and weibull_k, mean_speed, or reanalysis."
+            )
+        for key, other in (
+            ("weibull_a", "mean_speed"),
+            ("weibull_a", "reanalysis"),
+            ("weibull_k", "reanalysis"),
+        ):
             if getattr(self, key) is not None and getattr(self, other) is not None:
                 raise KeyProblem(key, f"it cannot be used together with {other}. Remove one of them.")
         if self.weibull_a is not None and self.weibull_k is None:
             raise KeyProblem("weibull_k", "weibull_a needs it. Give a raster, or a number such as 2.")
         if self.roughness_m is not None and self.shear != "auto":
-            raise KeyProblem("roughness_m", "it selects the log law, and shear another law. Remove one of them.")
+            raise KeyProblem(
+                "roughness_m", "it selects the log law, and shear another law. Remove one of them."
+            )
         if self.temperature_c is not None and self.air_density != "altitude":
-            raise KeyProblem("temperature_c", 'it applies only with air_density = "altitude". Remove one of them.')
+            raise KeyProblem(
+                "temperature_c", 'it applies only with air_density = "altitude". Remove one of them.'
+            )
         one_height = self.speed_key is not None and not isinstance(getattr(self, self.speed_key), dict)
         if one_height and self.height_m is None:
             raise KeyProblem("height_m", f"it is missing. Give the height of {self.speed_key}, such as 100.")

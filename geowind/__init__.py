@@ -1,0 +1,47 @@
+"""geowind screens land and sea for wind power. Its public names are those in `__all__`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geowind.errors import GeowindWarning, InputError
+
+if TYPE_CHECKING:
+    from geowind.api.result import Result, open_result
+    from geowind.api.screen import screen
+    from geowind.api.turbine import Turbine, capacity_factor, list_turbines
+    from geowind.study.study import Study
+
+__all__ = [
+    "GeowindWarning",
+    "InputError",
+    "Result",
+    "Study",
+    "Turbine",
+    "capacity_factor",
+    "list_turbines",
+    "open_result",
+    "screen",
+]
+
+# The names load on first use, so that `geowind --help` need not wait for the GIS libraries.
+_MODULES = {
+    "Result": "api.result",
+    "Study": "study.study",
+    "Turbine": "api.turbine",
+    "capacity_factor": "api.turbine",
+    "list_turbines": "api.turbine",
+    "open_result": "api.result",
+    "screen": "api.screen",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("geowind")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'geowind' has no attribute '{name}'")
+    return getattr(import_module(f"geowind.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,6 @@
+"""`python -m geowind`."""
+
+from geowind.cli.main import main
+
+if __name__ == "__main__":
+    main()

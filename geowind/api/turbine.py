@@ -1,0 +1,92 @@
+"""Turbines and their yield, for use on their own."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from pydantic import ValidationError
+
+from geowind.arrays import Floats, floats
+from geowind.energy.hub_wind import WeibullWind
+from geowind.energy.production import gross_capacity_factor
+from geowind.errors import InputError, python_warning
+from geowind.readers.catalogue import catalogue
+from geowind.study.farm import TurbineTable
+from geowind.study.messages import as_input_error
+from geowind.study.turbines import datasheet
+from geowind.turbines import turbine as model
+from geowind.wind.air import STANDARD_DENSITY_KG_M3
+
+
+class Turbine(model.Turbine):
+    """A turbine, with `name`, `rated_kw`, `rotor_m`, `hub_height_m`, and `power_kw(speed_m_s)`."""
+
+    @classmethod
+    def load(cls, source: str | os.PathLike[str] | Mapping[str, Any], **keys: Any) -> Self:
+        """A turbine from a catalogue name, a curve or `.wtg` file, or a table as in a study file.
+
+        Keyword arguments add to the table, as in ``Turbine.load("curve.csv", rotor_m=167)``.
+
+        >>> Turbine.load("IEA_Reference_15MW_240").rotor_m
+        240.0
+        """
+        given = dict(source) if isinstance(source, Mapping) else {"curve": os.fspath(source)}
+        try:
+            table = TurbineTable.model_validate(given | keys)
+        except ValidationError as error:
+            raise as_input_error(error) from None
+        sheet = datasheet(table, lambda text: Path(text).expanduser(), python_warning)
+        return cls(**vars(model.complete(sheet, python_warning)))
+
+
+def list_turbines(text: str = "") -> list[dict[str, Any]]:
+    """The catalogue's turbines whose name, maker or source holds the text, smallest first."""
+    rows = [
+        {
+            "name": name,
+            "rated_kw": entry.sheet.rated_kw,
+            "rotor_m": entry.sheet.rotor_m,
+            "hub_height_m": entry.sheet.hub_height_m,
+            "has_thrust_curve": entry.sheet.ct is not None,
+            "source": entry.source,
+        }
+        for name, entry in catalogue().items()
+        if text.lower() in f"{name} {entry.maker} {entry.source}".lower()
+    ]
+    return sorted(rows, key=lambda row: (row["rated_kw"], row["name"]))
+
+
+def capacity_factor(
+    turbine: Turbine | str, weibull_a: Any, weibull_k: Any, *, air_density: Any = STANDARD_DENSITY_KG_M3
+) -> Any:
+    """Gross capacity factor for Weibull A (m/s) and k at the hub, and an air density in kg/m³.
+
+    Takes numbers, arrays or DataArrays, and gives the same kind. NaN stays NaN.
+
+    >>> round(capacity_factor("IEA_Reference_3.4MW_130", 9, 2), 3)
+    0.514
+    """
+    machine = turbine if isinstance(turbine, model.Turbine) else Turbine.load(turbine)
+
+    def compute(*values: Any) -> Floats:
+        a_m_s, k, density = (np.ma.filled(np.ma.asarray(value, dtype=np.float64), np.nan) for value in values)
+        for name, wrong, fix in (
+            ("weibull_a", (a_m_s < 0) | (a_m_s > 100), "0 to 100 m/s"),
+            ("weibull_k", (k < 0.1) | (k > 100), "0.1 to 100"),
+            ("air_density", (density < 0.5) | (density > 1.6), "0.5 to 1.6 kg/m³"),
+        ):
+            if wrong.any():
+                raise InputError(f"{name}: {wrong.sum():,} value(s) lie outside {fix}. Use NaN for no data.")
+        return floats(gross_capacity_factor(machine, WeibullWind(a_m_s, k), density))
+
+    arguments = (weibull_a, weibull_k, air_density)
+    if any(isinstance(value, xr.DataArray) for value in arguments):
+        found = xr.apply_ufunc(
+            compute, *arguments, dask="parallelized", output_dtypes=[float], keep_attrs=True
+        )
+        return found.rename("gross_capacity_factor").drop_attrs(deep=False).assign_attrs(units="1")
+    found = compute(*arguments)
+    return found if found.ndim else float(found)

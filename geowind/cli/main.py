@@ -1,0 +1,127 @@
+"""The `geowind` command."""
+
+import json
+import signal
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import geowind
+from geowind.errors import GeowindWarning, InputError
+
+app = typer.Typer(
+    help=(
+        "Screen land and sea for wind power: LCOE maps, ranked sites and GIS files. Start with: geowind demo"
+    ),
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Threads to use; by default one a core, up to 8.")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"geowind {geowind.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the demo.")] = Path("geowind-demo"),
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Copy the bundled study to a folder, and screen it."""
+    from geowind.demo import copy_demo
+
+    screen(copy_demo(out.expanduser()), workers=workers, as_json=as_json)
+
+
+@app.command()
+def screen(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.", readable=False)],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The results folder; by default results beside the study."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="Change a key, such as finance.discount_rate=0.07. Repeatable."
+        ),
+    ] = None,
+    workers: Workers = None,
+    tile_size: Annotated[
+        int | None, typer.Option(metavar="CELLS", help="The side of a tile. Smaller tiles need less memory.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(hidden=True)] = None,
+    as_json: Json = False,
+) -> None:
+    """Map the cost of wind power over a study's region, and rank its best sites."""
+    from geowind.cli import output
+    from geowind.settings import not_built
+
+    if scheduler is not None:
+        raise InputError(not_built("--scheduler: running on a cluster", "Use --workers for local threads."))
+    with output.progress_bar() as progress:
+        loaded = geowind.Study.from_file(study, settings or ())
+        result = geowind.screen(loaded, out, workers=workers, tile_size=tile_size, progress=progress)
+    output.print_warnings(result.warnings)
+    if as_json:
+        _print_json(output.summary_document(result))
+    else:
+        output.print_summary(result)
+
+
+@app.command()
+def turbines(
+    text: Annotated[
+        str, typer.Argument(metavar="[TEXT]", help="Part of a name or maker.", show_default=False)
+    ] = "",
+    as_json: Json = False,
+) -> None:
+    """List the turbine catalogue."""
+    from geowind.cli import output
+
+    found = geowind.list_turbines(text)
+    if as_json:
+        _print_json(found)
+    else:
+        output.print_turbines(found, text)
+
+
+def _print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def main() -> None:
+    """Run a command. Bad input ends in a message and exit status 2."""
+    # Leaving by an exception lets a run clear its working files away.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings(action="ignore", category=GeowindWarning):
+            app(prog_name="geowind")
+    except InputError as error:
+        for line in str(error).splitlines():
+            print(f"Error: {line}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,39 @@
+"""The bundled study and its inputs."""
+
+from pathlib import Path
+
+from geowind.errors import InputError, listed
+
+_HERE = Path(__file__).parent
+
+
+def copy_demo(folder: Path) -> Path:
+    """Copy the demo into a folder, never over a file that differs, and return its study file."""
+    # A wheel holds the inputs beside this file, and a checkout at its top level.
+    data = _HERE if (_HERE / "rasters").is_dir() else _HERE.parents[1]
+    files = {"study.toml": _HERE / "study.toml"} | {
+        f"{kind}/{path.name}": path
+        for kind in ("rasters", "vectors")
+        for path in sorted((data / kind).iterdir())
+    }
+    try:
+        changed = [
+            name
+            for name, path in files.items()
+            if (folder / name).exists() and (folder / name).read_bytes() != path.read_bytes()
+        ]
+        if changed:
+            raise InputError(
+                f"{folder}: it holds {listed(changed)}, which is not the demo's and will not be replaced. "
+                "Choose another folder with --out, or run it as it is: "
+                f'geowind screen "{folder / "study.toml"}"'
+            )
+        for name, path in files.items():
+            if not (folder / name).exists():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(path.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror}). Choose another with --out."
+        ) from error
+    return folder / "study.toml"

@@ -1,0 +1,62 @@
+"""Figures in words, and HTML in which users' text stays text."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from geowind.layers import LAYERS
+
+_POPUP_LAYERS = (
+    *("lcoe_per_mwh", "capacity_factor", "wind_speed_m_s", "capex_per_kw", "opex_per_kw_year"),
+    *("depth_m", "shore_km", "port_km", "land_cable_km"),
+)
+
+
+def _inert(value: object) -> Markup:
+    """Text with all its punctuation as character references.
+
+    folium passes HTML through Jinja again and into JavaScript template strings, so `{{`, backticks and
+    `${` need guarding as much as `<` does.
+    """
+    return Markup(re.sub(r"[^\w ,.#%/()-]", lambda match: f"&#{ord(match[0])};", str(value)))
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("geowind.report"),
+    autoescape=True,
+    finalize=_inert,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def render(template: str, **values: Any) -> str:
+    return _TEMPLATES.get_template(template).render(**values)
+
+
+def figure(layer: str, value: float | None) -> str:
+    """A layer's value with as many decimals as suit it; empty where blank."""
+    return "" if value is None else f"{value:,.{LAYERS[layer].decimals}f}"
+
+
+def unit(layer: str, currency: str) -> str:
+    return "" if LAYERS[layer].unit == "1" else LAYERS[layer].unit_in(currency)
+
+
+def site_facts(site: Mapping[str, Any], currency: str) -> Iterator[tuple[str, str]]:
+    """A site's or candidate's main figures, each with its label."""
+    if site["turbine"]:
+        yield "Design", f"{site['turbine']}, {site['hub_height_m']:g} m hub, {site['technology']}"
+        yield "Farm", f"{site['capacity_mw']:,.4g} MW on {site['area_km2']:,.4g} km²"
+        yield "Net energy", f"{site['energy_gwh']:,.1f} GWh/year"
+    for name in _POPUP_LAYERS:
+        if site[name] is not None:
+            yield LAYERS[name].label, f"{figure(name, site[name])} {unit(name, currency)}"
+    if site["npv"] is not None:
+        yield "NPV", f"{site['npv'] / 1e6:,.1f} million {currency}"
+        yield "IRR", "none" if site["irr"] is None else f"{site['irr']:.1%}"
+        yield "Payback", "never" if site["payback_years"] is None else f"{site['payback_years']:,.1f} years"

@@ -1,0 +1,200 @@
+"""The places that a user names, assessed like sites."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely import Geometry
+
+from geowind.arrays import Floats, floats
+from geowind.errors import InputError, Warn, km2, listed
+from geowind.readers.table import plain
+from geowind.screening.appraisal import Appraisal, cheapest
+from geowind.screening.availability import NO_WIND, blanks, obstacles
+from geowind.screening.farms import Row, farm_figures, place_figures, ranked
+from geowind.screening.job import Job
+from geowind.screening.plans import Plan
+from geowind.screening.sources import Sources
+from geowind.screening.store import TileStore
+from geowind.spatial import earth, shapes
+from geowind.spatial.coverage import Coverage
+from geowind.spatial.grid import Cells
+
+_KEY = "sites.candidates"
+_NAME_COLUMNS = ("name", "sitename", "site", "project", "label", "title", "id")
+_OUTSIDE = "outside the region"
+
+
+@dataclass(frozen=True)
+class Candidate:
+    name: str
+    shape: Geometry
+    """A point or polygons, in longitude and latitude."""
+
+
+def read_candidates(sources: Sources) -> list[Candidate]:
+    layer = sources.study.sites.candidates
+    if layer is None:
+        return []
+    features = sources.features(_KEY, layer, has_column=True)
+    with sources.opening(_KEY, layer):
+        by_plain = {plain(str(column)): column for column in features.columns}
+        column = layer.column or next((by_plain[name] for name in _NAME_COLUMNS if name in by_plain), None)
+        names = [None] * len(features.shapes) if column is None else features.column(column).tolist()
+        candidates = []
+        for number, (name, shape) in enumerate(zip(names, features.shapes, strict=True), 1):
+            name = f"Candidate {number}" if pd.isna(name) or name == "" else str(name)
+            polygons, singles = shapes.parts(shape, 2), shapes.parts(shape)
+            if not polygons.size and (singles.size > 1 or singles[0].geom_type != "Point"):
+                raise InputError(
+                    f'"{name}" is a {shape.geom_type}. Give each candidate as one point or a polygon.'
+                )
+            candidates.append(Candidate(name, shapes.united(polygons) if polygons.size else singles[0]))
+    return candidates
+
+
+def assess_candidates(candidates: Sequence[Candidate], job: Job, store: TileStore, warn: Warn) -> list[Row]:
+    """Ranked on land and at sea, with their shapes under `geometry`."""
+    rows, meridian = [], job.extent.grid.meridian
+    for candidate in candidates:
+        shape: Geometry = candidate.shape
+        if shape.geom_type == "Point" or _is_near(shape, job):
+            shape = shapes.moved(shape, lambda x, y: (earth.unwrap(x, meridian), y))
+        centre = shape.centroid
+        row = (
+            _point(shape, job, store)
+            if shape.geom_type == "Point"
+            else _polygon(candidate.name, shape, job, store, warn)
+        )
+        where = {"longitude": float(earth.unwrap(centre.x, 0)), "latitude": centre.y, "geometry": shape}
+        rows.append({"name": candidate.name, "available_fraction": 0.0} | row | where)
+    if unranked := [row["name"] for row in rows if row.get("reason")]:
+        warn(
+            f"{_KEY}: {len(unranked)} of {len(rows)} are unranked, each with its reason: "
+            f"{listed(unranked, 6)}."
+        )
+    return ranked(rows, job)
+
+
+def _is_near(shape: Geometry, job: Job) -> bool:
+    return bool(shapes.cut_to(shape, job.extent.region.bounds).size)
+
+
+def _plan_at(cell: Cells, job: Job) -> Plan | Row:
+    """The plan that applies in a cell, or else the row that says why none does."""
+    kind = next((kind for kind, applies in job.ground.kinds(cell).items() if applies[0]), None)
+    if kind is None:
+        return {"reason": "without data to tell land from sea"}
+    unscreened = {"setting": kind, "reason": f"{kind}, which this study does not screen"}
+    return next((plan for plan in job.plans if plan.setting == kind), unscreened)
+
+
+def _point(point: Geometry, job: Job, store: TileStore) -> Row:
+    grid, parts, region = job.extent.grid, job.extent.parts, job.extent.region
+    outside = "" if region.intersects(point) else _OUTSIDE
+    if outside and region.intersects(shapely.Point(point.y, point.x)):
+        outside += "; latitude and longitude may be swapped"
+    col, row = grid.position(floats([point.x]), floats([point.y]))
+    if not (grid.rows.start <= row[0] <= grid.rows.stop and grid.cols.start <= col[0] <= grid.cols.stop):
+        return {"reason": outside or NO_WIND}
+    fine_row = min(math.floor(row[0] * parts), grid.rows.stop * parts - 1)
+    fine_col = min(math.floor(col[0] * parts), grid.cols.stop * parts - 1)
+    cell = Cells(grid, np.array([fine_row // parts]), np.array([fine_col // parts]))
+    if not job.extent.coverage.any_part(cell.window).item():
+        return {"reason": outside or _OUTSIDE}
+    if not isinstance(plan := _plan_at(cell, job), Plan):
+        return plan | {"reason": outside or plan["reason"]}
+
+    appraisal, weights = Appraisal(cell, plan, job), np.ones(1)
+    figures = farm_figures(appraisal, weights, plan.farm.farm_mw, job)
+    sub_cell = fine_row % parts * parts + fine_col % parts
+    reasons = [
+        cause for cause, blank in blanks(appraisal, np.array([figures is not None])).items() if blank[0]
+    ]
+    reasons += [rule for rule, taken in obstacles(cell, plan, job).items() if taken[0, sub_cell]]
+    return (figures or place_figures(appraisal, weights)) | {
+        "available_fraction": float(store.read("available_fraction", cell.window).item()),
+        "reason": outside or "; ".join(reasons),
+    }
+
+
+@dataclass(frozen=True)
+class _Overlap:
+    """The cells under a polygon."""
+
+    cells: Cells
+    covered_km2: Floats
+    free_km2: Floats
+
+    def __getitem__(self, chosen: np.ndarray) -> "_Overlap":
+        return _Overlap(self.cells[chosen], self.covered_km2[chosen], self.free_km2[chosen])
+
+
+def _overlap(shape: Geometry, job: Job, store: TileStore) -> _Overlap:
+    grid, parts = job.extent.grid, job.extent.parts
+    coverage = Coverage(shape, grid)
+    found = [np.empty((4, 0))]
+    for tile in grid.over(shape.bounds).grown(1, 1).clipped_to(grid).tiles(max(2048 // parts, 1)):
+        covered = coverage.centres(tile.subdivided(parts))
+        covered_km2, free_km2 = (
+            fine.reshape(len(tile.rows), parts, -1, parts).mean(axis=(1, 3)) * tile.cell_areas_km2()
+            for fine in (covered, covered & store.free_sub_cells(tile))
+        )
+        used = (covered_km2 > 0) & job.extent.coverage.any_part(tile)
+        cells = tile.cells(used)
+        found.append(floats([cells.row, cells.col, covered_km2[used], free_km2[used]]))
+    row, col, covered_km2, free_km2 = np.concatenate(found, axis=1)
+    return _Overlap(Cells(grid, row.astype(np.int64), col.astype(np.int64)), covered_km2, free_km2)
+
+
+def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn) -> Row:
+    whole_km2 = shapes.area_km2(shape)
+    inside = shapely.intersection(shape, job.extent.region)
+    if not inside.area:
+        return {"reason": _OUTSIDE}
+    overlap = _overlap(inside, job, store)
+    if not len(overlap.cells):
+        return _speck(inside, whole_km2, job, store)
+    # The sub-cells give the shares, and the outline itself gives the area.
+    on_grid_km2 = shapes.area_km2(shapely.intersection(inside, shapes.footprint(job.extent.grid)))
+    scale = on_grid_km2 / overlap.covered_km2.sum()
+
+    kinds = job.ground.kinds(overlap.cells)
+    plan = max(job.plans, key=lambda p: (overlap.free_km2[kinds[p.setting]].sum(), kinds[p.setting].sum()))
+    if not kinds[plan.setting].any():
+        return _point(inside.representative_point(), job, store)
+    own = overlap[kinds[plan.setting]]
+    appraisal = Appraisal(own.cells, plan, job)
+    outcomes = list(appraisal.outcomes())
+    widest = max(outcomes, key=lambda o: (own.free_km2[o.possible].sum(), own.covered_km2[o.possible].sum()))
+    used = own[widest.possible & (own.free_km2 > 0)]
+    used_km2 = scale * float(used.free_km2.sum())
+    if not used_km2:
+        return _ruled_out(own, appraisal, widest.possible, job)
+    if (left_km2 := scale * float(overlap.free_km2.sum()) - used_km2) > 1e-3 * whole_km2:
+        warn(f'{_KEY}: one design cannot serve all of "{name}", so {km2(left_km2)} of it are left out.')
+    capacity_mw = used_km2 * plan.farm.density_mw_per_km2
+    figures = farm_figures(Appraisal(used.cells, plan, job), used.free_km2, capacity_mw, job) or {}
+    return figures | {"available_fraction": min(used_km2 / whole_km2, 1.0)}
+
+
+def _speck(shape: Geometry, area_km2: float, job: Job, store: TileStore) -> Row:
+    """A polygon that is smaller than a sub-cell has the values of a point in it, and its own area."""
+    row = _point(shape.representative_point(), job, store)
+    share = 0.0 if row["reason"] else area_km2 / row["area_km2"]
+    totals = {key: row[key] * share for key in ("capacity_mw", "area_km2", "energy_gwh", "npv") if key in row}
+    return row | totals | {"available_fraction": float(not row["reason"])}
+
+
+def _ruled_out(own: _Overlap, appraisal: Appraisal, possible: np.ndarray, job: Job) -> Row:
+    """A polygon with no available area keeps its figures per kW, where it has a design at all."""
+    has_design = np.isfinite(cheapest(appraisal.outcomes())["design"])
+    reasons = [cause for cause, blank in blanks(appraisal, has_design).items() if blank.any()]
+    reasons += [rule for rule, taken in obstacles(own.cells, appraisal.plan, job).items() if taken.any()]
+    figures = None
+    if len((built := own[possible]).cells):
+        figures = farm_figures(Appraisal(built.cells, appraisal.plan, job), built.covered_km2, 0.0, job)
+    return (figures or place_figures(appraisal, own.covered_km2)) | {"reason": "; ".join(reasons) or _OUTSIDE}

@@ -1,0 +1,189 @@
+"""From a study's wind source to the wind and the air at any hub, in any cells."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind.arrays import Bools, Floats, Values
+from geowind.energy.hub_wind import HubWind, NodeShare, RecordedWind, WeibullWind
+from geowind.energy.record_mean import RecordMeans
+from geowind.errors import located, warn_at
+from geowind.readers.raster import Quantity
+from geowind.screening.records import gather_records
+from geowind.screening.sources import Sources, misses
+from geowind.screening.tasks import Progress
+from geowind.spatial.fields import Field, Gridded, Uniform
+from geowind.spatial.grid import Cells, Grid
+from geowind.spatial.resample import node_weights
+from geowind.wind import air, profile, weibull
+
+ASSUMED_K = 2.0
+_SPEED = Quantity("a mean wind speed or Weibull A", 0, 40, "m/s", can_be_zero=False)
+_QUANTITIES = {
+    "weibull_a": _SPEED,
+    "mean_speed": _SPEED,
+    "weibull_k": Quantity("a Weibull k", 0.5, 20),
+    "shear": Quantity("a shear exponent (a fraction, such as 0.14)", -0.5, 1),
+    "roughness_m": Quantity("a roughness length", 0, 5, "m", can_be_zero=False),
+    "air_density": Quantity("an air density", 0.5, 1.6, "kg/m³"),
+    "temperature_c": Quantity("a yearly mean temperature", -60, 45, "°C"),
+}
+
+
+@dataclass(frozen=True)
+class Records:
+    """A reanalysis, reduced to the heights that the study needs."""
+
+    window: Grid
+    levels_m: tuple[float, ...]
+    means: Mapping[float, RecordMeans]
+
+
+@dataclass(frozen=True)
+class WindSource:
+    speeds: Mapping[float, Field]
+    """The atlas by height: Weibull A, or mean speeds."""
+    speeds_are_means: bool
+    shapes: Mapping[float, Field]
+    records: Records | None
+    law: str
+    """auto, justus, shear or roughness_m"""
+    others: Mapping[str, Field]
+    """Those of shear, roughness_m, air_density and temperature_c that the study gives."""
+
+    def cell_km(self, grid: Grid) -> float:
+        """The size of the wind data's cells near a grid; 0 if it has none."""
+        grids = [field.grid for field in self.speeds.values() if isinstance(field, Gridded)]
+        grids = grids or ([self.records.window] if self.records else [])
+        return max((source.over(grid.bounds).resolution_km for source in grids), default=0.0)
+
+
+class Climate:
+    """The wind source, read for some cells that are all on land or all at sea."""
+
+    def __init__(self, source: WindSource, cells: Cells, *, at_sea: bool) -> None:
+        self._source = source
+        self._speeds = {height: field.on(cells) for height, field in source.speeds.items()}
+        self._shapes = {height: field.on(cells) for height, field in source.shapes.items()}
+        self._others = {key: field.on(cells) for key, field in source.others.items()}
+        self._default_shear = profile.SEA_SHEAR if at_sea else profile.LAND_SHEAR
+        self.shear_was_bounded: Bools = np.zeros(len(cells), dtype=bool)
+        if records := source.records:
+            any_mean = next(iter(records.means.values())).moments[0].reshape(records.window.shape)
+            self._nodes = node_weights(any_mean, records.window, cells)
+
+    def wind(self, hub_m: float) -> HubWind:
+        if self._source.records:
+            return self._recorded(self._source.records, hub_m)
+        from_m = profile.nearest_height(self._speeds, hub_m)
+        k = profile.shape_from_levels(self._shapes, hub_m if self._follows(self._speeds) else from_m)
+        if self._source.law == "justus":
+            a_m_s = profile.justus_speed(self._as_scale(self._speeds[from_m], k), from_m, hub_m)
+            return WeibullWind(a_m_s, profile.justus_shape(k, from_m, hub_m))
+        return WeibullWind(self._as_scale(self._atlas_at(hub_m), k), k)
+
+    def air_density_kg_m3(self, altitude_m: Floats) -> Floats:
+        if "air_density" in self._others:
+            return self._others["air_density"]
+        return air.density_at_altitude(altitude_m, self._others.get("temperature_c"))
+
+    def _follows(self, levels: Iterable[float]) -> bool:
+        return _follows_levels(self._source.law, levels)
+
+    def _as_scale(self, speed_m_s: Floats, k: Floats) -> Floats:
+        return weibull.scale_from_mean(speed_m_s, k) if self._source.speeds_are_means else speed_m_s
+
+    def _lift(self, speed_m_s: Values, from_m: float, to_m: float) -> Floats:
+        """A speed at another height, by the study's law."""
+        if self._source.law == "justus":
+            return profile.justus_speed(speed_m_s, from_m, to_m)
+        if self._source.law == "roughness_m":
+            return profile.log_law(speed_m_s, from_m, to_m, self._others["roughness_m"])
+        return profile.power_law(speed_m_s, from_m, to_m, self._others.get("shear", self._default_shear))
+
+    def _atlas_at(self, to_m: float) -> Floats:
+        if self._follows(self._speeds):
+            speed_m_s, bounded = profile.speed_from_levels(self._speeds, to_m)
+            self.shear_was_bounded |= bounded
+            return speed_m_s
+        from_m = profile.nearest_height(self._speeds, to_m)
+        return self._lift(self._speeds[from_m], from_m, to_m)
+
+    def _recorded(self, records: Records, hub_m: float) -> RecordedWind:
+        # Shear from two levels and Justus's law differ step by step, so the histograms already hold them.
+        stepwise = self._follows(records.levels_m) or self._source.law == "justus"
+        means = records.means[hub_m]
+        factors: list[Values]
+        if not self._speeds:
+            from_m = profile.nearest_height(records.levels_m, hub_m)
+            factors = [1.0 if stepwise else self._lift(1.0, from_m, hub_m)] * len(self._nodes)
+        elif stepwise and not self._follows(self._speeds):
+            at_m = profile.nearest_height(self._speeds, hub_m)
+            own, atlas = np.maximum(records.means[at_m].moments[0], 1e-6), self._speeds[at_m]
+            factors = [
+                self._lift(atlas, at_m, hub_m) / self._lift(own[node], at_m, hub_m) for node, _ in self._nodes
+            ]
+        else:
+            atlas = self._atlas_at(hub_m)
+            factors = [atlas / np.maximum(means.moments[0, node], 1e-6) for node, _ in self._nodes]
+        shares = [
+            NodeShare(node, weight, np.broadcast_to(factor, weight.shape))
+            for (node, weight), factor in zip(self._nodes, factors, strict=True)
+        ]
+        return RecordedWind(means, shares)
+
+
+def _follows_levels(law: str, levels: Iterable[float]) -> bool:
+    """Whether the shear comes from the source's own heights."""
+    return law == "auto" and len(list(levels)) > 1
+
+
+def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], progress: Progress) -> WindSource:
+    wind = sources.study.wind
+
+    def by_height(key: str) -> dict[float, Field]:
+        given = getattr(wind, key)
+        if not isinstance(given, dict):
+            return {wind.height_m or 0.0: sources.field(f"wind.{key}", given, _QUANTITIES[key], grid)}
+        return {
+            z: sources.field(f"wind.{key}.{z:g}", value, _QUANTITIES[key], grid) for z, value in given.items()
+        }
+
+    speeds = by_height(wind.speed_key) if wind.speed_key else {}
+    shapes = by_height("weibull_k") if wind.weibull_k is not None else {}
+    if not shapes and not wind.reanalysis:
+        sources.warn(f"wind.weibull_k is not given, so k = {ASSUMED_K:g} is assumed everywhere.")
+        shapes = {0.0: Uniform(ASSUMED_K)}
+    others = {
+        key: sources.field(f"wind.{key}", value, _QUANTITIES[key], grid)
+        for key in ("shear", "roughness_m", "air_density", "temperature_c")
+        if not isinstance(value := getattr(wind, key), str | None)
+    }
+    law = next((key for key in ("shear", "roughness_m") if key in others), str(wind.shear))
+    records = None
+    if wind.reanalysis:
+        hubs_m = set(hub_heights_m)
+        atlas_m = {profile.nearest_height(speeds, hub) for hub in hubs_m if speeds}
+        records = _open_records(sources, grid, sorted(hubs_m | atlas_m), law, progress)
+    return WindSource(speeds, wind.speed_key == "mean_speed", shapes, records, law, others)
+
+
+def _open_records(
+    sources: Sources, grid: Grid, heights_m: list[float], law: str, progress: Progress
+) -> Records:
+    def lift(levels: Mapping[float, Floats], to_m: float) -> tuple[Floats, Bools]:
+        if _follows_levels(law, levels):
+            return profile.speed_from_levels(levels, to_m)
+        from_m = profile.nearest_height(levels, to_m)
+        speeds = profile.justus_speed(levels[from_m], from_m, to_m) if law == "justus" else levels[from_m]
+        return speeds, np.zeros(speeds.shape, dtype=bool)
+
+    key, reanalysis = "wind.reanalysis", sources.reanalysis()
+    nodes = reanalysis.grid.near(grid.meridian)
+    window = nodes.over(grid.bounds).grown(1, 1).held_by(nodes)
+    with located(key):
+        if not window.size:
+            raise misses(nodes.bounds, grid.bounds)
+        means = gather_records(reanalysis, window, heights_m, lift, warn_at(key, sources.warn), progress)
+    return Records(window, reanalysis.heights_m, means)

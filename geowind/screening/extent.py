@@ -1,0 +1,136 @@
+"""Where a study is: its region, and the grid that it is computed on."""
+
+import math
+from dataclasses import dataclass
+
+import shapely
+from shapely import Geometry
+
+from geowind.errors import InputError, km2, located
+from geowind.readers.crs import parse_crs
+from geowind.screening.sources import Sources, misses
+from geowind.spatial import earth, shapes
+from geowind.spatial import region as regions
+from geowind.spatial.coverage import Coverage
+from geowind.spatial.grid import Grid
+from geowind.study.layer import LayerTable
+
+MOST_CELLS = 500_000_000
+_SUB_CELL_BUDGET = 16_000_000
+
+
+@dataclass(frozen=True)
+class Extent:
+    region: Geometry
+    """In longitude and latitude."""
+    grid: Grid
+    coverage: Coverage
+    parts: int
+    """Availability is measured on this many sub-cells along each side of a cell."""
+    off_grid_km2: float
+    """The part of the region that lies beyond the wind layer, where the grid is that layer's own."""
+
+
+def find_extent(sources: Sources) -> Extent:
+    settings = sources.study.region
+    wind_key, wind_grid = _wind_grid(sources)
+    region = _region(sources)
+    if region is None and wind_grid is not None:
+        region = shapes.footprint(wind_grid)
+    if region is None or (wind_grid is None and settings.resolution_m is None):
+        raise InputError(
+            "region: the wind is not on a grid of its own, so the study needs one. "
+            "Set region.resolution_m, and region.bbox or region.boundary."
+        )
+
+    beyond_wind_km2 = 0.0
+    if wind_grid is not None:
+        wind_grid = wind_grid.near(regions.middle(region)[0])
+        outline = shapes.footprint(wind_grid)
+        covered = shapely.intersection(region, shapes.united(shapes.cut_to(outline, region.bounds)))
+        if not covered.area:
+            with located(wind_key):
+                raise misses(wind_grid.bounds, region.bounds)
+    if wind_grid is not None and settings.resolution_m is None and settings.crs is None:
+        grid = regions.window_over(wind_grid, covered).held_by(wind_grid)
+        if covered.area < region.area * (1 - 1e-4):
+            beyond_wind_km2 = shapes.area_km2(shapely.difference(region, shapes.footprint(grid)))
+    else:
+        own_m = float(f"{1000 * wind_grid.over(covered.bounds).resolution_km:.2g}") if wind_grid else math.nan
+        grid = _square_grid(region, settings.crs, settings.resolution_m or own_m)
+    if grid.size > MOST_CELLS:
+        raise InputError(
+            f"region.resolution_m: the grid would have {grid.size:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Set a larger resolution_m (it is in metres), or a smaller region."
+        )
+    return Extent(
+        region, grid, Coverage(region, grid), _parts(grid, shapes.area_km2(region)), beyond_wind_km2
+    )
+
+
+def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:
+    """The grid of the atlas's finest raster, or else of the reanalysis."""
+    wind = sources.study.wind
+    if wind.speed_key is not None:
+        key, given = f"wind.{wind.speed_key}", getattr(wind, wind.speed_key)
+        levels = (
+            {f"{key}.{height:g}": v for height, v in given.items()}
+            if isinstance(given, dict)
+            else {key: given}
+        )
+        grids = [
+            (f"{name}: {sources.study.path(layer.path).name}", sources.raster(name, layer).grid)
+            for name, layer in levels.items()
+            if isinstance(layer, LayerTable) and sources.is_raster(name, layer)
+        ]
+        if grids:
+            return min(grids, key=lambda named: named[1].resolution_km)
+    return "wind.reanalysis", sources.reanalysis().grid if wind.reanalysis else None
+
+
+def _region(sources: Sources) -> Geometry | None:
+    settings = sources.study.region
+    box = None
+    if settings.bbox is not None:
+        west, south, east, north = settings.bbox
+        east += 360 * (west > east)
+        turn = 360 * round((west + east) / 720)
+        box = (west - turn, south, east - turn, north)
+    if settings.boundary is None:
+        return None if box is None else shapely.box(*box)
+
+    region, slivers = regions.join_layers(
+        [sources.polygons("region.boundary", layer) for layer in settings.boundary]
+    )
+    if box is not None:
+        whole, region = region, shapes.united(shapes.cut_to(region, box))
+        slivers = shapes.cut_to(slivers, box)
+        if region.is_empty:
+            raise InputError(
+                f"region.bbox: it spans {earth.describe(box)}, and misses the boundary, which spans "
+                f"{earth.describe(whole.bounds)}. Give [west, south, east, north] in degrees."
+            )
+    if slivers.size:
+        sources.warn(
+            f"region.boundary: {slivers.size} hole(s) between the joined layers, "
+            f"{km2(shapes.area_km2(slivers))} in all, were closed and count as part of the region."
+        )
+    return region
+
+
+def _square_grid(region: Geometry, crs: str | None, resolution_m: float) -> Grid:
+    grid = regions.square_grid(region, parse_crs(crs or regions.equal_area_crs(region)), resolution_m)
+    if grid is None:
+        raise InputError(
+            f"region.crs: the projection cannot show the whole region ({earth.describe(region.bounds)}). "
+            "Choose another, or a smaller region."
+        )
+    return grid
+
+
+def _parts(grid: Grid, region_km2: float) -> int:
+    """Sub-cells of 100 m, or finer in a small region, as far as the budget goes; an even number."""
+    cell_km = max(grid.cell_km)
+    wanted = cell_km / min(0.1, math.sqrt(region_km2) / 200)
+    affordable = max(math.sqrt(_SUB_CELL_BUDGET / grid.size), 4)
+    return 2 * math.ceil(min(wanted, affordable, 512) / 2 - 1e-3)

@@ -1,0 +1,133 @@
+"""What the user must be told once all tiles are in: how much was blank, assumed or out of range."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from geowind.arrays import Bools, Floats
+from geowind.errors import InputError, km2, listed
+from geowind.screening.appraisal import Appraisal
+from geowind.screening.availability import NO_DEPTH, NO_WIND
+from geowind.screening.job import Job
+from geowind.screening.plans import Plan
+from geowind.screening.tally import Tally
+from geowind.spatial import earth
+from geowind.wind.profile import SHEAR_BOUNDS
+
+_COARSE_RATIO = 4
+
+
+def tally_doubts(appraisal: Appraisal, has_design: Bools, region_km2: Floats, tally: Tally) -> None:
+    """Count the areas that `area_warnings` speaks of."""
+    plan, elevation_m = appraisal.plan, appraisal.elevation_m
+    for topic, applies in {
+        "below zero": elevation_m < 0,
+        "above zero": elevation_m > 0,
+        "no elevation": np.isnan(elevation_m) & has_design,
+        "bounded shear": appraisal.climate.shear_was_bounded & has_design,
+    }.items():
+        tally.add(region_km2[applies], plan.setting, topic)
+    for name, limit in plan.costs.valid_up_to.items():
+        beyond = has_design & (getattr(appraisal.place, name) > limit)
+        tally.add(region_km2[beyond], plan.setting, "beyond the model", f"{name} of {limit:g}")
+
+
+def check_has_wind(job: Job, tally: Tally) -> None:
+    screened_km2 = sum(tally.km2("region", plan.setting) for plan in job.plans)
+    if screened_km2 and tally.items("blank").get(NO_WIND, 0) >= screened_km2 * (1 - 1e-9):
+        raise InputError(
+            "wind: its layers have no data in the area to be screened "
+            f"({earth.describe(job.extent.region.bounds)}). "
+            "Use layers that cover the region."
+        )
+
+
+def area_warnings(job: Job, tally: Tally) -> Iterator[str]:
+    ground, blank = job.ground, tally.items("blank")
+    relief = f"layers.{ground.relief.key if ground.relief else 'elevation'}"
+    region_km2 = tally.km2("region") + job.extent.off_grid_km2
+
+    def share(area_km2: float) -> str:
+        return f"{km2(area_km2)} ({100 * area_km2 / region_km2:.3g}% of the region)"
+
+    if area := blank.get(NO_WIND, 0) + job.extent.off_grid_km2:
+        yield f"wind: its layers have no data for {share(area)}, which is left blank."
+    if area := blank.get(NO_DEPTH, 0):
+        yield f"{relief}: it has no data for {share(area)} of sea, which is left blank."
+    if area := tally.km2("region", "unknown"):
+        yield (
+            f"{relief}: it has no data for {share(area)}, which is left blank. "
+            "Give layers.land to screen its land."
+        )
+    if ground.land is None and (area := tally.km2("below zero")):
+        kind = "sea" if ground.sea_by_sign else "land"
+        yield f"layers.land is not given, so the {km2(area)} that lie below zero are all taken for {kind}."
+    if area := tally.km2("above zero", "offshore"):
+        yield f"{relief}: {km2(area)} of sea stand above zero in it, and are given a depth of 0 m."
+    if job.study.wind.air_density == "altitude" and (area := tally.km2("no elevation", "onshore")):
+        yield f"{relief}: {km2(area)} of land have no elevation, so their air density is that over sea level."
+    if area := tally.km2("bounded shear"):
+        yield (
+            f"wind: over {km2(area)}, the shear between its heights is held within {SHEAR_BOUNDS[0]} to "
+            f"{SHEAR_BOUNDS[1]}."
+        )
+    for plan in job.plans:
+        key, won = f"{plan.setting}.costs", tally.items("design")
+        for limit, area in tally.items("beyond the model", plan.setting).items():
+            yield f"{key}: {km2(area)} lie beyond a {limit}, where {plan.costs.model} is not to be trusted."
+        for design in plan.designs:
+            if str(design.number) in won and (caveat := plan.costs.caveat(design.plant.technology)):
+                yield f"{key}: {caveat}"
+
+
+def coarseness_warnings(job: Job, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    grid, relief = job.extent.grid, job.ground.relief
+
+    def coarse(cell_km: float) -> str:
+        return (
+            f"its cells of {cell_km:.3g} km are {cell_km / grid.resolution_km:.0f} times as wide as the "
+            "grid's"
+        )
+
+    if (wind_km := job.wind.cell_km(grid)) > _COARSE_RATIO * grid.resolution_km:
+        yield f"wind: {coarse(wind_km)}, so the map shows no real wind detail below that size."
+    if relief and relief.raster and any(plan.at_sea for plan in job.plans):
+        depth_km = relief.raster.grid.over(grid.bounds).resolution_km
+        if depth_km > _COARSE_RATIO * grid.resolution_km:
+            near = [
+                site["name"]
+                for site in sites
+                if site["setting"] == "offshore" and site["shore_km"] < depth_km
+            ]
+            named = (
+                f" These lie within one of its cells of the shore: {listed(near, most=40)}." if near else ""
+            )
+            yield (
+                f"layers.{relief.key}: {coarse(depth_km)}, so it may show a shallow shelf that is not "
+                f"there.{named}"
+            )
+
+
+def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
+    """Why a setting has fewer sites than were asked for."""
+    setting, sites = plan.setting, job.study.sites
+    room = (
+        f"{km2(tally.km2('available', setting))} are available, "
+        f"and a farm needs {km2(plan.farm_km2)} in one piece"
+    )
+    if found:
+        return (
+            f"sites: only {found} of {sites.count} {setting} sites fit {sites.spacing_km:g} km apart: {room}."
+        )
+    if not (region_km2 := tally.km2("region", setting)):
+        return (
+            f"sites: there is no {setting} site, since the region has no {'sea' if plan.at_sea else 'land'}."
+        )
+    causes = tally.items("blank", setting) | tally.items("obstacle", setting)
+    ruled_out = "; ".join(
+        f"{km2(area)} {cause}" for cause, area in sorted(causes.items(), key=lambda c: -c[1])
+    )
+    return f"sites: there is no room for an {setting} site. Of {km2(region_km2)}, {room}." + (
+        f" Ruled out: {ruled_out}." if causes else ""
+    )

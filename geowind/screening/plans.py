@@ -1,0 +1,166 @@
+"""What a study offers to build on land and at sea: its designs, costs and currency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from geowind.costs.model import CostModel, Plant
+from geowind.energy import wakes
+from geowind.errors import InputError, listed, located, warn_at
+from geowind.screening.sources import Sources
+from geowind.settings import not_built
+from geowind.study.farm import COSTS_FIX, Farm, Offshore
+from geowind.study.tables import SETTINGS
+from geowind.study.turbines import datasheet, turbine_file
+from geowind.turbines.curve import Curve
+from geowind.turbines.turbine import Turbine, complete
+
+
+@dataclass(frozen=True)
+class Design:
+    number: int
+    plant: Plant
+    wake: Curve | float
+    """Power lost against wind speed, or one share for all cells."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    setting: str
+    farm: Farm
+    costs: CostModel
+    exchange_rate: float
+    designs: Sequence[Design]
+    """In the order in which ties are settled."""
+
+    @property
+    def at_sea(self) -> bool:
+        return self.setting == "offshore"
+
+    @property
+    def farm_km2(self) -> float:
+        return self.farm.farm_mw / self.farm.density_mw_per_km2
+
+
+def make_plans(sources: Sources) -> tuple[list[Plan], str]:
+    """A plan for each setting that is screened, and the study's currency."""
+    study = sources.study
+    models = {setting: _cost_model(setting, study.farm(setting)) for setting in _screened(sources)}
+    own = [model.currency for model in models.values() if model.currency]
+    currency = study.finance.currency or (own or ["USD"])[0]
+    plans: list[Plan] = []
+    for setting, model in models.items():
+        rate = (
+            1.0
+            if model.currency in (None, currency)
+            else study.finance.exchange_rates.get(str(model.currency))
+        )
+        if rate is None:
+            raise InputError(
+                f"finance.exchange_rates: {setting}.costs is in {model.currency}, "
+                f"and the study in {currency}. "
+                f"Give the {currency} that one {model.currency} buys: "
+                f"exchange_rates = {{ {model.currency} = ... }}."
+            )
+        designs = _designs(sources, setting, model, first=1 + sum(len(plan.designs) for plan in plans))
+        plans.append(Plan(setting, study.farm(setting), model, rate, designs))
+    return plans, currency
+
+
+def _screened(sources: Sources) -> list[str]:
+    study = sources.study
+    settings: list[str] = [setting for setting in SETTINGS if setting in study.region.screen]
+    if "offshore" in settings and not (study.layers.elevation or study.layers.depth):
+        if settings == ["offshore"]:
+            raise InputError(
+                "layers.elevation: the sea cannot be screened without depths. Give elevation or depth."
+            )
+        what = "the sea is not screened" if study.layers.land else "all of the region is taken for land"
+        sources.warn(f"layers has no elevation or depth, so {what}.")
+        return ["onshore"]
+    for unused in study.model_fields_set & set(SETTINGS) - set(settings):
+        sources.warn(f'[{unused}] has no effect, since region.screen does not include "{unused}".')
+    if "offshore" in settings and study.offshore.routing is None:
+        sources.warn(
+            not_built(
+                "offshore.routing: least-cost routing, the default,", "Cables and boats take straight lines."
+            )
+        )
+    return settings
+
+
+def _cost_model(setting: str, farm: Farm) -> CostModel:
+    if farm.costs is None:
+        raise InputError(not_built(f'{setting}.costs: the default cost model, "nrel2024",', COSTS_FIX))
+    return farm.costs
+
+
+def _designs(sources: Sources, setting: str, model: CostModel, first: int) -> list[Design]:
+    farm = sources.study.farm(setting)
+    builds = _builds(sources, setting, model)
+    towers: list[tuple[Turbine, float, Curve | float]] = []
+    for index, choice in enumerate(farm.turbines):
+        key = f"{setting}.turbines" + f"[{index}]" * (len(farm.turbines) > 1)
+        warn = warn_at(key, sources.warn)
+        with located(key):
+            sheet = datasheet(choice, sources.study.path, warn)
+            turbine = complete(sheet, warn, hub_height_needed=farm.hub_heights_m is None)
+        if file := turbine_file(choice, sources.study.path):
+            sources.record(key, sources.study.path(file))
+        wake = _wake(turbine, farm, setting)
+        towers += [(turbine, hub_m, wake) for hub_m in _hub_heights(sources, setting, turbine)]
+    if len(towers) > 1 and not model.prices_size:
+        sources.warn(
+            f"{setting}.costs: {model.model} charges nothing for a taller tower or a larger rotor, "
+            "so the design with the most energy per kW always wins."
+        )
+    return [
+        Design(number, Plant(turbine, hub_m, technology, export, farm.farm_mw), wake)
+        for number, ((technology, export), (turbine, hub_m, wake)) in enumerate(
+            product(builds, towers), first
+        )
+    ]
+
+
+def _builds(sources: Sources, setting: str, model: CostModel) -> list[tuple[str, str | None]]:
+    """Each technology that the model can price, with each export system."""
+    farm = sources.study.farm(setting)
+    wanted: list[str] = ["onshore"]
+    exports: list[str | None] = [None]
+    if isinstance(farm, Offshore):
+        wanted, exports = sorted(set(farm.foundations)), [*sorted(set(farm.exports))]
+    priced = [technology for technology in wanted if technology in model.technologies]
+    cannot = f"{setting}.costs: {model.model} prices only {listed(model.technologies)} turbines"
+    if not priced:
+        raise InputError(f"{cannot}, not {listed(wanted)} ones. Use per_kw.")
+    if priced != wanted and "foundations" in farm.model_fields_set:
+        sources.warn(f"{cannot}, so the other foundations are not offered.")
+    return list(product(priced, exports))
+
+
+def _hub_heights(sources: Sources, setting: str, turbine: Turbine) -> list[float]:
+    heights_m = sorted(set(sources.study.farm(setting).hub_heights_m or [turbine.hub_height_m]))
+    too_low = [height for height in heights_m if height <= turbine.rotor_m / 2]
+    clash = (
+        f"{setting}.hub_heights_m: at {listed(f'{height:g}' for height in too_low)} m, the "
+        f"{turbine.rotor_m:g} m rotor of {turbine.name} would strike the ground"
+    )
+    if too_low == heights_m:
+        raise InputError(f"{clash}. Give a hub height above {turbine.rotor_m / 2:g} m.")
+    if too_low:
+        sources.warn(f"{clash}, so that pair is not offered.")
+    return heights_m[len(too_low) :]
+
+
+def _wake(turbine: Turbine, farm: Farm, setting: str) -> Curve | float:
+    spacing_d = wakes.spacing_diameters(turbine, farm.density_mw_per_km2)
+    if spacing_d < 1:
+        raise InputError(
+            f"{setting}.density_mw_per_km2: at {farm.density_mw_per_km2:g} MW/km² the rotors of "
+            f"{turbine.name} "
+            "would touch. Real farms have about 3 to 10."
+        )
+    if not isinstance(farm.wake_loss, str):
+        return farm.wake_loss
+    decay = wakes.SEA_WAKE_DECAY if setting == "offshore" else wakes.LAND_WAKE_DECAY
+    return wakes.wake_curve(turbine, 1000 * farm.farm_mw / turbine.rated_kw, spacing_d, decay)

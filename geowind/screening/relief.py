@@ -1,0 +1,90 @@
+"""Heights and depths, from a raster, contours, soundings or depth bands."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import QhullError
+
+from geowind.arrays import Array, Floats
+from geowind.errors import InputError, Warn, km2
+from geowind.readers.raster import Quantity
+from geowind.screening.sources import Sources, misses
+from geowind.spatial import earth, shapes
+from geowind.spatial.distance import Nearest
+from geowind.spatial.fields import Field, Gridded, Scattered
+from geowind.spatial.grid import Grid
+
+_QUANTITIES = {
+    "elevation": Quantity("an elevation", -11_000, 9_000, "m"),
+    "depth": Quantity("a depth", -9_000, 11_000, "m"),
+}
+_CONTOUR_STEP_DEGREES = 0.01
+_MARGIN_KM = 200
+"""Contours and soundings this far beyond the grid still shape the sea bed inside it."""
+
+
+@dataclass(frozen=True)
+class Relief:
+    key: str
+    """elevation or depth"""
+    elevation_m: Field
+
+    @property
+    def raster(self) -> Gridded | None:
+        return self.elevation_m if isinstance(self.elevation_m, Gridded) else None
+
+
+def open_relief(sources: Sources, grid: Grid, shore: Nearest | None) -> Relief | None:
+    layers = sources.study.layers
+    name, layer = ("depth", layers.depth) if layers.depth else ("elevation", layers.elevation)
+    if layer is None:
+        return None
+    key, up = f"layers.{name}", -1 if name == "depth" else 1
+    if sources.is_raster(key, layer):
+        raster = sources.gridded(key, layer, _QUANTITIES[name], grid)
+        return Relief(name, Gridded(raster.grid, lambda window: up * raster.read(window)))
+    geometry, values = sources.valued_shapes(key, layer, _QUANTITIES[name])
+    with sources.opening(key, layer) as (_, warn):
+        is_band = shapely.get_dimensions(geometry) == 2
+        if is_band.all():
+            return Relief(name, sources.zoned(geometry, up * values, grid))
+        if is_band.any():
+            raise InputError("it mixes depth bands with contours or soundings. Choose one kind with where.")
+        return Relief(name, _surface(geometry, up * values, grid, shore, warn))
+
+
+def _surface(
+    geometry: Array, elevations_m: Floats, grid: Grid, shore: Nearest | None, warn: Warn
+) -> Scattered:
+    """A surface through contours and soundings, which meets the shore at 0 m."""
+    xy, feature = shapely.get_coordinates(
+        shapely.segmentize(geometry, _CONTOUR_STEP_DEGREES), return_index=True
+    )
+    xy[:, 0] = earth.unwrap(xy[:, 0], grid.meridian)
+    near = shapely.intersects_xy(shapely.box(*earth.widen(grid.bounds, _MARGIN_KM)), xy)
+    if not near.any():
+        raise misses(tuple(shapely.total_bounds(geometry)), grid.bounds)
+    xy, values = xy[near], elevations_m[feature][near]
+    if shore is not None:
+        hull = shapely.multipoints(xy).convex_hull
+        landfalls = np.column_stack(earth.from_space(shore.to(earth.to_space(*xy.T))[1]))
+        coast = np.concatenate([landfalls, shore.pieces[:, 0]])
+        coast[:, 0] = earth.unwrap(coast[:, 0], grid.meridian)
+        wider = shapely.multipoints(np.concatenate([xy, coast[: len(landfalls)]])).convex_hull
+        coast = np.unique(coast[shapely.intersects_xy(wider.buffer(1e-6), coast)].round(6), axis=0)
+        # Where the layer has a value of its own on the shore, that one holds.
+        coast = coast[Nearest(np.stack([xy, xy], axis=1)).to(earth.to_space(*coast.T))[0] > 0.01]
+        xy, values = np.concatenate([xy, coast]), np.append(values, np.zeros(len(coast)))
+        added = shapely.intersection(shapely.difference(wider, hull), shapely.box(*grid.bounds))
+        if (added_km2 := shapes.area_km2(added)) > 0.01:
+            warn(
+                f"between its features and the shore, up to {km2(added_km2)}, "
+                "depth is taken to fall evenly to 0 m."
+            )
+    try:
+        return Scattered(xy[:, 0], xy[:, 1], values, grid)
+    except QhullError as error:
+        raise InputError(
+            "its points lie on one line, so they span no surface. Add contours or soundings."
+        ) from error

@@ -1,0 +1,28 @@
+"""The region, land, coast, grid and ports near a study, so that a result alone can draw its map."""
+
+import geopandas as gpd
+import shapely
+
+from geowind.screening.job import Job
+from geowind.spatial import earth, shapes
+
+_DETAIL = 4000
+"""Shapes are simplified to about this many steps across the view."""
+
+
+def backdrop_layers(job: Job) -> dict[str, gpd.GeoDataFrame]:
+    grid, ground = job.extent.grid, job.ground
+    size_km = max(cells * cell_km for cells, cell_km in zip(reversed(grid.shape), grid.cell_km, strict=True))
+    view = earth.widen(grid.bounds, max(size_km, 100))
+    found = {"region": job.extent.region, "land": ground.land_polygons} | {
+        name: shapes.from_segments(nearest.pieces)
+        for name, nearest in (("coast", ground.shore), ("grid", ground.grid), ("ports", ground.ports))
+        if nearest is not None
+    }
+    tolerance = size_km / earth.KM_PER_DEGREE / _DETAIL
+    near = {name: shapes.cut_to(geometry, view) for name, geometry in found.items() if geometry is not None}
+    return {
+        name: gpd.GeoDataFrame(geometry=shapely.simplify(geometry, tolerance), crs=earth.LONLAT)
+        for name, geometry in near.items()
+        if geometry.size
+    }

@@ -1,0 +1,81 @@
+"""Sites and candidates as GeoJSON, GeoPackage and CSV."""
+
+import csv
+import json
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+from shapely import Geometry
+
+from geowind.screening.farms import TEXT_COLUMNS, WHOLE_COLUMNS, Row
+from geowind.spatial import earth, shapes
+from geowind.spatial.earth import LONLAT
+
+
+def as_frame(rows: Sequence[Row], columns: Sequence[str]) -> gpd.GeoDataFrame:
+    """Rows with each column in its own type, even where all of it is blank."""
+    frame = pd.DataFrame(
+        [{name: _cleaned(row.get(name)) for name in columns} for row in rows], columns=columns
+    )
+    kinds = {
+        name: "object" if name in TEXT_COLUMNS else "Int64" if name in WHOLE_COLUMNS else float
+        for name in columns
+    }
+    return gpd.GeoDataFrame(
+        frame.astype(kinds), geometry=[_for_gis(row["geometry"]) for row in rows], crs=LONLAT
+    )
+
+
+def _cleaned(value: Any) -> Any:
+    """None for a blank, and numbers with no more digits than mean anything."""
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if math.isfinite(value) else None
+    return None if value is pd.NA or value == "" else value
+
+
+def _for_gis(shape: Geometry) -> Geometry:
+    """As RFC 7946 asks: within ±180 degrees, cut at the date line, and outer rings anticlockwise."""
+    if shape.geom_type == "Point":
+        return shapely.Point(float(earth.unwrap(shape.x, 0)), shape.y)
+    polygons = shapes.parts(shapely.set_precision(shapes.cut_to(shape, (-180, -90, 180, 90)), 1e-8), 2)
+    return shapely.orient_polygons(polygons[0] if len(polygons) == 1 else shapely.multipolygons(polygons))
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows as JSON can hold them, without geometry."""
+    rows = pd.DataFrame(frame).drop(columns="geometry", errors="ignore").to_dict("records")
+    return [{name: _cleaned(value) for name, value in row.items()} for row in rows]
+
+
+def write_geojson(path: Path, frame: gpd.GeoDataFrame) -> None:
+    features = [
+        {"type": "Feature", "properties": row, "geometry": shapely.geometry.mapping(shape)}
+        for row, shape in zip(records(frame), frame.geometry, strict=True)
+    ]
+    text = json.dumps(
+        {"type": "FeatureCollection", "features": features}, allow_nan=False, ensure_ascii=False
+    )
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
+    for name, frame in layers.items():
+        frame.to_file(path, layer=name, driver="GPKG", engine="pyogrio", dataset_options={"VERSION": "1.2"})
+
+
+def write_csv(path: Path, frame: pd.DataFrame) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(name for name in frame.columns if name != "geometry")
+        writer.writerows([_as_text(value) for value in row.values()] for row in records(frame))
+
+
+def _as_text(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if runs else value

@@ -1,0 +1,106 @@
+"""`run.json` and `designs.csv`: what was run, on what, and with which assumptions."""
+
+import hashlib
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geowind.energy.losses import DEFAULT_LOSSES
+from geowind.screening.climate import ASSUMED_K
+from geowind.screening.job import Job
+from geowind.screening.plans import Plan
+from geowind.screening.run import Screening
+from geowind.study.tables import SETTINGS
+
+RESULT_FORMAT = 1
+
+
+def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
+    job, tally, grid = screening.job, screening.tally, screening.job.extent.grid
+    plans = {plan.setting: plan for plan in job.plans}
+    return {
+        "format": RESULT_FORMAT,
+        "version": metadata.version("geowind"),
+        "study": _study(job),
+        "inputs": [
+            {"key": key, "path": str(path.resolve()), **_checksum(path)} for key, path in screening.inputs
+        ],
+        "warnings": list(screening.warnings),
+        "grid": {
+            "crs": grid.crs,
+            "transform": list(grid.transform)[:6],
+            "shape": list(grid.shape),
+            "cell_km": list(grid.cell_km),
+            "sub_cells": job.extent.parts,
+        },
+        "areas": {
+            setting: {
+                "screened": setting in plans,
+                "region_km2": tally.km2("region", setting),
+                "with_design_km2": tally.km2("design", setting),
+                "available_km2": tally.km2("available", setting),
+                "ruled_out_km2": tally.items("blank", setting) | tally.items("obstacle", setting),
+            }
+            for setting in SETTINGS
+        },
+        "assumptions": {setting: _assumptions(plan) for setting, plan in plans.items()},
+        "files": files,
+    }
+
+
+def _study(job: Job) -> dict[str, Any]:
+    """The study, with the defaults that only a run can settle filled in too."""
+    study: dict[str, Any] = job.study.model_dump(mode="json")
+    study["finance"]["currency"] = job.currency
+    study["offshore"]["routing"] = "straight"
+    if study["wind"]["weibull_k"] is None and job.wind.records is None:
+        study["wind"]["weibull_k"] = ASSUMED_K
+    return study
+
+
+def _assumptions(plan: Plan) -> dict[str, Any]:
+    losses: Any = plan.farm.other_losses
+    if isinstance(losses, str):
+        cable = {"electrical": "by cable length and depth (NRWAL)"} if plan.at_sea else {}
+        losses = {d.plant.technology: {**DEFAULT_LOSSES[d.plant.technology], **cable} for d in plan.designs}
+    generic = [
+        d.plant.turbine.name
+        for d in plan.designs
+        if d.plant.turbine.ct is None and plan.farm.wake_loss == "jensen"
+    ]
+    return {
+        "cost_source": plan.costs.source,
+        "other_losses": losses,
+        "generic_thrust": list(dict.fromkeys(generic)),
+    }
+
+
+def _checksum(path: Path) -> dict[str, Any]:
+    digest, size = hashlib.sha256(), 0
+    for member in sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]:
+        with member.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+                size += len(block)
+    return {"bytes": size, "sha256": digest.hexdigest()}
+
+
+def design_table(screening: Screening) -> pd.DataFrame:
+    won_km2 = screening.tally.items("design")
+    return pd.DataFrame(
+        {
+            "design": design.number,
+            "setting": plan.setting,
+            "technology": design.plant.technology,
+            "turbine": design.plant.turbine.name,
+            "rated_kw": design.plant.turbine.rated_kw,
+            "rotor_m": design.plant.turbine.rotor_m,
+            "hub_height_m": design.plant.hub_height_m,
+            "export": design.plant.export,
+            "area_km2": won_km2.get(str(design.number), 0.0),
+        }
+        for plan in screening.job.plans
+        for design in plan.designs
+    )
