@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from geowind.errors import km2
 from geowind.layers import LAYERS
 
 _POPUP_LAYERS = (
@@ -51,7 +52,7 @@ def site_facts(site: Mapping[str, Any], currency: str) -> Iterator[tuple[str, st
     """A site's or candidate's main figures, each with its label."""
     if site["turbine"]:
         yield "Design", f"{site['turbine']}, {site['hub_height_m']:g} m hub, {site['technology']}"
-        yield "Farm", f"{site['capacity_mw']:,.4g} MW on {site['area_km2']:,.4g} km²"
+        yield "Farm", f"{round(site['capacity_mw'], 1):,g} MW on {km2(site['area_km2'])}"
         yield "Net energy", f"{site['energy_gwh']:,.1f} GWh/year"
     for name in _POPUP_LAYERS:
         if site[name] is not None:

@@ -138,7 +138,7 @@ def _overlap(shape: Geometry, job: Job, store: TileStore) -> _Overlap:
     coverage = Coverage(shape, grid)
     found = [np.empty((4, 0))]
     for tile in grid.over(shape.bounds).grown(1, 1).clipped_to(grid).tiles(max(2048 // parts, 1)):
-        covered = coverage.centres(tile.subdivided(parts))
+        covered = coverage.samples(tile.subdivided(parts))
         covered_km2, free_km2 = (
             fine.reshape(len(tile.rows), parts, -1, parts).mean(axis=(1, 3)) * tile.cell_areas_km2()
             for fine in (covered, covered & store.free_sub_cells(tile))

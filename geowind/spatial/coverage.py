@@ -33,39 +33,54 @@ class Coverage:
 
     def centres(self, window: Grid) -> Bools:
         """Whether the centre of each cell is covered. The window may be of a subdivided grid."""
-        parts = round(self._dx / window.dx)
-        return _fill(self._edges, parts, window.rows.start, window.cols.start, *window.shape)
+        return _fill(self._edges, *self._frame(window), False)
 
-    def on(self, cells: Cells) -> Bools:
-        """Whether the centre of each of these cells, or sub-cells, is covered."""
-        window = cells.window
-        return self.centres(window)[cells.index_in(window)]
+    def samples(self, window: Grid) -> Bools:
+        """Whether each sub-cell's `sample_point` is covered. Areas are measured by this."""
+        return _fill(self._edges, *self._frame(window), True)
 
-    def sub_cells(self, cells: Cells, parts: int) -> Bools:
-        """Whether each sub-cell's centre is covered, shaped (cell, sub-cell)."""
-        window = cells.window
-        height, width = window.shape
-        fine = self.centres(window.subdivided(parts)).reshape(height, parts, width, parts)
-        row, col = cells.index_in(window)
-        return fine[row, :, col, :].reshape(len(cells), parts**2)
+    def crossed(self, window: Grid) -> Bools:
+        """Whether an outline runs through each cell, or sub-cell."""
+        return _crossed(self._edges, *self._frame(window))
 
     def any_part(self, window: Grid) -> Bools:
         """Whether any part of each cell is covered."""
-        return self.centres(window) | _crossed(
-            self._edges, window.rows.start, window.cols.start, *window.shape
-        )
+        return self.centres(window) | self.crossed(window)
+
+    def on(self, cells: Cells) -> Bools:
+        """Whether the centre of each of these cells, or sub-cells, is covered."""
+        return self.centres(cells.window)[cells.index_in(cells.window)]
+
+    def sub_cells(self, cells: Cells, parts: int) -> Bools:
+        """The `samples` of these cells, shaped (cell, sub-cell)."""
+        return cells.pick_sub_cells(self.samples(cells.window.subdivided(parts)))
+
+    def _frame(self, window: Grid) -> tuple[int, int, int, int, int]:
+        return round(self._dx / window.dx), window.rows.start, window.cols.start, *window.shape
 
 
 @kernel
-def _fill(edges: Floats, parts: int, top: int, left: int, height: int, width: int) -> Bools:
-    """Scan each row from the left, counting the edges crossed by their direction."""
+def sample_point(row: int, col: int) -> tuple[float, float]:
+    """How far right and down in a sub-cell lies the point that stands for it.
+
+    Centres would line up with a straight road or border, and all miss it or all hit it. These never do.
+    """
+    return (0.37 + row * 0.6180339887498949) % 1, (0.61 + col * 0.4142135623730951) % 1
+
+
+@kernel
+def _fill(edges: Floats, parts: int, top: int, left: int, height: int, width: int, sampled: bool) -> Bools:
+    """Scan each row along its middle from the left, counting the edges crossed by their direction."""
     turns = np.zeros((height, width + 1), dtype=np.int16)
     for i in range(len(edges)):
         x1, y1, x2, y2 = edges[i, 0] * parts, edges[i, 1] * parts, edges[i, 2] * parts, edges[i, 3] * parts
         first, last = math.ceil(min(y1, y2) - 0.5), math.ceil(max(y1, y2) - 0.5)
         for row in range(max(first, top), min(last, top + height)):
-            col = math.ceil(x1 + (row + 0.5 - y1) * (x2 - x1) / (y2 - y1) - 0.5)
+            right = sample_point(row, 0)[0] if sampled else 0.5
+            col = math.ceil(x1 + (row + 0.5 - y1) * (x2 - x1) / (y2 - y1) - right)
             turns[row - top, min(max(col - left, 0), width)] += 1 if y2 > y1 else -1
+        if sampled and x1 != x2 and max(x1, x2) >= left and min(x1, x2) <= left + width:
+            _turn_to_samples(turns, x1, y1, x2, y2, top, left)
     inside = np.zeros((height, width), dtype=np.bool_)
     for row in range(height):
         winding = 0
@@ -76,19 +91,44 @@ def _fill(edges: Floats, parts: int, top: int, left: int, height: int, width: in
 
 
 @kernel
-def _crossed(edges: Floats, top: int, left: int, height: int, width: int) -> Bools:
+def _turn_to_samples(turns: Array, x1: float, y1: float, x2: float, y2: float, top: int, left: int) -> None:
+    """Count an edge where it passes between the middle of a row and a sample point."""
+    height, width = turns.shape[0], turns.shape[1] - 1
+    for row in range(max(math.floor(min(y1, y2)), top), min(math.floor(max(y1, y2)) + 1, top + height)):
+        right, (west, east) = sample_point(row, 0)[0], _span_between(x1, y1, x2, y2, row, row + 1)
+        for col in range(max(math.ceil(west - right), left), min(math.ceil(east - right), left + width)):
+            y = y1 + (col + right - x1) * (y2 - y1) / (x2 - x1)
+            passed = int(y <= row + sample_point(row, col)[1]) - int(y <= row + 0.5)
+            turn = passed if x2 < x1 else -passed
+            turns[row - top, col - left] += turn
+            turns[row - top, col - left + 1] -= turn
+
+
+@kernel
+def _span_between(
+    x1: float, y1: float, x2: float, y2: float, upper: float, lower: float
+) -> tuple[float, float]:
+    """The least and greatest x of an edge between two values of y."""
+    xa, xb = x1, x2
+    if not upper <= y1 <= lower and y1 != y2:
+        xa = x1 + (min(max(y1, upper), lower) - y1) * (x2 - x1) / (y2 - y1)
+    if not upper <= y2 <= lower and y1 != y2:
+        xb = x1 + (min(max(y2, upper), lower) - y1) * (x2 - x1) / (y2 - y1)
+    return min(xa, xb), max(xa, xb)
+
+
+@kernel
+def _crossed(edges: Floats, parts: int, top: int, left: int, height: int, width: int) -> Bools:
     """Cells whose inside an edge passes through."""
     crossed = np.zeros((height, width), dtype=np.bool_)
     for i in range(len(edges)):
-        x1, y1, x2, y2 = edges[i, 0], edges[i, 1], edges[i, 2], edges[i, 3]
+        x1, y1, x2, y2 = edges[i, 0] * parts, edges[i, 1] * parts, edges[i, 2] * parts, edges[i, 3] * parts
         for row in range(max(math.floor(min(y1, y2)), top), min(math.floor(max(y1, y2)) + 1, top + height)):
             upper, lower = max(min(y1, y2), row + EDGE_TOLERANCE), min(max(y1, y2), row + 1 - EDGE_TOLERANCE)
             if upper > lower:
                 continue
-            xa, xb = x1, x2
-            if y1 != y2:
-                xa, xb = x1 + (upper - y1) * (x2 - x1) / (y2 - y1), x1 + (lower - y1) * (x2 - x1) / (y2 - y1)
-            first, last = math.floor(min(xa, xb) + EDGE_TOLERANCE), math.floor(max(xa, xb) - EDGE_TOLERANCE)
+            west, east = _span_between(x1, y1, x2, y2, upper, lower)
+            first, last = math.floor(west + EDGE_TOLERANCE), math.floor(east - EDGE_TOLERANCE)
             for col in range(max(first, left), min(last + 1, left + width)):
                 crossed[row - top, col - left] = True
     return crossed

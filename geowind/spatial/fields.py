@@ -97,7 +97,7 @@ class Gridded:
             order = np.argsort(boxes.row if len(window.rows) > len(window.cols) else boxes.col)
             for half in np.array_split(order, 2):
                 found[:, half] = self._statistics(boxes[half])
-        elif window.size:
+        elif window.size and boxes.col.size:
             found = resample.box_statistics(self.read(window), window, boxes)
         return found
 

@@ -192,7 +192,7 @@ class Cells:
         """The centres as points in space."""
         return earth.to_space(*self.lonlat)
 
-    @property
+    @cached_property
     def window(self) -> Grid:
         """The smallest window that holds them."""
         return self.grid.around(floats(self.col) + 0.5, floats(self.row) + 0.5)
@@ -200,6 +200,12 @@ class Cells:
     def index_in(self, window: Grid) -> tuple[Ints, Ints]:
         """Where they lie in an array of a window that holds them."""
         return self.row - window.rows.start, self.col - window.cols.start
+
+    def pick_sub_cells(self, fine: Bools) -> Bools:
+        """From an array of their subdivided `window`, their own part, shaped (cell, sub-cell)."""
+        height, width = self.window.shape
+        parts, (row, col) = len(fine) // height, self.index_in(self.window)
+        return fine.reshape(height, parts, width, parts)[row, :, col, :].reshape(len(self), parts**2)
 
     def subdivided(self, parts: int) -> "Cells":
         """Their sub-cells, cell by cell, and row by row within each."""
