@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+import shapely
+
+from geowind.spatial import earth, patch, shapes
+from geowind.spatial.coverage import Coverage, sample_point
+from geowind.spatial.distance import PIECE_DEGREES, Nearest
+from geowind.spatial.grid import Grid
+from tests import oracle
+from tests.worlds import area_km2
+
+
+@pytest.mark.parametrize(("lon", "lat"), [(0, 0), (10, 64), (180, -35), (-100, 80)])
+def test_distance_is_to_the_nearest_point_of_a_line(lon, lat):
+    rng = np.random.default_rng(4)
+    lines = shapely.linestrings(rng.uniform(-3, 3, (5, 3, 2)) + np.array([lon, lat]))
+    points, dense = rng.uniform(-5, 5, (20, 2)) + np.array([lon, lat]), oracle.densified(lines, 0.001)
+    got, _ = Nearest(shapes.segments(lines, PIECE_DEGREES)).to(earth.to_space(*points.T))
+    assert got == pytest.approx([oracle.nearest(*point, dense)[0] for point in points], rel=1e-4, abs=0.02)
+
+
+def test_cell_areas_are_true_areas():
+    grid = Grid(earth.LONLAT, 10, 70, 0.25, 0.25, range(40), range(4))
+    assert grid.cell_areas_km2().sum() == pytest.approx(area_km2(shapely.box(10, 60, 11, 70)), rel=1e-4)
+
+
+def test_coverage_agrees_with_shapely_for_overlaps_and_holes():
+    grid, rng = Grid(earth.LONLAT, 0, 1, 0.01, 0.01, range(100), range(100)), np.random.default_rng(5)
+    centres = shapely.points(rng.random((12, 2)))
+    rings = shapely.difference(shapely.buffer(centres, 0.2), shapely.buffer(centres, 0.1))
+    lon, lat = np.meshgrid(np.arange(0.005, 1, 0.01), np.arange(0.995, 0, -0.01))
+    expected = shapely.contains_xy(shapely.union_all(rings), lon, lat)
+    np.testing.assert_array_equal(Coverage(rings, grid).centres(grid), expected)
+
+    right, down = np.array([[sample_point(row, col) for col in range(100)] for row in range(100)]).T / 100
+    expected = shapely.contains_xy(shapely.union_all(rings), lon - 0.005 + right.T, lat + 0.005 - down.T)
+    np.testing.assert_array_equal(Coverage(rings, grid).samples(grid), expected)
+
+
+@pytest.mark.parametrize(("strip_m", "whole"), [(400, True), (600, False)])
+def test_only_a_wide_strip_breaks_a_patch(strip_m, whole):
+    window = Grid("EPSG:32631", 500_000, 1_000_000, 1000, 1000, range(3), range(6))
+    free = np.ones((30, 60), dtype=bool)
+    free[:, 30 : 30 + strip_m // 100] = False
+    grown = patch.grow(window, free, np.ones((3, 6)), window.cell_areas_km2(), (15, 25), 12)
+    assert grown.whole == whole

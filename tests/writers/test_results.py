@@ -1,0 +1,117 @@
+import csv
+import hashlib
+import json
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import rasterio
+
+import geowind
+from geowind.writers import folder, results
+
+LAYERS = """wind_speed_m_s weibull_a_m_s weibull_k power_density_w_m2 gross_capacity_factor capacity_factor
+aep_mwh capex_per_kw opex_per_kw_year lcoe_per_mwh npv_per_kw depth_m shore_km port_km subsea_cable_km
+land_cable_km available_fraction capacity_mw technology design"""
+
+
+def contents(path):
+    return {
+        file.relative_to(path).as_posix(): file.read_bytes() for file in path.rglob("*") if file.is_file()
+    }
+
+
+def test_every_layer_is_a_cloud_optimised_geotiff_with_units(coast_result):
+    for name in LAYERS.split():
+        with rasterio.open(coast_result.path / f"rasters/{name}.tif") as file:
+            assert file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+            assert file.units[0] == coast_result.layers[name].units
+            assert file.nodata == 0 if name in ("technology", "design") else np.isnan(file.nodata)
+    assert coast_result.layers.lcoe_per_mwh.units == "USD/MWh"
+    assert coast_result.layers.lcoe_per_mwh.chunks
+
+
+def test_the_three_site_files_agree_and_geojson_follows_rfc_7946(coast_result):
+    text = (coast_result.path / "vectors/sites.geojson").read_text("utf-8")
+    assert "crs" not in json.loads(text, parse_constant=pytest.fail)
+    sites = gpd.read_file(coast_result.path / "vectors/sites.geojson")
+    assert all(shape.exterior.is_ccw for shape in sites.geometry)
+    with (coast_result.path / "tables/sites.csv").open() as file:
+        in_table = [float(row["lcoe_per_mwh"]) for row in csv.DictReader(file)]
+    assert in_table == list(sites.lcoe_per_mwh) == list(coast_result.sites.lcoe_per_mwh)
+
+
+def test_run_json_has_defaults_and_checksums_and_runs_again(coast_result, tmp_path):
+    run = coast_result.run
+    assert (run["format"], run["study"]["offshore"]["min_shore_km"]) == (1, 10)
+    wind = next(entry for entry in run["inputs"] if entry["key"] == "wind.weibull_a")
+    assert wind["sha256"] == hashlib.sha256((coast_result.path.parent / "a.tif").read_bytes()).hexdigest()
+    again = geowind.screen(
+        geowind.Study.from_dict(run["study"], coast_result.path.parent), tmp_path / "again"
+    )
+    assert again.sites.equals(coast_result.sites)
+
+
+def test_a_name_never_runs_in_a_spreadsheet(world):
+    (world.folder / "mine.csv").write_text("name,lat,lon\n=1+1,54.5,4.2\n@x,54.6,4.2\n")
+    result = world.screen({"sites.candidates": "mine.csv"})
+    with (result.path / "tables/candidates.csv").open() as file:
+        assert {row["name"] for row in csv.DictReader(file)} == {"'=1+1", "'@x"}
+    assert set(result.candidates.name) == {"=1+1", "@x"}
+
+
+@pytest.mark.parametrize("own_file", [None, "notes.txt", "rasters/mine.tif"])
+def test_a_new_run_replaces_the_old_result_and_nothing_else(world, own_file):
+    out = world.screen().path
+    if own_file:
+        (out / own_file).write_text("mine")
+    result = world.screen({"output.layers": ["depth_m"], "output.report": True}, out)
+    assert list(result.layers) == ["depth_m"]
+    assert set(contents(out)) == {*result.run["files"], "run.json", own_file} - {None}
+    assert not list(world.folder.glob(".*"))
+
+
+def test_a_users_file_under_a_results_name_is_not_replaced(world):
+    (world.folder / "out/tables").mkdir(parents=True)
+    (world.folder / "out/tables/sites.csv").write_text("mine")
+    with pytest.raises(geowind.InputError, match=r"tables/sites\.csv, which geowind did not write"):
+        world.screen(out=world.folder / "out")
+    assert contents(world.folder / "out") == {"tables/sites.csv": b"mine"}
+
+
+def test_a_failure_while_writing_leaves_the_last_result(world, monkeypatch):
+    out = world.screen().path
+    before = contents(out)
+
+    def disk_full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(results, "write_csv", disk_full)
+    with pytest.raises(geowind.InputError, match="No space left"):
+        world.screen({"finance.discount_rate": 0.1}, out)
+    assert contents(out) == before
+
+
+def test_a_failure_while_moving_files_puts_the_last_result_back(world, monkeypatch):
+    out = world.screen().path
+    (out / "notes.txt").write_text("mine")
+    before, replace = contents(out), folder.Path.replace
+
+    def locked(source, target):
+        if source.parent.parent.name == "result" and source.name == "sites.csv":
+            raise PermissionError(13, "in use")
+        return replace(source, target)
+
+    monkeypatch.setattr(folder.Path, "replace", locked)
+    with pytest.raises(geowind.InputError, match="in use"):
+        world.screen({"finance.discount_rate": 0.1}, out)
+    assert contents(out) == before
+
+
+def test_only_a_whole_result_opens(world):
+    out = world.screen().path
+    (out / "rasters/depth_m.tif").unlink()
+    with pytest.raises(geowind.InputError, match=r"depth_m\.tif is missing"):
+        geowind.open_result(out)
+    with pytest.raises(geowind.InputError, match=r"no run\.json"):
+        geowind.open_result(world.folder)
