@@ -41,7 +41,16 @@ class Table(BaseModel):
                 raise KeyProblem(key, cls.refused[key])
             if key not in cls.model_fields:
                 raise KeyProblem(key, f"unknown key. {suggestion(str(key), cls.model_fields)}")
-        return {key: value for key, value in data.items() if value is not None}
+        given = {key: value for key, value in data.items() if value is not None}
+        # An inner table that names only some keys keeps its default's values for the others.
+        for key, value in given.items():
+            if isinstance(value, dict) and isinstance(default := cls.model_fields[key].default, DataTable):
+                given[key] = dict(default) | value
+        return given
+
+
+class DataTable(Table):
+    """A table of figures that have no defaults of their own, since it stands in several places."""
 
 
 def fraction(lowest: float = 0.0, *, one_allowed: bool = False) -> AfterValidator:
@@ -60,7 +69,7 @@ def fraction(lowest: float = 0.0, *, one_allowed: bool = False) -> AfterValidato
     return AfterValidator(check)
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
@@ -73,7 +82,7 @@ NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, fraction()]
 Rate = Annotated[float, fraction(lowest=-0.2)]
 Whole = Annotated[int, BeforeValidator(_as_whole)]
-OneOrMore = Annotated[list[T], Field(min_length=1), BeforeValidator(_as_list)]
+OneOrMore = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list)]
 Currency = Annotated[str, Field(min_length=1, max_length=12), AfterValidator(str.upper)]
 
 
@@ -82,10 +91,3 @@ def kind_of(value: Any) -> str:
     if isinstance(value, dict | Table):
         return "<table>"
     return "<word>" if isinstance(value, str) else "<number>"
-
-
-def uniform(value: Any) -> Any:
-    """Refuse a layer where only one number for the whole study is built."""
-    if (isinstance(value, dict) and "path" in value) or (isinstance(value, str) and value[-1:].isalpha()):
-        raise InputError(not_built("a value that varies by place", "Give one number, without quotes."))
-    return value

@@ -71,7 +71,7 @@ def cell(result, longitude, latitude):
     """The values of the cell at a place, and the longitude and latitude of its centre."""
     to_grid = pyproj.Transformer.from_crs(4326, result.layers.rio.crs, always_xy=True)
     x, y = to_grid.transform(longitude, latitude)
-    found = result.layers.sel(x=x, y=y, method="nearest").compute()
+    found = result.layers.load().sel(x=x, y=y, method="nearest")
     lon, lat = to_grid.transform(float(found.x), float(found.y), direction="INVERSE")
     return {name: float(value) for name, value in found.items()} | {"lon": lon, "lat": lat}
 

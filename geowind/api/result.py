@@ -13,12 +13,14 @@ import pyogrio
 import rioxarray
 import xarray as xr
 
+from geowind.api.explain import explain_cell
 from geowind.errors import InputError
 from geowind.layers import LAYERS
-from geowind.report.map import MAPPED_LAYER, build_map
+from geowind.report.map import MAPPED_LAYERS, build_map
 from geowind.screening.farms import WHOLE_COLUMNS
+from geowind.writers.features import read_csv
 from geowind.writers.folder import RUN_FILE
-from geowind.writers.results import BACKDROP_FILE, DESIGNS_FILE, SITES_FILE, raster_file
+from geowind.writers.results import BACKDROP_FILE, SITES_FILE, raster_file, table_file
 from geowind.writers.run_record import RESULT_FORMAT
 
 
@@ -66,18 +68,55 @@ class Result:
     @cached_property
     def designs(self) -> pd.DataFrame:
         """The designs that were offered, by the number that the `design` layer uses."""
-        return pd.read_csv(self.path / DESIGNS_FILE, index_col="design")
+        return self._table("designs").set_index("design")
+
+    @property
+    def cables(self) -> gpd.GeoDataFrame:
+        """The route from each site's centroid to the grid."""
+        return self._places["cables"]
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        """Area, capacity, energy and mean LCOE by zone and technology."""
+        return self._table("zones")
+
+    @cached_property
+    def supply_curve(self) -> pd.DataFrame:
+        """The capacity and energy at or below each LCOE."""
+        return self._table("supply_curve")
+
+    @cached_property
+    def exclusions(self) -> pd.DataFrame:
+        """What each exclusion and limit covers."""
+        return self._table("exclusions")
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        """The best sites' LCOE as one input moves."""
+        return self._table("sensitivity")
+
+    def explain(self, lat: float, lon: float) -> dict[str, Any]:
+        """One cell: its wind, each loss and cost, the designs that lost, or why it is blank or excluded.
+
+        It reads this folder alone, so it still agrees with the rasters after the inputs have changed.
+        """
+        return explain_cell(self.path, self.run, self.designs, lat, lon)
 
     def map(self) -> folium.Map:
         """The map of `map.html`, to show in a notebook or to add layers to."""
-        raster = raster_file(MAPPED_LAYER)
-        path = self.path / raster if raster in self.run["files"] else None
-        return build_map(self.run, path, _layers_of(self.path / BACKDROP_FILE), self._places)
+        files = {name: raster_file(name) for name in MAPPED_LAYERS}
+        rasters = {name: self.path / file for name, file in files.items() if file in self.run["files"]}
+        return build_map(self.run, rasters, _layers_of(self.path / BACKDROP_FILE), self._places)
 
     @cached_property
     def _places(self) -> dict[str, gpd.GeoDataFrame]:
-        whole = dict.fromkeys(WHOLE_COLUMNS, "Int64")
-        return {name: frame.astype(whole) for name, frame in _layers_of(self.path / SITES_FILE).items()}
+        return {
+            name: frame.astype({column: "Int64" for column in WHOLE_COLUMNS if column in frame})
+            for name, frame in _layers_of(self.path / SITES_FILE).items()
+        }
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return read_csv(self.path / table_file(name))
 
 
 def _layers_of(path: Path) -> dict[str, gpd.GeoDataFrame]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from geowind.api.result import Result, open_result
 from geowind.errors import InputError, python_warning
-from geowind.report.map import MAPPED_LAYER
+from geowind.report.map import MAPPED_LAYERS
 from geowind.screening.run import run_screening
 from geowind.screening.tasks import Progress, Runner, no_progress
 from geowind.study.study import Study
@@ -34,7 +34,7 @@ def screen(
             raise InputError(f"{name}: {value} will not do. Give 1 or more.")
     folder = (study.path("results") if out is None else Path(out).expanduser()).resolve()
     runner, output = Runner(workers, progress or no_progress), study.output
-    for_map_only = [MAPPED_LAYER] if output.report and MAPPED_LAYER not in output.layers else []
+    for_map_only = [name for name in MAPPED_LAYERS if output.report and name not in output.layers]
 
     with work_folder(folder) as work:
         screening = run_screening(study, work / "tiles", runner, tile_size)

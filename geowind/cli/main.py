@@ -91,6 +91,23 @@ def screen(
 
 
 @app.command()
+def explain(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.", readable=False)],
+    lat: Annotated[float, typer.Option(metavar="Y", help="Latitude in degrees; south is negative.")],
+    lon: Annotated[float, typer.Option(metavar="X", help="Longitude in degrees; west is negative.")],
+    as_json: Json = False,
+) -> None:
+    """Show how one cell's LCOE comes about, or why it has none."""
+    from geowind.cli.explanation import print_explanation
+
+    found = geowind.open_result(folder).explain(lat, lon)
+    if as_json:
+        _print_json(found)
+    else:
+        print_explanation(found)
+
+
+@app.command()
 def turbines(
     text: Annotated[
         str, typer.Argument(metavar="[TEXT]", help="Part of a name or maker.", show_default=False)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _BEST = 5
 
 
-def _console() -> Console:
+def plain_console() -> Console:
     """Prints users' text as it is, and never squeezes a table that goes to a file."""
     return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
 
@@ -46,7 +46,7 @@ def print_warnings(messages: Iterable[str]) -> None:
         print(f"Warning: {message}", file=sys.stderr)
 
 
-def _table(title: str | None, left: int, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+def text_table(title: str | None, left: int, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     """A table whose first `left` columns hold text, and the others numbers."""
     table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
     table.show_edge, table.padding = False, (0, 1, 0, 0)
@@ -64,6 +64,7 @@ def summary_document(result: "Result") -> dict[str, Any]:
         "out": str(result.path),
         "currency": result.run["study"]["finance"]["currency"],
         "areas": result.run["areas"],
+        "potential": result.run["potential"],
         "sites": records(result.sites),
         "candidates": [] if result.candidates is None else records(result.candidates),
         "warnings": result.warnings,
@@ -72,7 +73,7 @@ def summary_document(result: "Result") -> dict[str, Any]:
 
 
 def print_summary(result: "Result") -> None:
-    console, run, summary = _console(), result.run, summary_document(result)
+    console, run, summary = plain_console(), result.run, summary_document(result)
     (height, width), (cell_x_km, cell_y_km) = run["grid"]["shape"], run["grid"]["cell_km"]
     console.print(f"\n{run['study']['name']}", style="bold")
     if run["study"]["description"]:
@@ -84,6 +85,10 @@ def print_summary(result: "Result") -> None:
                 f"of which {km2(area['available_km2'])} are available" if area["screened"] else "not screened"
             )
             console.print(f"{setting.capitalize()}: {km2(area['region_km2'])}, {state}")
+    if run["potential"]:
+        console.print()
+        console.print(_potential_table(run))
+        console.print(_potential_note(run))
     for setting in (setting for setting, area in run["areas"].items() if area["screened"]):
         sites = [site for site in summary["sites"] if site["setting"] == setting]
         console.print()
@@ -97,6 +102,7 @@ def print_summary(result: "Result") -> None:
         "map.html": "the map, in a browser",
         "tables/sites.csv": "every site's figures",
         "tables/candidates.csv": "your own candidates",
+        "tables/zones.csv": "the potential; its supply curve lies beside it",
         "rasters": "GeoTIFFs for GIS",
         "vectors/sites.gpkg": "site outlines for GIS",
     }.items():
@@ -104,10 +110,38 @@ def print_summary(result: "Result") -> None:
             console.print(f"  {folder / name}  ({what})", soft_wrap=True)
 
 
+def _potential_table(run: Mapping[str, Any]) -> Table:
+    finance = run["study"]["finance"]
+    price, keys = finance["price_per_mwh"], {"capacity_mw": "Total\nGW", "energy_gwh": "Total\nTWh/year"}
+    title = "Potential"
+    if price is not None:
+        keys |= {"economic_mw": "Economic\nGW", "economic_gwh": "Economic\nTWh/year"}
+        limit = "the local price" if isinstance(price, dict) else f"{price:,g} {finance['currency']}/MWh"
+        title += f" (economic: up to {limit})"
+    sums = dict(run["potential"])
+    if len(sums) > 1:
+        sums["all"] = {key: sum(row[key] for row in sums.values()) for key in keys}
+    decimals = 1 if sum(row["capacity_mw"] for row in run["potential"].values()) > 10_000 else 3
+    rows = [[name, *(f"{row[key] / 1000:,.{decimals}f}" for key in keys)] for name, row in sums.items()]
+    return text_table(title, 1, ["Type", *keys.values()], rows)
+
+
+def _potential_note(run: Mapping[str, Any]) -> str:
+    rules: dict[str, list[str]] = {}
+    for name, row in run["potential"].items():
+        rule = f"{100 * row['usable_share']:g}% of the available area at {row['density_mw_per_km2']:g} MW/km²"
+        rules.setdefault(rule, []).append(name)
+    parts = [rule + f" ({', '.join(names)})" * (len(rules) > 1) for rule, names in rules.items()]
+    unpriced = " Set finance.price_per_mwh for the economic part." * (
+        run["study"]["finance"]["price_per_mwh"] is None
+    )
+    return f"On {' and '.join(parts)}. Wakes between farms are left out.{unpriced}"
+
+
 def _site_table(setting: str, sites: Sequence[Mapping[str, Any]], currency: str) -> Table:
     from geowind.report.text import figure, unit
 
-    layers = {"lcoe_per_mwh": "LCOE", "capacity_factor": "Net capacity\nfactor", "wind_speed_m_s": "Wind"}
+    layers = {"lcoe_per_mwh": "LCOE", "capacity_factor": "Net\nCF", "wind_speed_m_s": "Wind"}
     layers |= (
         {"depth_m": "Depth", "shore_km": "Shore"} if setting == "offshore" else {"land_cable_km": "To grid"}
     )
@@ -115,10 +149,11 @@ def _site_table(setting: str, sites: Sequence[Mapping[str, Any]], currency: str)
     rows = [
         [str(site["rank"]), site["technology"], f"{site['latitude']:.3f}", f"{site['longitude']:.3f}"]
         + [figure(name, site[name]) for name in layers]
+        + [f"{site['lcoe_low_per_mwh']:,.0f}-{site['lcoe_high_per_mwh']:,.0f}", f"{site['top5_chance']:.0%}"]
         for site in sites[:_BEST]
     ]
     title = f"Best {setting} sites ({len(rows)} of {len(sites)}), {sites[0]['capacity_mw']:,g} MW each"
-    return _table(title, 2, ["#", "Type", "Lat", "Lon", *headers], rows)
+    return text_table(title, 2, ["#", "Type", "Lat", "Lon", *headers, "LCOE\nP10-P90", "Top 5\nchance"], rows)
 
 
 def print_turbines(turbines: Sequence[Mapping[str, Any]], text: str) -> None:
@@ -133,4 +168,4 @@ def print_turbines(turbines: Sequence[Mapping[str, Any]], text: str) -> None:
         ]
         for turbine in turbines
     ]
-    _console().print(_table(None, 2, ["Name", "Source", "Rated\nkW", "Rotor\nm", "Hub\nm"], rows))
+    plain_console().print(text_table(None, 2, ["Name", "Source", "Rated\nkW", "Rotor\nm", "Hub\nm"], rows))

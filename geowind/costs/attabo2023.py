@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from geowind.arrays import Floats, Values
+from geowind.by_place import Cost
 from geowind.costs.model import CostModel, Items, Place, Plant
 from geowind.settings import Currency, NonNegative, Positive
 
@@ -15,11 +16,11 @@ class Attabo2023(CostModel):
     technologies = ("fixed",)
     # The paper states no range. These are the deepest fixed foundations and the farthest ports
     # in NREL's ORBIT runs; the square in the O&M function runs away beyond them.
-    valid_up_to: ClassVar[Mapping[str, float]] = {"depth_m": 60, "port_km": 300}
+    valid_up_to: ClassVar[Mapping[str, Mapping[str, float]]] = {"fixed": {"depth_m": 60, "port_km": 300}}
 
     model: str = "attabo2023"
     currency: Currency | None = "USD"
-    turbine_per_kw: NonNegative
+    turbine_per_kw: Cost
     foundation_scale: Positive = 1.0
     foundation_base_per_mw: NonNegative = 270_667
     foundation_per_mw_m: NonNegative = 14_557
@@ -52,8 +53,11 @@ class Attabo2023(CostModel):
     def opex_items(self, plant: Plant, place: Place, capex_per_kw: Floats, mwh_per_kw: Floats) -> Items:
         return {"operation": self.opex_per_mw_year(place.port_km) / 1000}
 
-    def caveat(self, technology: str) -> str:
-        return (
+    def cable_prices(self, plant: Plant) -> tuple[float, float]:
+        return self.subsea_cable_per_mw_km, self.land_cable_per_mw_km
+
+    def caveats(self, plant: Plant) -> list[str]:
+        return [
             "attabo2023 has prices of 2011 to 2021 and no installation, development or finance costs, "
             "so offshore LCOE comes out well below today's."
-        )
+        ]

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from geowind.arrays import Floats, Values, floats
 from geowind.settings import Currency, Positive, Table
 from geowind.turbines.turbine import Turbine
@@ -23,11 +25,14 @@ class Plant:
     export: str | None
     """ac or dc at sea"""
     farm_mw: float
+    wave_height_m: float = 0.0
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where it is built, with one value for each cell. On land, what concerns the sea is NaN."""
+    """Where it is built, with one value for each cell. On land, what concerns the sea is NaN, but for
+    the subsea cable of an island.
+    """
 
     depth_m: Floats
     shore_km: Floats
@@ -48,14 +53,21 @@ def total(items: Items) -> Floats:
     return floats(sum(items.values(), 0.0))
 
 
+def land_connection(place: Place, subsea_per_mw_km: float, land_per_mw_km: float) -> Floats:
+    """The cost per kW of a cable that has a subsea part only in some cells."""
+    return (
+        subsea_per_mw_km * np.nan_to_num(place.subsea_cable_km) + land_per_mw_km * place.land_cable_km
+    ) / 1000
+
+
 class CostModel(Table):
     """A cost model. Its fields are its data, and each is a key of `costs` in the study file."""
 
     source: ClassVar[str]
     technologies: ClassVar[tuple[str, ...]]
     """What it can price."""
-    valid_up_to: ClassVar[Mapping[str, float]] = {}
-    """The highest value of each field of `Place` that it can be trusted for."""
+    valid_up_to: ClassVar[Mapping[str, Mapping[str, float]]] = {}
+    """By technology, the highest value of each field of `Place` that it can be trusted for."""
     prices_size: ClassVar[bool] = False
     """Whether a taller tower or a larger rotor costs more."""
 
@@ -73,9 +85,13 @@ class CostModel(Table):
     def opex_items(self, plant: Plant, place: Place, capex_per_kw: Floats, mwh_per_kw: Floats) -> Items:
         """O&M per kW in the first year, before `opex_scale`."""
 
-    def caveat(self, technology: str) -> str | None:
-        """What a user should know when this model prices this technology."""
-        return None
+    def cable_prices(self, plant: Plant) -> tuple[float, float]:
+        """What a km of cable adds at sea and on land. Their ratio steers the route."""
+        return 1.0, 1.0
+
+    def caveats(self, plant: Plant) -> list[str]:
+        """What a user should know when this model prices this plant."""
+        return []
 
     def costs(self, plant: Plant, place: Place, mwh_per_kw: Floats, exchange_rate: float = 1.0) -> Costs:
         capex = _scaled(self.capex_items(plant, place), self.capex_scale)

@@ -1,19 +1,23 @@
 """The user's own costs per kW."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from geowind.arrays import Floats
+from geowind.arrays import Floats, Values
+from geowind.by_place import Cost
 from geowind.costs.model import CostModel, Items, Place, Plant
-from geowind.settings import Fraction, KeyProblem, NonNegative, Positive, kind_of, uniform
+from geowind.settings import Fraction, KeyProblem, Positive
 
-Cost = Annotated[NonNegative, BeforeValidator(uniform)]
+
+def _lump_or_items(value: Any) -> str:
+    return "<items>" if isinstance(value, dict) and "path" not in value else "<lump>"
+
+
 Capex = Annotated[
-    Annotated[Cost, Tag("<number>")] | Annotated[dict[str, Cost], Field(min_length=1), Tag("<table>")],
-    Discriminator(kind_of, custom_error_type="float_type"),
-    BeforeValidator(uniform),
+    Annotated[Cost, Tag("<lump>")] | Annotated[dict[str, Cost], Field(min_length=1), Tag("<items>")],
+    Discriminator(_lump_or_items),
 ]
 
 
@@ -42,15 +46,15 @@ class PerKw(CostModel):
             )
         return self
 
-    def _items(self, technology: str) -> dict[str, float]:
-        floating = technology == "floating" and self.floating_capex_per_kw
-        capex = floating or self.capex_per_kw
+    def _items(self, technology: str) -> dict[str, Values]:
+        floating = self.floating_capex_per_kw if technology == "floating" else None
+        capex = self.capex_per_kw if floating is None else floating
         return dict(capex) if isinstance(capex, dict) else {"plant": capex}
 
     def capex_items(self, plant: Plant, place: Place) -> Items:
         items = self._items(plant.technology)
         if "foundation" in items:
-            items["foundation"] *= self.foundation_scale
+            items["foundation"] = items["foundation"] * self.foundation_scale
         cable_km = place.land_cable_km + np.nan_to_num(place.subsea_cable_km)
         return {**items, "cable": items.get("cable", 0) + self.cable_per_mw_km * cable_km / 1000}
 
@@ -60,7 +64,7 @@ class PerKw(CostModel):
             "variable": self.opex_per_mwh * mwh_per_kw,
         }
 
-    def caveat(self, technology: str) -> str | None:
-        if technology == "floating" and self.floating_capex_per_kw is None:
-            return "floating foundations are priced like fixed ones. Set floating_capex_per_kw."
-        return None
+    def caveats(self, plant: Plant) -> list[str]:
+        if plant.technology == "floating" and self.floating_capex_per_kw is None:
+            return ["floating foundations are priced like fixed ones. Set floating_capex_per_kw."]
+        return []

@@ -1,7 +1,7 @@
 """The wind at a hub, as a Weibull distribution or as records, behind one interface."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -25,6 +25,9 @@ class HubWind(Protocol):
     def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
         """Mean of a curve, with all speeds multiplied by the factor."""
 
+    def scaled(self, factor: float) -> "HubWind":
+        """The same wind, with all speeds multiplied by the factor."""
+
 
 @dataclass(frozen=True)
 class WeibullWind:
@@ -39,6 +42,9 @@ class WeibullWind:
 
     def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
         return weibull_mean(curve, self.a_m_s * speed_factor, self.k)
+
+    def scaled(self, factor: float) -> "WeibullWind":
+        return WeibullWind(self.a_m_s * factor, self.k)
 
 
 @dataclass(frozen=True)
@@ -75,3 +81,8 @@ class RecordedWind:
 
     def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
         return self._blend(lambda share: self.records.mean(curve, share.node, share.factor * speed_factor))
+
+    def scaled(self, factor: float) -> "RecordedWind":
+        return RecordedWind(
+            self.records, [replace(share, factor=share.factor * factor) for share in self.shares]
+        )

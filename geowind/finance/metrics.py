@@ -13,9 +13,9 @@ from geowind.finance.discounting import capital_recovery_factor, present_value_f
 class Terms:
     """The financial terms of a project, all real."""
 
-    discount_rate: float
+    discount_rate: Values
     lifetime_years: int
-    price_per_mwh: float = math.nan
+    price_per_mwh: Values = math.nan
     opex_escalation: float = 0.0
     salvage_fraction: float = 0.0
     fixed_charge_rate: float | None = None
@@ -72,4 +72,4 @@ def irr(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -
 def payback_years(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:
     """CAPEX over the first year's income less O&M; NaN where income does not cover O&M."""
     margin = terms.price_per_mwh * mwh_per_year - opex_per_year
-    return capex / margin if margin > 0 else math.nan
+    return float(capex / margin) if margin > 0 else math.nan

@@ -15,13 +15,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.errors import InputError, Warn, listed, suggestion
 from geowind.readers.crs import settle_crs
-from geowind.readers.table import Table, read_table
+from geowind.readers.table import Table, plain, read_table
 from geowind.readers.text import read_bytes
 from geowind.spatial import shapes
 from geowind.spatial.earth import LONLAT
 
 _LATITUDE = r"(lat|latitude|y|northing)(deg|degrees|dd|n)?"
 _LONGITUDE = r"(lon|long|lng|longitude|x|easting)(deg|degrees|dd|e)?"
+_NAME_COLUMNS = ("name", "sitename", "site", "project", "label", "title", "id")
 TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls"}
 
 
@@ -45,6 +46,15 @@ class Features:
             return floats(pd.to_numeric(column).astype(float))
         except (ValueError, TypeError) as error:
             raise InputError(f'the column "{name}" must hold numbers ({error}). Choose another.') from error
+
+    def names(self, column: str | None, unnamed: str) -> list[str]:
+        """From a column, by default one that looks like names. A feature with none gets a number."""
+        by_plain = {plain(str(known)): known for known in self.columns}
+        column = column or next((by_plain[name] for name in _NAME_COLUMNS if name in by_plain), None)
+        names = [None] * len(self.shapes) if column is None else self.column(column).tolist()
+        return [
+            f"{unnamed} {i}" if pd.isna(name) or name == "" else str(name) for i, name in enumerate(names, 1)
+        ]
 
     def polygons(self) -> Array:
         if (shapely.get_dimensions(self.shapes) < 2).any():
@@ -81,18 +91,22 @@ def read_features(
         raise InputError("it has no features with a geometry. Check the file and its layer.")
     geometry = shapely.force_2d(geometry[chosen])
     settled = settle_crs(declared, crs, tuple(shapely.total_bounds(geometry)), warn)
-    geometry = shapes.to_lonlat(geometry, settled)
-    if not np.isfinite(shapely.get_coordinates(geometry)).all():
-        raise InputError(
-            "its coordinates lie outside its CRS. Name the right one with crs in the layer's table."
-        )
+    # Before they are projected: GEOS drops a loop of an invalid outline when it adds points to it.
     if (invalid := (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)).any():
         warn(f"{invalid.sum()} invalid polygon(s) were repaired.")
         geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
     sound = ~shapely.is_empty(geometry)
     if not sound.any():
         raise InputError("its polygons enclose no area. Check the file.")
-    return Features(geometry[sound], columns[chosen][sound], table)
+    geometry = shapes.to_lonlat(geometry[sound], settled)
+    if not np.isfinite(shapely.get_coordinates(geometry)).all():
+        raise InputError(
+            "its coordinates lie outside its CRS. Name the right one with crs in the layer's table."
+        )
+    # Rings that touch may come to cross by a hair.
+    if (invalid := (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)).any():
+        geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
+    return Features(geometry, columns[chosen][sound], table)
 
 
 def _read_layer(path: Path, layer: str | None) -> tuple[Array, pd.DataFrame, Any]:

@@ -16,10 +16,12 @@ from geowind.spatial.region import middle
 from geowind.writers.features import records
 
 MAPPED_LAYER = "lcoe_per_mwh"
+MAPPED_LAYERS = (MAPPED_LAYER, "available_fraction")
 _LINES: dict[str, dict[str, Any]] = {
     "coast": {"label": "Coast", "color": "#1d3b4f", "weight": 1},
     "region": {"label": "Region", "color": "#555555", "weight": 1, "dashArray": "4 4"},
     "grid": {"label": "Grid", "color": "#d55e00", "weight": 1.8},
+    "cables": {"label": "Cables", "color": "#c2187a", "weight": 1.4},
     "ports": {"label": "Ports", "color": "#0072b2", "weight": 2},
 }
 _LAND = {"stroke": False, "fillColor": "#f1eee6", "fillOpacity": 1}
@@ -28,7 +30,7 @@ _OUTLINE = {"color": "#111111", "weight": 1.5, "fillColor": "#ffffff", "fillOpac
 
 def build_map(
     run: Mapping[str, Any],
-    raster: Path | None,
+    rasters: Mapping[str, Path],
     backdrop: Mapping[str, gpd.GeoDataFrame],
     places: Mapping[str, gpd.GeoDataFrame],
 ) -> folium.Map:
@@ -48,7 +50,9 @@ def build_map(
         folium.map.CustomPane("land", z_index=150).add_to(page)
         _shapes(backdrop["land"], _LAND, control=False, pane="land").add_to(page)
 
-    image = overlay(raster, LAYERS[MAPPED_LAYER].colours, meridian) if raster else None
+    image = None
+    if raster := rasters.get(MAPPED_LAYER):
+        image = overlay(raster, LAYERS[MAPPED_LAYER].colours, meridian, rasters.get("available_fraction"))
     if image:
         folium.map.CustomPane("layer", z_index=350).add_to(page)
         corners = [list(image.bounds[1::-1]), list(image.bounds[:1:-1])]
@@ -56,11 +60,20 @@ def build_map(
         folium.raster_layers.ImageOverlay(image.url, corners, name=label, opacity=0.9, pane="layer").add_to(
             page
         )
-    lines = {name: style for name, style in _LINES.items() if name in backdrop}
+    places = dict(places)
+    if not (cables := places.pop("cables").copy()).empty:
+        cables.geometry = shapes.moved(
+            cables.geometry.to_numpy(), lambda x, y: (earth.unwrap(x, meridian), y)
+        )
+        backdrop = {**backdrop, "cables": cables}
+    lines = {
+        name: style | {"key": "dot" if (backdrop[name].geom_type == "Point").all() else name}
+        for name, style in _LINES.items()
+        if name in backdrop
+    }
     for name, style in lines.items():
         dot = folium.CircleMarker(radius=4, fill=True)
-        is_point = name != "region"
-        look = style | {"fill": is_point and name != "coast", "fillOpacity": 0}
+        look = style | {"fill": name in ("grid", "ports"), "fillOpacity": 0}
         _shapes(backdrop[name], look, name=style["label"], marker=dot).add_to(page)
     for name, frame in places.items():
         _places(name, frame, currency, meridian).add_to(page)
@@ -77,7 +90,7 @@ def build_map(
         has_candidates="candidates" in places,
     )
     root = page.get_root()
-    root.header.add_child(folium.Element(render("head.html", study=study)))
+    root.header.add_child(folium.Element(render("head.html", study=study, has_sea="coast" in backdrop)))
     root.html.add_child(folium.Element(legend))
     return page
 

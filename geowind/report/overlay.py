@@ -61,8 +61,11 @@ def _latitude(northing: Values) -> Floats:
     return floats(np.degrees(np.arctan(np.sinh(northing))))
 
 
-def overlay(path: Path, colours: str, meridian: float) -> Overlay | None:
-    """Each pixel has the colour of the cell under its centre. None if the layer is all blank."""
+def overlay(path: Path, colours: str, meridian: float, available: Path | None = None) -> Overlay | None:
+    """Each pixel has the colour of the cell under its centre, paler the less of it is available.
+
+    None if the layer is all blank.
+    """
     raster = open_raster(path, None, None, None, lambda _: None)
     grid = raster.grid.near(meridian)
     west, south, east, north = grid.bounds
@@ -75,7 +78,8 @@ def overlay(path: Path, colours: str, meridian: float) -> Overlay | None:
         np.int32
     )
 
-    values = np.full((height, width), np.nan)
+    layers = [raster] + ([open_raster(available, None, None, None, lambda _: None)] if available else [])
+    sampled = np.full((len(layers), height, width), np.nan)
     for tile in grid.tiles(2048):
         here = (
             (row >= tile.rows.start)
@@ -83,11 +87,16 @@ def overlay(path: Path, colours: str, meridian: float) -> Overlay | None:
             & (col >= tile.cols.start)
             & (col < tile.cols.stop)
         )
-        values[here] = raster.read(tile)[row[here] - tile.rows.start, col[here] - tile.cols.start]
+        for layer, pixels in zip(layers, sampled, strict=True):
+            pixels[here] = layer.read(tile)[row[here] - tile.rows.start, col[here] - tile.cols.start]
+    values = sampled[0]
     if not np.isfinite(values).any():
         return None
     scale, png = Scale.fitted_to(values, colours), io.BytesIO()
-    matplotlib.image.imsave(png, scale.rgba(values), format="png", metadata={"Software": "geowind"})
+    rgba = scale.rgba(values)
+    if available:
+        rgba[..., 3] = rgba[..., 3] * (0.25 + 0.75 * np.nan_to_num(sampled[1]))
+    matplotlib.image.imsave(png, rgba, format="png", metadata={"Software": "geowind"})
     url = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
     return Overlay(
         url, (west, float(_latitude(bottom)), east, float(_latitude(top))), scale, max(grid.shape) > _PIXELS

@@ -12,7 +12,7 @@ from geowind.layers import LAYERS
 
 _POPUP_LAYERS = (
     *("lcoe_per_mwh", "capacity_factor", "wind_speed_m_s", "capex_per_kw", "opex_per_kw_year"),
-    *("depth_m", "shore_km", "port_km", "land_cable_km"),
+    *("depth_m", "shore_km", "port_km", "subsea_cable_km", "land_cable_km"),
 )
 
 
@@ -57,6 +57,11 @@ def site_facts(site: Mapping[str, Any], currency: str) -> Iterator[tuple[str, st
     for name in _POPUP_LAYERS:
         if site[name] is not None:
             yield LAYERS[name].label, f"{figure(name, site[name])} {unit(name, currency)}"
+    if site["lcoe_low_per_mwh"] is not None:
+        low, high = (figure("lcoe_per_mwh", site[f"lcoe_{end}_per_mwh"]) for end in ("low", "high"))
+        yield "LCOE, P10 to P90", f"{low} to {high} {unit('lcoe_per_mwh', currency)}"
+    if site["top5_chance"] is not None:
+        yield "Chance of top five", f"{site['top5_chance']:.0%}"
     if site["npv"] is not None:
         yield "NPV", f"{site['npv'] / 1e6:,.1f} million {currency}"
         yield "IRR", "none" if site["irr"] is None else f"{site['irr']:.1%}"

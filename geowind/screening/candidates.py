@@ -5,16 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import shapely
 from shapely import Geometry
 
+from geowind import details
 from geowind.arrays import Floats, floats
 from geowind.errors import InputError, Warn, km2, listed
-from geowind.readers.table import plain
 from geowind.screening.appraisal import Appraisal, cheapest
-from geowind.screening.availability import NO_WIND, blanks, obstacles
-from geowind.screening.farms import Row, farm_figures, place_figures, ranked
+from geowind.screening.availability import NO_WIND, OUTSIDE, blanks, count, measure
+from geowind.screening.farms import Row, farm_figures, merit, place_figures, ranked
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
 from geowind.screening.sources import Sources
@@ -24,8 +23,8 @@ from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Cells
 
 _KEY = "sites.candidates"
-_NAME_COLUMNS = ("name", "sitename", "site", "project", "label", "title", "id")
-_OUTSIDE = "outside the region"
+_POINT_PARTS = 2000
+"""A point is looked up on a sub-cell this many times narrower than its cell."""
 
 
 @dataclass(frozen=True)
@@ -41,12 +40,8 @@ def read_candidates(sources: Sources) -> list[Candidate]:
         return []
     features = sources.features(_KEY, layer, has_column=True)
     with sources.opening(_KEY, layer):
-        by_plain = {plain(str(column)): column for column in features.columns}
-        column = layer.column or next((by_plain[name] for name in _NAME_COLUMNS if name in by_plain), None)
-        names = [None] * len(features.shapes) if column is None else features.column(column).tolist()
         candidates = []
-        for number, (name, shape) in enumerate(zip(names, features.shapes, strict=True), 1):
-            name = f"Candidate {number}" if pd.isna(name) or name == "" else str(name)
+        for name, shape in zip(features.names(layer.column, "Candidate"), features.shapes, strict=True):
             polygons, singles = shapes.parts(shape, 2), shapes.parts(shape)
             if not polygons.size and (singles.size > 1 or singles[0].geom_type != "Point"):
                 raise InputError(
@@ -70,6 +65,8 @@ def assess_candidates(candidates: Sequence[Candidate], job: Job, store: TileStor
             else _polygon(candidate.name, shape, job, store, warn)
         )
         where = {"longitude": float(earth.unwrap(centre.x, 0)), "latitude": centre.y, "geometry": shape}
+        if not row.get("reason") and math.isnan(merit(row, job)):
+            row["reason"] = "without a price"
         rows.append({"name": candidate.name, "available_fraction": 0.0} | row | where)
     if unranked := [row["name"] for row in rows if row.get("reason")]:
         warn(
@@ -86,15 +83,13 @@ def _is_near(shape: Geometry, job: Job) -> bool:
 def _plan_at(cell: Cells, job: Job) -> Plan | Row:
     """The plan that applies in a cell, or else the row that says why none does."""
     kind = next((kind for kind, applies in job.ground.kinds(cell).items() if applies[0]), None)
-    if kind is None:
-        return {"reason": "without data to tell land from sea"}
-    unscreened = {"setting": kind, "reason": f"{kind}, which this study does not screen"}
+    unscreened = {"setting": kind, "reason": details.unscreened(kind or "unknown")}
     return next((plan for plan in job.plans if plan.setting == kind), unscreened)
 
 
 def _point(point: Geometry, job: Job, store: TileStore) -> Row:
-    grid, parts, region = job.extent.grid, job.extent.parts, job.extent.region
-    outside = "" if region.intersects(point) else _OUTSIDE
+    grid, parts, region = job.extent.grid, _POINT_PARTS, job.extent.region
+    outside = "" if region.intersects(point) else OUTSIDE
     if outside and region.intersects(shapely.Point(point.y, point.x)):
         outside += "; latitude and longitude may be swapped"
     col, row = grid.position(floats([point.x]), floats([point.y]))
@@ -104,21 +99,28 @@ def _point(point: Geometry, job: Job, store: TileStore) -> Row:
     fine_col = min(math.floor(col[0] * parts), grid.cols.stop * parts - 1)
     cell = Cells(grid, np.array([fine_row // parts]), np.array([fine_col // parts]))
     if not job.extent.coverage.any_part(cell.window).item():
-        return {"reason": outside or _OUTSIDE}
+        return {"reason": outside or OUTSIDE}
     if not isinstance(plan := _plan_at(cell, job), Plan):
         return plan | {"reason": outside or plan["reason"]}
 
     appraisal, weights = Appraisal(cell, plan, job), np.ones(1)
-    figures = farm_figures(appraisal, weights, plan.farm.farm_mw, job)
-    sub_cell = fine_row % parts * parts + fine_col % parts
+    figures = farm_figures(appraisal, weights, plan.farm.farm_mw)
+    spot = Cells(grid.subdivided(parts), np.array([fine_row]), np.array([fine_col]))
     reasons = [
         cause for cause, blank in blanks(appraisal, np.array([figures is not None])).items() if blank[0]
     ]
-    reasons += [rule for rule, taken in obstacles(cell, plan, job).items() if taken[0, sub_cell]]
+    reasons += _obstacles(spot, 1, cell, plan, job, store)
     return (figures or place_figures(appraisal, weights)) | {
         "available_fraction": float(store.read("available_fraction", cell.window).item()),
         "reason": outside or "; ".join(reasons),
     }
+
+
+def _obstacles(places: Cells, parts: int, cells: Cells, plan: Plan, job: Job, store: TileStore) -> list[str]:
+    """What stands in the way in some places, which are these cells or a sub-cell of each."""
+    designs = floats(store.read("design", cells.window)[cells.index_in(cells.window)])
+    found = measure(places, parts, designs, job, at_sea=plan.at_sea).obstacles()
+    return [words for words, covered in found.items() if covered.any() and words != OUTSIDE]
 
 
 @dataclass(frozen=True)
@@ -138,14 +140,20 @@ def _overlap(shape: Geometry, job: Job, store: TileStore) -> _Overlap:
     coverage = Coverage(shape, grid)
     found = [np.empty((4, 0))]
     for tile in grid.over(shape.bounds).grown(1, 1).clipped_to(grid).tiles(max(2048 // parts, 1)):
-        covered = coverage.samples(tile.subdivided(parts))
-        covered_km2, free_km2 = (
-            fine.reshape(len(tile.rows), parts, -1, parts).mean(axis=(1, 3)) * tile.cell_areas_km2()
-            for fine in (covered, covered & store.free_sub_cells(tile))
+        touched = coverage.any_part(tile) & job.extent.coverage.any_part(tile)
+        if not len(cells := tile.cells(touched)):
+            continue
+        covered, free = coverage.sub_cells(cells, parts), np.zeros(len(cells))
+        designs, kinds = floats(store.read("design", tile)[touched]), job.ground.kinds(cells)
+        for plan in job.plans:
+            if (own := kinds[plan.setting]).any():
+                free[own] = count(
+                    covered[own] & measure(cells[own], parts, designs[own], job, at_sea=plan.at_sea).free
+                )
+        cell_km2 = tile.cell_areas_km2()[touched]
+        found.append(
+            floats([cells.row, cells.col, count(covered) * cell_km2, free * cell_km2])[:, covered.any(axis=1)]
         )
-        used = (covered_km2 > 0) & job.extent.coverage.any_part(tile)
-        cells = tile.cells(used)
-        found.append(floats([cells.row, cells.col, covered_km2[used], free_km2[used]]))
     row, col, covered_km2, free_km2 = np.concatenate(found, axis=1)
     return _Overlap(Cells(grid, row.astype(np.int64), col.astype(np.int64)), covered_km2, free_km2)
 
@@ -154,7 +162,7 @@ def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn)
     whole_km2 = shapes.area_km2(shape)
     inside = shapely.intersection(shape, job.extent.region)
     if not inside.area:
-        return {"reason": _OUTSIDE}
+        return {"reason": OUTSIDE}
     overlap = _overlap(inside, job, store)
     if not len(overlap.cells):
         return _speck(inside, whole_km2, job, store)
@@ -173,11 +181,11 @@ def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn)
     used = own[widest.possible & (own.free_km2 > 0)]
     used_km2 = scale * float(used.free_km2.sum())
     if not used_km2:
-        return _ruled_out(own, appraisal, widest.possible, job)
+        return _ruled_out(own, appraisal, widest.possible, job, store)
     if (left_km2 := scale * float(overlap.free_km2.sum()) - used_km2) > 1e-3 * whole_km2:
         warn(f'{_KEY}: one design cannot serve all of "{name}", so {km2(left_km2)} of it are left out.')
     capacity_mw = used_km2 * plan.farm.density_mw_per_km2
-    figures = farm_figures(Appraisal(used.cells, plan, job), used.free_km2, capacity_mw, job) or {}
+    figures = farm_figures(Appraisal(used.cells, plan, job), used.free_km2, capacity_mw) or {}
     return figures | {"available_fraction": min(used_km2 / whole_km2, 1.0)}
 
 
@@ -189,12 +197,12 @@ def _speck(shape: Geometry, area_km2: float, job: Job, store: TileStore) -> Row:
     return row | totals | {"available_fraction": float(not row["reason"])}
 
 
-def _ruled_out(own: _Overlap, appraisal: Appraisal, possible: np.ndarray, job: Job) -> Row:
+def _ruled_out(own: _Overlap, appraisal: Appraisal, possible: np.ndarray, job: Job, store: TileStore) -> Row:
     """A polygon with no available area keeps its figures per kW, where it has a design at all."""
     has_design = np.isfinite(cheapest(appraisal.outcomes())["design"])
     reasons = [cause for cause, blank in blanks(appraisal, has_design).items() if blank.any()]
-    reasons += [rule for rule, taken in obstacles(own.cells, appraisal.plan, job).items() if taken.any()]
+    reasons += _obstacles(own.cells, 4, own.cells, appraisal.plan, job, store)
     figures = None
     if len((built := own[possible]).cells):
-        figures = farm_figures(Appraisal(built.cells, appraisal.plan, job), built.covered_km2, 0.0, job)
-    return (figures or place_figures(appraisal, own.covered_km2)) | {"reason": "; ".join(reasons) or _OUTSIDE}
+        figures = farm_figures(Appraisal(built.cells, appraisal.plan, job), built.covered_km2, 0.0)
+    return (figures or place_figures(appraisal, own.covered_km2)) | {"reason": "; ".join(reasons) or OUTSIDE}

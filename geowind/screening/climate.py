@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from geowind.readers.raster import Quantity
 from geowind.screening.records import gather_records
 from geowind.screening.sources import Sources, misses
 from geowind.screening.tasks import Progress
-from geowind.spatial.fields import Field, Gridded, Uniform
+from geowind.spatial.fields import Field, Gridded, Mapped, Uniform
 from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.resample import node_weights
 from geowind.wind import air, profile, weibull
@@ -57,6 +58,25 @@ class WindSource:
         grids = [field.grid for field in self.speeds.values() if isinstance(field, Gridded)]
         grids = grids or ([self.records.window] if self.records else [])
         return max((source.over(grid.bounds).resolution_km for source in grids), default=0.0)
+
+    def speed_fields(self) -> list[Field]:
+        """Positive numbers, each of which the mean speed at a hub follows at most in proportion."""
+        fields = [*self.speeds.values(), *self.shapes.values()]
+        if "shear" in self.others:
+            fields.append(Mapped(self.others["shear"], lambda shear: 20**shear))
+        if "roughness_m" in self.others:
+            fields.append(self.others["roughness_m"])
+        if self.records and not self.speeds:
+            window = self.records.window
+            means = [found.moments[0].reshape(window.shape) for found in self.records.means.values()]
+            fields += [Gridded(window, partial(_part_of, mean, window)) for mean in means]
+        # Above its highest level, the speed follows the ratio of two levels too.
+        return fields + [*self.speeds.values()] * (len(self.speeds) > 1)
+
+
+def _part_of(values: Floats, whole: Grid, part: Grid) -> Floats:
+    columns = np.arange(part.cols.start, part.cols.stop) - whole.cols.start
+    return values[part.index_in(whole)[0]][:, columns % (whole.period or len(whole.cols))]
 
 
 class Climate:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import shapely
 from shapely import Geometry
 
+from geowind.by_place import LayerTable
 from geowind.errors import InputError, km2, located
 from geowind.readers.crs import parse_crs
 from geowind.screening.sources import Sources, misses
@@ -13,7 +14,6 @@ from geowind.spatial import earth, shapes
 from geowind.spatial import region as regions
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Grid
-from geowind.study.layer import LayerTable
 
 MOST_CELLS = 500_000_000
 _SUB_CELL_BUDGET = 16_000_000
@@ -63,9 +63,8 @@ def find_extent(sources: Sources) -> Extent:
             f"region.resolution_m: the grid would have {grid.size:,} cells, and the limit is {MOST_CELLS:,}. "
             "Set a larger resolution_m (it is in metres), or a smaller region."
         )
-    return Extent(
-        region, grid, Coverage(region, grid), _parts(grid, shapes.area_km2(region)), beyond_wind_km2
-    )
+    parts = _parts(grid, shapes.area_km2(region), has_exclusions=bool(sources.study.exclusions))
+    return Extent(region, grid, Coverage(region, grid), parts, beyond_wind_km2)
 
 
 def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:
@@ -128,9 +127,9 @@ def _square_grid(region: Geometry, crs: str | None, resolution_m: float) -> Grid
     return grid
 
 
-def _parts(grid: Grid, region_km2: float) -> int:
-    """Sub-cells of 100 m, or finer in a small region, as far as the budget goes; an even number."""
-    cell_km = max(grid.cell_km)
-    wanted = cell_km / min(0.1, math.sqrt(region_km2) / 200)
-    affordable = max(math.sqrt(_SUB_CELL_BUDGET / grid.size), 4)
+def _parts(grid: Grid, region_km2: float, *, has_exclusions: bool) -> int:
+    """Sub-cells of 100 m, or finer with exclusions or in a small region, as far as the budget goes."""
+    finer = 5 if has_exclusions else 1
+    wanted = finer * max(grid.cell_km) / min(0.1, math.sqrt(region_km2) / 200)
+    affordable = max(math.sqrt(_SUB_CELL_BUDGET * min(finer, 2) / grid.size), 4)
     return 2 * math.ceil(min(wanted, affordable, 512) / 2 - 1e-3)

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from geowind.arrays import Floats
+from geowind.arrays import Floats, Values
 from geowind.energy.production import yearly_mwh
 from geowind.finance import metrics
 from geowind.layers import layers_in
 from geowind.screening.appraisal import Appraisal, Outcome
 from geowind.screening.job import Job
+from geowind.screening.plans import Design
 
 Row = dict[str, Any]
 
@@ -19,28 +21,46 @@ COLUMNS = (
     *("setting", "rank", "name", "latitude", "longitude", "technology", "turbine", "hub_height_m"),
     *("capacity_mw", "area_km2", "energy_gwh", "npv", "irr", "payback_years"),
     *layers_in("wind", "energy", "money", "place"),
+    *("lcoe_low_per_mwh", "lcoe_high_per_mwh", "energy_p90_gwh", "top5_chance"),
     *("wake_loss", "other_losses", "export", "design"),
 )
 TEXT_COLUMNS = ("setting", "name", "technology", "turbine", "export", "reason")
 WHOLE_COLUMNS = ("rank", "design")
 
 
-def farm_figures(appraisal: Appraisal, weights: Floats, capacity_mw: float, job: Job) -> Row | None:
-    """A farm with the cheapest design that can be built in all the cells; None if there is none.
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A farm's cells, how its turbines are spread over them, and its design. A row holds it as `layout`."""
 
-    `weights` says how its turbines are spread over the cells.
-    """
-    possible = [outcome for outcome in appraisal.outcomes() if outcome.possible.all()]
-    if not possible:
+    appraisal: Appraisal
+    weights: Floats
+    design: Design
+
+    def mean(self, values: Values, by: Values = 1.0) -> float:
+        return float(np.average(np.broadcast_to(values, self.weights.shape), weights=self.weights * by))
+
+    def lcoe_per_mwh(self, outcome: Outcome) -> float:
+        """Total yearly cost over total energy."""
+        return self.mean(outcome.values["lcoe_per_mwh"], by=outcome.values["capacity_factor"])
+
+
+def farm_figures(appraisal: Appraisal, weights: Floats, capacity_mw: float) -> Row | None:
+    """A farm with the cheapest design that can be built in all the cells; None if there is none."""
+    offers = [(Layout(appraisal, weights, o.design), o) for o in appraisal.outcomes() if o.possible.all()]
+    if not offers:
         return None
-    outcome = min(possible, key=lambda outcome: _lcoe_per_mwh(outcome, weights))
+    layout, outcome = min(offers, key=lambda offer: offer[0].lcoe_per_mwh(offer[1]))
     plant, capacity_kw = outcome.design.plant, 1000 * capacity_mw
-    means = {name: float(np.average(values, weights=weights)) for name, values in outcome.values.items()}
+    means = {name: layout.mean(values) for name, values in outcome.values.items()}
+    if np.isfinite(subsea_km := outcome.values["subsea_cable_km"]).any():
+        means["subsea_cable_km"] = layout.mean(np.nan_to_num(subsea_km))
     per_kw = means["capex_per_kw"], means["opex_per_kw_year"], float(yearly_mwh(means["capacity_factor"]))
-    return {
-        **place_figures(appraisal, weights),
-        **means,
-        "lcoe_per_mwh": _lcoe_per_mwh(outcome, weights),
+    price = layout.mean(appraisal.terms.price_per_mwh, by=outcome.values["capacity_factor"])
+    terms = replace(appraisal.terms, price_per_mwh=price)
+    return means | {
+        "setting": appraisal.plan.setting,
+        "layout": layout,
+        "lcoe_per_mwh": layout.lcoe_per_mwh(outcome),
         "technology": plant.technology,
         "turbine": plant.turbine.name,
         "hub_height_m": plant.hub_height_m,
@@ -50,23 +70,17 @@ def farm_figures(appraisal: Appraisal, weights: Floats, capacity_mw: float, job:
         "area_km2": capacity_mw / appraisal.plan.farm.density_mw_per_km2,
         "energy_gwh": per_kw[2] * capacity_kw / 1000,
         "npv": means["npv_per_kw"] * capacity_kw,
-        "irr": metrics.irr(*per_kw, job.terms),
-        "payback_years": metrics.payback_years(*per_kw, job.terms),
+        "irr": metrics.irr(*per_kw, terms),
+        "payback_years": metrics.payback_years(*per_kw, terms),
     }
 
 
 def place_figures(appraisal: Appraisal, weights: Floats) -> Row:
+    """What is known of a place that has no design."""
     place = {
         name: float(np.average(values, weights=weights)) for name, values in vars(appraisal.place).items()
     }
     return {"setting": appraisal.plan.setting, **place}
-
-
-def _lcoe_per_mwh(outcome: Outcome, weights: Floats) -> float:
-    """Total yearly cost over total energy."""
-    return float(
-        np.average(outcome.values["lcoe_per_mwh"], weights=weights * outcome.values["capacity_factor"])
-    )
 
 
 def merit(row: Row, job: Job) -> float:

@@ -5,32 +5,40 @@ from typing import Any
 
 import numpy as np
 
-from geowind.arrays import Bools, Floats
+from geowind.arrays import Floats
 from geowind.errors import InputError, km2, listed
+from geowind.layers import TECHNOLOGY_CODES
 from geowind.screening.appraisal import Appraisal
 from geowind.screening.availability import NO_DEPTH, NO_WIND
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
+from geowind.screening.potential import zone_table
 from geowind.screening.tally import Tally
+from geowind.screening.zones import NO_ZONE
 from geowind.spatial import earth
 from geowind.wind.profile import SHEAR_BOUNDS
 
 _COARSE_RATIO = 4
 
 
-def tally_doubts(appraisal: Appraisal, has_design: Bools, region_km2: Floats, tally: Tally) -> None:
+def tally_doubts(appraisal: Appraisal, best: Mapping[str, Floats], region_km2: Floats, tally: Tally) -> None:
     """Count the areas that `area_warnings` speaks of."""
-    plan, elevation_m = appraisal.plan, appraisal.elevation_m
+    plan, elevation_m, has_design = appraisal.plan, appraisal.elevation_m, np.isfinite(best["design"])
     for topic, applies in {
         "below zero": elevation_m < 0,
         "above zero": elevation_m > 0,
         "no elevation": np.isnan(elevation_m) & has_design,
         "bounded shear": appraisal.climate.shear_was_bounded & has_design,
+        "landlocked": appraisal.survey.landlocked & has_design,
+        "island": has_design & (best["subsea_cable_km"] > 0),
     }.items():
         tally.add(region_km2[applies], plan.setting, topic)
-    for name, limit in plan.costs.valid_up_to.items():
-        beyond = has_design & (getattr(appraisal.place, name) > limit)
-        tally.add(region_km2[beyond], plan.setting, "beyond the model", f"{name} of {limit:g}")
+    for key, gap in appraisal.gaps.items():
+        tally.add(region_km2[gap], plan.setting, "no money", key)
+    for technology, limits in plan.costs.valid_up_to.items():
+        for name, limit in limits.items():
+            beyond = (best["technology"] == TECHNOLOGY_CODES[technology]) & (best[name] > limit)
+            tally.add(region_km2[beyond], plan.setting, "beyond the model", f"{name} of {limit:g}")
 
 
 def check_has_wind(job: Job, tally: Tally) -> None:
@@ -77,8 +85,33 @@ def area_warnings(job: Job, tally: Tally) -> Iterator[str]:
         for limit, area in tally.items("beyond the model", plan.setting).items():
             yield f"{key}: {km2(area)} lie beyond a {limit}, where {plan.costs.model} is not to be trusted."
         for design in plan.designs:
-            if str(design.number) in won and (caveat := plan.costs.caveat(design.plant.technology)):
-                yield f"{key}: {caveat}"
+            if str(design.number) in won:
+                yield from (f"{key}: {caveat}" for caveat in plan.costs.caveats(design.plant))
+
+
+def gap_warnings(job: Job, tally: Tally) -> Iterator[str]:
+    """Where routes, money, exclusions and zones are not as a user would take for granted."""
+    if area := tally.km2("landlocked"):
+        yield f"layers.ports: {km2(area)} of sea are cut off from every port, so port_km there crosses land."
+    if area := tally.km2("island", "onshore"):
+        yield f"layers.grid: {km2(area)} of land lie on islands with no grid, and are cabled over the sea."
+    for key, area in tally.items("no money").items():
+        lacks = "no NPV and count as not economic" if key == "finance.price_per_mwh" else "no LCOE"
+        yield f"{key}: it has no data for {km2(area)}, which have {lacks}."
+    onshore = job.study.onshore
+    if onshore.max_slope_deg and (area := tally.km2("no elevation", "onshore")):
+        yield f"onshore.max_slope_deg: {km2(area)} of land have no elevation, and count as flat."
+    for rule in job.rules:
+        if rule.outline and rule.name not in tally.items("covered"):
+            yield (
+                f'exclusions: "{rule.name}" covers none of the region. If it should, '
+                "check its CRS and filter."
+            )
+    if area := tally.km2("in two zones"):
+        yield f"layers.zones: {km2(area)} lie in several zones, and count for the first alone."
+    zones = zone_table(job, tally)
+    if job.zones.outlines and (area := zones.area_km2[zones.zone == NO_ZONE].sum()):
+        yield f'layers.zones: {km2(area)} lie in no zone, and are listed as "{NO_ZONE}".'
 
 
 def coarseness_warnings(job: Job, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:

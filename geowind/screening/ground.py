@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from geowind.arrays import Array, Bools, Floats
+from geowind.by_place import LayerTable
 from geowind.costs.model import Place
 from geowind.errors import InputError
 from geowind.screening.extent import Extent
@@ -17,11 +18,10 @@ from geowind.spatial.coverage import Coverage
 from geowind.spatial.distance import PIECE_DEGREES, Nearest
 from geowind.spatial.fields import sub_cells_below
 from geowind.spatial.grid import Cells
-from geowind.study.layer import LayerTable
 
 GRID_AT_SEA_KM = 2
 """Parts of the grid farther out than this are other farms' cables, and no place to connect."""
-_SHORE_SEARCH_KM = 500
+SHORE_SEARCH_KM = 500
 """How far beyond the region a shore is sought in the relief."""
 
 
@@ -79,7 +79,7 @@ def open_ground(sources: Sources, extent: Extent, *, screens_sea: bool) -> Groun
     relief = open_relief(sources, grid, shore)
     sea_by_sign = polygons is None and relief is not None and screens_sea
     if shore is None and sea_by_sign and relief and relief.raster:
-        pieces = zero_line(relief.raster, earth.widen(grid.bounds, _SHORE_SEARCH_KM))
+        pieces = zero_line(relief.raster, earth.widen(grid.bounds, SHORE_SEARCH_KM))
         shore = Nearest(pieces) if pieces.size else None
     ground = Ground(
         land_polygons=polygons,

@@ -1,16 +1,25 @@
 """A study with its inputs opened and checked: all that a tile needs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from geowind.finance.metrics import Terms
+from geowind.by_place import LayerTable, with_values
+from geowind.readers.raster import Quantity
 from geowind.screening.climate import WindSource, open_wind
 from geowind.screening.extent import Extent, find_extent
 from geowind.screening.ground import Ground, open_ground
 from geowind.screening.plans import Plan, make_plans
+from geowind.screening.rules import Rule, make_rules
 from geowind.screening.sources import Sources
-from geowind.screening.tasks import Progress
+from geowind.screening.tasks import Runner
+from geowind.screening.ways import Ways, open_ways
+from geowind.screening.zones import Zones, open_zones
+from geowind.spatial.fields import Field
+from geowind.spatial.grid import Grid
 from geowind.study.study import Study
+
+_RATE = Quantity("a discount rate (a fraction: for 8 %, write 0.08)", -0.2, 0.99)
+_MONEY = Quantity("a cost or a price", 0, 1e9)
 
 
 @dataclass(frozen=True)
@@ -20,19 +29,39 @@ class Job:
     ground: Ground
     wind: WindSource
     plans: Sequence[Plan]
-    terms: Terms
     currency: str
+    money: Mapping[str, Field]
+    """The costs, price and discount rate that vary by place, by their keys."""
+    rules: Sequence[Rule]
+    zones: Zones
+    ways: Ways
 
 
-def prepare(sources: Sources, progress: Progress) -> Job:
-    step = "Opening the inputs"
-    progress(step, 0, 3)
+def prepare(sources: Sources, runner: Runner) -> Job:
+    step, progress = "Opening the inputs", runner.progress
+    progress(step, 0, 4)
     plans, currency = make_plans(sources)
-    progress(step, 1, 3)
+    progress(step, 1, 4)
     extent = find_extent(sources)
-    progress(step, 2, 3)
+    grid = extent.grid
+    progress(step, 2, 4)
     ground = open_ground(sources, extent, screens_sea=any(plan.at_sea for plan in plans))
-    progress(step, 3, 3)
-    hubs_m = [design.plant.hub_height_m for plan in plans for design in plan.designs]
-    wind = open_wind(sources, extent.grid, hubs_m, progress)
-    return Job(sources.study, extent, ground, wind, plans, sources.study.finance.terms(), currency)
+    money, zones = _open_money(sources, plans, grid), open_zones(sources, grid)
+    progress(step, 3, 4)
+    wind = open_wind(sources, grid, [d.plant.hub_height_m for plan in plans for d in plan.designs], progress)
+    rules = make_rules(sources, plans, grid, ground, wind)
+    progress(step, 4, 4)
+    ways = open_ways(plans, ground, grid, runner, sources.warn)
+    return Job(sources.study, extent, ground, wind, plans, currency, money, rules, zones, ways)
+
+
+def _open_money(sources: Sources, plans: Sequence[Plan], grid: Grid) -> dict[str, Field]:
+    fields = {}
+
+    def open_field(key: str, layer: LayerTable) -> None:
+        fields[key] = sources.field(key, layer, _RATE if key == "finance.discount_rate" else _MONEY, grid)
+
+    with_values(sources.study.finance, open_field, "finance")
+    for plan in plans:
+        with_values(plan.costs, open_field, f"{plan.setting}.costs")
+    return fields

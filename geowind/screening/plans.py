@@ -8,8 +8,7 @@ from geowind.costs.model import CostModel, Plant
 from geowind.energy import wakes
 from geowind.errors import InputError, listed, located, warn_at
 from geowind.screening.sources import Sources
-from geowind.settings import not_built
-from geowind.study.farm import COSTS_FIX, Farm, Offshore
+from geowind.study.farm import Farm, Offshore
 from geowind.study.tables import SETTINGS
 from geowind.study.turbines import datasheet, turbine_file
 from geowind.turbines.curve import Curve
@@ -22,6 +21,8 @@ class Design:
     plant: Plant
     wake: Curve | float
     """Power lost against wind speed, or one share for all cells."""
+    land_price_ratio: float
+    """The price of a km of cable on land over that of one at sea."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Plan:
 def make_plans(sources: Sources) -> tuple[list[Plan], str]:
     """A plan for each setting that is screened, and the study's currency."""
     study = sources.study
-    models = {setting: _cost_model(setting, study.farm(setting)) for setting in _screened(sources)}
+    models = {setting: study.farm(setting).costs for setting in _screened(sources)}
     own = [model.currency for model in models.values() if model.currency]
     currency = study.finance.currency or (own or ["USD"])[0]
     plans: list[Plan] = []
@@ -80,19 +81,7 @@ def _screened(sources: Sources) -> list[str]:
         return ["onshore"]
     for unused in study.model_fields_set & set(SETTINGS) - set(settings):
         sources.warn(f'[{unused}] has no effect, since region.screen does not include "{unused}".')
-    if "offshore" in settings and study.offshore.routing is None:
-        sources.warn(
-            not_built(
-                "offshore.routing: least-cost routing, the default,", "Cables and boats take straight lines."
-            )
-        )
     return settings
-
-
-def _cost_model(setting: str, farm: Farm) -> CostModel:
-    if farm.costs is None:
-        raise InputError(not_built(f'{setting}.costs: the default cost model, "nrel2024",', COSTS_FIX))
-    return farm.costs
 
 
 def _designs(sources: Sources, setting: str, model: CostModel, first: int) -> list[Design]:
@@ -114,12 +103,18 @@ def _designs(sources: Sources, setting: str, model: CostModel, first: int) -> li
             f"{setting}.costs: {model.model} charges nothing for a taller tower or a larger rotor, "
             "so the design with the most energy per kW always wins."
         )
-    return [
-        Design(number, Plant(turbine, hub_m, technology, export, farm.farm_mw), wake)
-        for number, ((technology, export), (turbine, hub_m, wake)) in enumerate(
-            product(builds, towers), first
-        )
-    ]
+    waves_m = farm.wave_height_m if isinstance(farm, Offshore) else 0.0
+    designs = []
+    for number, ((technology, export), (turbine, hub_m, wake)) in enumerate(product(builds, towers), first):
+        plant = Plant(turbine, hub_m, technology, export, farm.farm_mw, waves_m)
+        designs.append(Design(number, plant, wake, _land_price_ratio(*model.cable_prices(plant))))
+    return designs
+
+
+def _land_price_ratio(sea: float, land: float) -> float:
+    """Free cable counts a little, so that the shortest of the free routes is taken."""
+    least = 1e-3 * max(sea, land)
+    return max(land, least) / max(sea, least) if least else 1.0
 
 
 def _builds(sources: Sources, setting: str, model: CostModel) -> list[tuple[str, str | None]]:

@@ -16,6 +16,7 @@ from geowind.screening.store import TileStore
 from geowind.screening.tally import Tally
 from geowind.screening.tasks import Runner
 from geowind.screening.tile import screen_tile
+from geowind.screening.uncertainty import with_ranges
 from geowind.study.study import Study
 
 _TILE_CELLS = 256
@@ -39,17 +40,17 @@ def run_screening(study: Study, scratch: Path, runner: Runner, tile_size: int | 
     sources = Sources(study, warnings.append)
     with located(study.origin):
         named = read_candidates(sources)
-        job = prepare(sources, runner.progress)
+        job = prepare(sources, runner)
         extent = job.extent
         tile_size = tile_size or min(_TILE_CELLS, _TILE_SUB_CELLS // extent.parts)
-        store, tally = TileStore(scratch, extent.grid, tile_size, extent.parts), Tally()
+        store, tally = TileStore(scratch, extent.grid, tile_size), Tally()
         for part in runner.map("Screening cells", partial(screen_tile, job, store), store.tiles()):
             tally.merge(part)
         findings.check_has_wind(job, tally)
-        warnings += findings.area_warnings(job, tally)
+        warnings += [*findings.area_warnings(job, tally), *findings.gap_warnings(job, tally)]
 
-        sites = choose_sites(job, store, runner.progress)
-        candidates = assess_candidates(named, job, store, warnings.append)
+        sites = with_ranges(choose_sites(job, store, runner.progress), job)
+        candidates = with_ranges(assess_candidates(named, job, store, warnings.append), job)
     warnings += findings.coarseness_warnings(job, [*sites, *(row for row in candidates if "shore_km" in row)])
     for plan in job.plans:
         if (found := sum(site["setting"] == plan.setting for site in sites)) < study.sites.count:

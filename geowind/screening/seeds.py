@@ -32,8 +32,8 @@ class Seed:
     """The sub-cells of the cell in which the site may start."""
 
 
-def find_seeds(plan: Plan, job: Job, store: TileStore) -> Iterator[Seed]:
-    grid, parts = job.extent.grid, job.extent.parts
+def find_seeds(plan: Plan, job: Job, store: TileStore, parts: int) -> Iterator[Seed]:
+    grid = job.extent.grid
     pitch_km = max(radius_km(plan.farm_km2), job.study.sites.spacing_km / 4)
     block = min(max(int(pitch_km / max(grid.cell_km)), 1), _CHUNK_CELLS)
     found = [
@@ -85,6 +85,8 @@ def _merits(chunk: Grid, plan: Plan, job: Job, store: TileStore) -> Floats:
         store.grid
     )
     own = np.isin(store.read("technology", window), codes)
+    if job.study.sites.rank_by == "npv":
+        own &= np.isfinite(store.read("npv_per_kw", window))
 
     def read(name: str) -> Floats:
         return floats(np.where(own, store.read(name, window), 0))

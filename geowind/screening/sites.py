@@ -12,6 +12,7 @@ from geowind.screening.appraisal import Appraisal
 from geowind.screening.farms import Row, farm_figures, merit, ranked
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
+from geowind.screening.room import Room
 from geowind.screening.seeds import Seed, find_seeds
 from geowind.screening.store import BUILDABLE, TileStore
 from geowind.screening.tasks import Progress
@@ -35,7 +36,9 @@ def choose_sites(job: Job, store: TileStore, progress: Progress) -> list[Row]:
     """The ranked sites, with their outlines under `geometry`."""
     chosen: list[_Site] = []
     # Sea and land take turns, so that neither crowds the other off the coast.
-    searches = [_Search(plan, job, store, chosen).sites() for plan in reversed(job.plans)]
+    searches = [
+        _Search(plan, job, store, Room(plan, job, store), chosen).sites() for plan in reversed(job.plans)
+    ]
     count = job.study.sites.count
     for done in range(count):
         for search in searches:
@@ -51,11 +54,12 @@ class _Search:
     plan: Plan
     job: Job
     store: TileStore
+    room: Room
     chosen: Sequence[_Site]
     """Grows between one site and the next."""
 
     def sites(self) -> Iterator[_Site]:
-        seeds = find_seeds(self.plan, self.job, self.store)
+        seeds = find_seeds(self.plan, self.job, self.store, self.room.parts)
         seed = next(seeds, None)
         tried: list[_Site] = []
         while True:
@@ -85,7 +89,7 @@ class _Search:
         """Which of a window's sub-cells belong to no chosen site."""
         untaken = np.ones(fine.shape, dtype=bool)
         for site in self.chosen:
-            if site.window.clipped_to(fine).size:
+            if site.figures["setting"] == self.plan.setting and site.window.clipped_to(fine).size:
                 row, col = site.patch.sub_cells.index_in(fine)
                 inside = (row >= 0) & (row < fine.shape[0]) & (col >= 0) & (col < fine.shape[1])
                 untaken[row[inside], col[inside]] = False
@@ -93,23 +97,26 @@ class _Search:
 
     def _start(self, seed: Seed) -> Cells | None:
         """The free sub-cell nearest the middle of the seed's spot, if it is clear of the chosen sites."""
-        spot, fine = seed.spot, seed.cell.subdivided(self.job.extent.parts)
-        free = spot.cells(self.store.free_sub_cells(seed.cell)[spot.index_in(fine)] & self._untaken(spot))
+        spot, fine = seed.spot, seed.cell.subdivided(self.room.parts)
+        if not self._is_spaced(
+            earth.to_space(*spot.lonlat(np.mean(spot.cols) + 0.5, np.mean(spot.rows) + 0.5))
+        ):
+            return None
+        free = spot.cells(self.room.clear(seed.cell)[spot.index_in(fine)] & self._untaken(spot))
         if not len(free):
             return None
         off_middle = np.hypot(free.row - np.mean(spot.rows), free.col - np.mean(spot.cols))
-        start = free[np.argmin(off_middle, keepdims=True)]
-        return start if self._is_spaced(start.centres_km[0]) else None
+        return free[np.argmin(off_middle, keepdims=True)]
 
     def _site_from(self, seed: Seed) -> _Site | None:
         if (start := self._start(seed)) is None:
             return None
-        parts, reach_km = self.job.extent.parts, patch.REACH_RADII * patch.radius_km(self.plan.farm_km2)
+        parts, reach_km = self.room.parts, patch.REACH_RADII * patch.radius_km(self.plan.farm_km2)
         width_km, height_km = seed.cell.cell_km
         window = seed.cell.grown(math.ceil(reach_km / height_km), math.ceil(reach_km / width_km))
         window = window.clipped_to(self.store.grid)
         fine = window.subdivided(parts)
-        free = self.store.free_sub_cells(window) & self._untaken(fine)
+        free = self.room.clear(window) & self._untaken(fine)
         costs, areas = floats(self.store.read("lcoe_per_mwh", window)), window.cell_areas_km2()
         row, col = (int(index[0]) for index in start.index_in(fine))
 
@@ -131,14 +138,14 @@ class _Search:
         centre_km = earth.to_space(longitude, latitude)
         if not self._is_spaced(centre_km):
             return None
-        parts = self.job.extent.parts
+        parts = self.room.parts
         owners = Cells(self.store.grid, grown.sub_cells.row // parts, grown.sub_cells.col // parts)
         window = owners.window
         areas_km2 = np.zeros(window.shape)
         np.add.at(areas_km2, owners.index_in(window), grown.areas_km2)
         appraisal = Appraisal(window.cells(areas_km2 > 0), self.plan, self.job)
-        figures = farm_figures(appraisal, areas_km2[areas_km2 > 0], self.plan.farm.farm_mw, self.job)
-        if figures is None:
+        figures = farm_figures(appraisal, areas_km2[areas_km2 > 0], self.plan.farm.farm_mw)
+        if figures is None or math.isnan(merit(figures, self.job)):
             return None
         where = {"longitude": float(earth.unwrap(longitude, 0)), "latitude": latitude}
         return _Site(grown, grown.sub_cells.window, centre_km, figures | where)

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from geowind.arrays import Array, Floats
+from geowind.by_place import LayerTable
 from geowind.errors import InputError, Warn, listed, located, warn_at
 from geowind.readers.raster import Quantity, Raster, is_raster, open_raster
 from geowind.readers.reanalysis import Reanalysis, open_reanalysis
@@ -18,7 +19,6 @@ from geowind.readers.vector import TABLE_SUFFIXES, Features, is_vector, read_fea
 from geowind.spatial import earth, shapes
 from geowind.spatial.fields import Field, Gridded, Uniform, Zoned
 from geowind.spatial.grid import Grid
-from geowind.study.layer import LayerTable
 from geowind.study.study import Study
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")

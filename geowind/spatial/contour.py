@@ -1,9 +1,13 @@
-"""The line where a raster passes zero."""
+"""The shore and the land, where a raster passes zero."""
+
+from typing import Any
 
 import contourpy
 import numpy as np
+import shapely
 
-from geowind.arrays import Floats
+from geowind.arrays import Array, Floats, floats
+from geowind.spatial import shapes
 from geowind.spatial.earth import Bounds
 from geowind.spatial.fields import Gridded
 
@@ -24,3 +28,30 @@ def zero_line(raster: Gridded, bounds: Bounds) -> Floats:
             )
             found.append(np.stack([points[:-1], points[1:]], axis=1))
     return np.concatenate(found)
+
+
+def land_by_sign(raster: Gridded, bounds: Bounds) -> Array:
+    """Polygons around all that is not below zero. The raster's outer cells are carried on to the bounds."""
+    wanted = raster.grid.over(bounds)
+    whole, found = wanted.held_by(raster.grid), []
+    for tile in whole.tiles(2048):
+        window = tile.grown(1, 1).clipped_to(whole)
+        values = np.pad(np.nan_to_num(raster.read(window), nan=1), 1, mode="edge")
+        x, y = (
+            _carried_on(window.cols, whole.cols, wanted.cols),
+            _carried_on(window.rows, whole.rows, wanted.rows),
+        )
+        contours: Any = contourpy.contour_generator(x, y, values, fill_type="OuterOffset").filled(
+            -1e-9, np.inf
+        )
+        for points, offsets in zip(*contours, strict=True):
+            shell, *holes = np.split(points, offsets[1:-1])
+            found.append(shapes.from_lattice(shapely.Polygon(shell, holes), window))
+    return shapes.parts(shapely.make_valid(np.array(found, dtype=object)), 2)
+
+
+def _carried_on(axis: range, whole: range, wanted: range) -> Floats:
+    """The cells' centres, and one more position at each end."""
+    first = wanted.start if axis.start == whole.start else axis.start
+    last = wanted.stop if axis.stop == whole.stop else axis.stop
+    return floats([first, *(floats(axis) + 0.5), last])

@@ -29,19 +29,22 @@ class Coverage:
         else:
             col, row = grid.position(pieces[..., 0], pieces[..., 1])
         edges = np.column_stack([col[:, 0], row[:, 0], col[:, 1], row[:, 1]])
-        self._edges: Floats = edges[np.isfinite(edges).all(axis=1)]
+        edges = edges[np.isfinite(edges).all(axis=1)]
+        self._edges: Floats = edges[np.argsort(edges[:, 1])]
+        self._rows = self._edges[:, 1].copy()
+        self._tallest = float(np.abs(edges[:, 1] - edges[:, 3]).max(initial=0))
 
     def centres(self, window: Grid) -> Bools:
         """Whether the centre of each cell is covered. The window may be of a subdivided grid."""
-        return _fill(self._edges, *self._frame(window), False)
+        return _fill(*self._frame(window), False)
 
     def samples(self, window: Grid) -> Bools:
         """Whether each sub-cell's `sample_point` is covered. Areas are measured by this."""
-        return _fill(self._edges, *self._frame(window), True)
+        return _fill(*self._frame(window), True)
 
     def crossed(self, window: Grid) -> Bools:
         """Whether an outline runs through each cell, or sub-cell."""
-        return _crossed(self._edges, *self._frame(window))
+        return _crossed(*self._frame(window))
 
     def any_part(self, window: Grid) -> Bools:
         """Whether any part of each cell is covered."""
@@ -55,8 +58,13 @@ class Coverage:
         """The `samples` of these cells, shaped (cell, sub-cell)."""
         return cells.pick_sub_cells(self.samples(cells.window.subdivided(parts)))
 
-    def _frame(self, window: Grid) -> tuple[int, int, int, int, int]:
-        return round(self._dx / window.dx), window.rows.start, window.cols.start, *window.shape
+    def _frame(self, window: Grid) -> tuple[Floats, int, int, int, int, int]:
+        """The edges level with a window, its sub-cells a side, and its corner and shape."""
+        parts, margin = round(self._dx / window.dx), self._tallest + 1
+        first, last = self._rows.searchsorted(
+            [window.rows.start / parts - margin, window.rows.stop / parts + margin]
+        )
+        return self._edges[first:last], parts, window.rows.start, window.cols.start, *window.shape
 
 
 @kernel

@@ -10,12 +10,12 @@ import numpy as np
 
 from geowind.arrays import Floats, floats
 from geowind.spatial import earth
+from geowind.spatial.box_tree import LEAF, build_tree
 from geowind.spatial.grid import Cells
 from geowind.spatial.kernel import kernel
 
 PIECE_DEGREES = 0.02
 """A chord this long lies within 0.1 m of the ground."""
-_LEAF = 8
 
 
 class Nearest:
@@ -23,23 +23,7 @@ class Nearest:
 
     def __init__(self, pieces: Floats) -> None:
         self.pieces = pieces
-        ends = earth.to_space(pieces[..., 0], pieces[..., 1])
-        levels = max(math.ceil(math.log2(len(ends) / _LEAF)), 0)
-        order = np.minimum(np.arange(_LEAF << levels), len(ends) - 1)
-        middles = ends.mean(axis=1)
-        for level in range(levels):
-            groups = order.reshape(1 << level, -1)
-            points = middles[groups]
-            widest = np.ptp(points, axis=1).argmax(axis=1)
-            along = np.take_along_axis(points, widest[:, None, None], axis=2)[..., 0]
-            order = np.take_along_axis(groups, np.argsort(along, axis=1, kind="stable"), axis=1).ravel()
-        self._ends = ends[order]
-        leaves = self._ends.reshape(1 << levels, -1, 3)
-        boxes = [np.stack([leaves.min(axis=1), leaves.max(axis=1)], axis=1)]
-        while len(boxes[0]) > 1:
-            pairs = boxes[0].reshape(-1, 4, 3)
-            boxes.insert(0, np.stack([pairs.min(axis=1), pairs.max(axis=1)], axis=1))
-        self._boxes = np.concatenate(boxes)
+        self._ends, self._boxes = build_tree(earth.to_space(pieces[..., 0], pieces[..., 1]))
 
     def to(self, points_km: Floats) -> tuple[Floats, Floats]:
         """For points in space: the distance in km, and the nearest point."""
@@ -107,7 +91,7 @@ def _search(points: Floats, ends: Floats, boxes: Floats) -> Floats:
                 )
                 depth += 2
                 continue
-            for piece in range((node - first_leaf) * _LEAF, (node - first_leaf + 1) * _LEAF):
+            for piece in range((node - first_leaf) * LEAF, (node - first_leaf + 1) * LEAF):
                 squared, share = _to_piece(point, ends, piece)
                 if squared < best or (squared == best and piece < found):
                     best, along, found = squared, share, piece

@@ -4,13 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 import pyproj
+import shapely
 
 from geowind.arrays import Floats, Values, floats
 
 LONLAT = "EPSG:4326"
 GEOD = pyproj.Geod(ellps="WGS84")
 KM_PER_DEGREE = 111.32
-_MEAN_RADIUS_KM = 6371.0088
+MEAN_RADIUS_KM = 6371.0088
 
 Bounds = tuple[float, float, float, float]
 """West, south, east, north in degrees. Across the date line, east exceeds 180."""
@@ -67,7 +68,7 @@ def from_space(points_km: Floats) -> tuple[Floats, Floats]:
 
 def ground_km(chord_km: Values) -> Floats:
     """The distance over the ground between points a chord apart; right to 0.01 % up to 2,000 km."""
-    return floats(2 * _MEAN_RADIUS_KM * np.arcsin(np.minimum(floats(chord_km) / (2 * _MEAN_RADIUS_KM), 1)))
+    return floats(2 * MEAN_RADIUS_KM * np.arcsin(np.minimum(floats(chord_km) / (2 * MEAN_RADIUS_KM), 1)))
 
 
 def between_km(first_km: Floats, second_km: Floats) -> Floats:
@@ -93,3 +94,13 @@ def describe(bounds: Bounds) -> str:
     west, east = (f"{abs(round(x, 2)):g} {'W' if x < 0 else 'E'}" for x in unwrap(floats(bounds[::2]), 0))
     south, north = (f"{abs(round(y, 2)):g} {'S' if y < 0 else 'N'}" for y in bounds[1::2])
     return f"{west} to {east}, {south} to {north}"
+
+
+def geodesic_line(longitudes: Floats, latitudes: Floats, meridian: float) -> shapely.LineString:
+    """The shortest way over the ground through these points, in pieces of at most 10 km."""
+    points = [(longitudes[0], latitudes[0])]
+    for end in zip(longitudes[1:], latitudes[1:], strict=True):
+        between = int(GEOD.inv(*points[-1], *end)[2] // 10_000)
+        points += [*(GEOD.npts(*points[-1], *end, between) if between else []), end]
+    lon, lat = floats(points).T
+    return shapely.linestrings(unwrap(lon, meridian), lat)

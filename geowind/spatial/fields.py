@@ -108,22 +108,29 @@ class _Unbounded:
 
 
 class Zoned(_Unbounded):
-    """Polygons that each have one value, read at cells' centres. Where they overlap, the lowest holds."""
+    """Polygons that each have one value, read at cells' centres. Where they overlap, the lowest holds.
+
+    A cell whose centre lies in none takes the value of one that covers a part of it.
+    """
 
     def __init__(self, polygons: Array, values: Floats, grid: Grid) -> None:
-        self._zones = []
+        self._zones, self._cell_km = [], max(grid.cell_km)
         for value in np.unique(values)[::-1]:
             zone = polygons[values == value]
             self._zones.append((value, shapely.total_bounds(zone), Coverage(zone, grid)))
 
     def on(self, cells: Cells) -> Floats:
         found = np.full(len(cells), np.nan)
-        latitude = cells.lonlat[1]
+        if not len(cells):
+            return found
+        at_edge, latitude = found.copy(), cells.lonlat[1]
+        margin = 0.01 + self._cell_km / 50
         for value, (_, south, _, north), coverage in self._zones:
-            near = np.flatnonzero((latitude >= south - 0.01) & (latitude <= north + 0.01))
-            if near.size:
-                found[near[coverage.on(cells[near])]] = value
-        return found
+            if (near := np.flatnonzero((latitude >= south - margin) & (latitude <= north + margin))).size:
+                some = cells[near]
+                found[near[coverage.on(some)]] = value
+                at_edge[near[coverage.crossed(some.window)[some.index_in(some.window)]]] = value
+        return np.where(np.isnan(found), at_edge, found)
 
 
 class Scattered(_Unbounded):

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from rasterio.transform import Affine
 
-from geowind.arrays import Bools, Floats, Ints, Values, floats
+from geowind.arrays import Array, Bools, Floats, Ints, Values, floats
 from geowind.spatial import earth
 from geowind.spatial.earth import LONLAT, Bounds
 
@@ -81,8 +81,14 @@ class Grid:
         return slice(top, top + len(self.rows)), slice(left, left + len(self.cols))
 
     def tiles(self, size: int) -> Iterator[Self]:
-        for top in range(0, len(self.rows), size):
-            for left in range(0, len(self.cols), size):
+        return self.tiles_under(self, size)
+
+    def tiles_under(self, window: "Grid", size: int) -> Iterator[Self]:
+        """Those of its tiles that a window overlaps."""
+        inside = window.clipped_to(self)
+        rows, cols = inside.index_in(self)
+        for top in range(rows.start // size * size, rows.stop, size) if inside.size else ():
+            for left in range(cols.start // size * size, cols.stop, size):
                 yield self.window(self.rows[top : top + size], self.cols[left : left + size])
 
     def subdivided(self, parts: int) -> Self:
@@ -201,7 +207,7 @@ class Cells:
         """Where they lie in an array of a window that holds them."""
         return self.row - window.rows.start, self.col - window.cols.start
 
-    def pick_sub_cells(self, fine: Bools) -> Bools:
+    def pick_sub_cells(self, fine: Array) -> Array:
         """From an array of their subdivided `window`, their own part, shaped (cell, sub-cell)."""
         height, width = self.window.shape
         parts, (row, col) = len(fine) // height, self.index_in(self.window)

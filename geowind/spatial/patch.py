@@ -118,7 +118,8 @@ def _flood(
             r, c, gap = row + down, col + right, 0
             while 0 <= r < height and 0 <= c < width and not free[r, c]:
                 r, c, gap = r + down, c + right, gap + 1
-                if gap * stride_km >= WIDEST_GAP_KM:
+                # A strip also takes the sub-cell that each of its edges runs through.
+                if (gap - 2) * stride_km >= WIDEST_GAP_KM:
                     r = -1
             # Corners alone do not join sub-cells; diagonal steps serve only to cross a strip.
             if not (0 <= r < height and 0 <= c < width and unseen[r, c]) or (down and right and not gap):

@@ -5,8 +5,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, SerializeAsAny, Tag, model_validator
 
-from geowind.costs import COST_MODELS
+from geowind.by_place import PathText
+from geowind.costs import COST_MODELS, DEFAULT_MODEL
 from geowind.costs.model import CostModel
+from geowind.costs.per_kw import PerKw
 from geowind.errors import InputError, suggestion
 from geowind.settings import (
     Fraction,
@@ -17,17 +19,12 @@ from geowind.settings import (
     Table,
     fraction,
     kind_of,
-    not_built,
 )
-from geowind.study.layer import PathText
 from geowind.turbines.shapes import BETZ_LIMIT
 
 Height = Annotated[float, Field(ge=2, le=400)]
 Speed = Annotated[float, Field(ge=0, le=50)]
 FLOATING_FROM_DEPTH_M = 50
-COSTS_FIX = (
-    'Set costs = { model = "per_kw", capex_per_kw = ..., opex_per_kw_year = ... }, or at sea "attabo2023".'
-)
 
 
 class TurbineTable(Table):
@@ -89,19 +86,28 @@ OtherLosses = Annotated[
 ]
 
 
-def _cost_model(value: Any) -> Any:
-    if isinstance(value, CostModel):
-        return value
-    table = {"model": value} if isinstance(value, str) else value
-    if not isinstance(table, dict):
-        raise InputError(f"this must be a table. {COSTS_FIX}")
-    name = str(table.get("model", "nrel2024"))
-    if name in ("nrel2024", "dea2025"):
-        default = "" if "model" in table else ", the default,"
-        raise KeyProblem("model", not_built(f'the cost model "{name}"{default}', COSTS_FIX))
-    if name not in COST_MODELS:
-        raise KeyProblem("model", f'there is no cost model "{name}". {suggestion(name, COST_MODELS)}')
-    return COST_MODELS[name].model_validate(table)
+def _cost_model(setting: str) -> BeforeValidator:
+    def build(value: Any) -> Any:
+        if isinstance(value, CostModel):
+            return value
+        table = {"model": value} if isinstance(value, str) else value
+        if not isinstance(table, dict):
+            raise InputError(f'this must be a table, such as {{ model = "{DEFAULT_MODEL}" }}.')
+        name = str(table.get("model", DEFAULT_MODEL))
+        usable = [known for known, classes in COST_MODELS.items() if setting in classes]
+        if name not in usable:
+            raise KeyProblem(
+                "model", f'there is no {setting} cost model "{name}". {suggestion(name, usable)}'
+            )
+        model = COST_MODELS[name][setting]
+        if own := [key for key in table if key not in model.model_fields and key in PerKw.model_fields]:
+            raise KeyProblem(own[0], f'{name} has no such key. To give your own costs, set model = "per_kw".')
+        return model.model_validate(table)
+
+    return BeforeValidator(build)
+
+
+_DEFAULT_COSTS = Field(default=DEFAULT_MODEL, validate_default=True)
 
 
 class Farm(Table):
@@ -114,44 +120,42 @@ class Farm(Table):
     usable_share: Annotated[float, Field(gt=0), fraction(one_allowed=True)] = 0.6
     wake_loss: WakeLoss = "jensen"
     other_losses: OtherLosses = "itemised"
-    costs: Annotated[SerializeAsAny[CostModel], BeforeValidator(_cost_model)] | None = None
+    costs: SerializeAsAny[CostModel]
+    routing: Literal["least_cost", "straight"] = "least_cost"
+    min_wind_m_s: Speed | None = None
 
 
 class Offshore(Farm):
-    refused: ClassVar[Mapping[str, str]] = {
-        key: not_built("this key", "Remove it.") for key in ("max_shore_km", "min_wind_m_s", "wave_height_m")
-    } | {"max_slope_deg": "it applies only on land. Remove it."}
+    refused: ClassVar[Mapping[str, str]] = {"max_slope_deg": "it applies only on land. Remove it."}
 
     turbines: OneOrMore[TurbineChoice] = Field(default=["IEA_Reference_15MW_240"])
     farm_mw: Annotated[float, Field(gt=0, le=20_000)] = 1000.0
+    costs: Annotated[SerializeAsAny[CostModel], _cost_model("offshore")] = _DEFAULT_COSTS
     min_depth_m: NonNegative = 5.0
     max_depth_m: Positive = 1000.0
     max_fixed_depth_m: Positive = 60.0
     min_shore_km: Annotated[float, Field(ge=0, lt=500)] = 10.0
+    max_shore_km: Annotated[float, Field(gt=0, le=3000)] | None = None
     foundations: OneOrMore[Literal["fixed", "floating"]] = Field(default=["fixed", "floating"])
     exports: OneOrMore[Literal["ac", "dc"]] = Field(default=["ac", "dc"])
     max_ac_km: Positive = 120.0
-    routing: Literal["straight", "least_cost"] | None = None
+    wave_height_m: Annotated[float, Field(ge=0, le=10)] = 1.5
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.routing == "least_cost":
-            raise KeyProblem("routing", not_built("least-cost routing", 'Set routing = "straight".'))
-        if self.min_depth_m >= self.max_depth_m:
-            raise KeyProblem(
-                "min_depth_m", f"it must be less than max_depth_m, which is {self.max_depth_m:g}."
-            )
+        for low, high in (("min_depth_m", "max_depth_m"), ("min_shore_km", "max_shore_km")):
+            if (limit := getattr(self, high)) is not None and getattr(self, low) >= limit:
+                raise KeyProblem(low, f"it must be less than {high}, which is {limit:g}.")
         return self
 
 
-_SEA_KEYS = {*Offshore.model_fields, "max_shore_km", "wave_height_m"} - set(Farm.model_fields)
-
-
 class Onshore(Farm):
-    refused: ClassVar[Mapping[str, str]] = {
-        **dict.fromkeys(_SEA_KEYS, "it applies only at sea. Remove it, or move it to [offshore]."),
-        **dict.fromkeys(("max_slope_deg", "min_wind_m_s"), not_built("this key", "Remove it.")),
-    }
+    refused: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        set(Offshore.model_fields) - set(Farm.model_fields),
+        "it applies only at sea. Remove it, or move it to [offshore].",
+    )
 
     turbines: OneOrMore[TurbineChoice] = Field(default=["2023NREL_Bespoke_3.3MW_148"])
     farm_mw: Annotated[float, Field(gt=0, le=20_000)] = 100.0
+    costs: Annotated[SerializeAsAny[CostModel], _cost_model("onshore")] = _DEFAULT_COSTS
+    max_slope_deg: Annotated[float, Field(gt=0, lt=90)] | None = None

@@ -1,16 +1,12 @@
-"""How a study names its files, and numbers that may be files."""
+"""Settings that are layers: by height, in place of a keyword, and in a stated CRS."""
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Tag
 
-from geowind.errors import InputError
+from geowind.by_place import CrsText, OrLayer
 from geowind.readers.crs import parse_crs
-from geowind.settings import KeyProblem, OneOrMore, Table, Whole, kind_of
-
-
-def _crs_text(value: Any) -> Any:
-    return f"EPSG:{value}" if type(value) is int else value
+from geowind.settings import KeyProblem
 
 
 def _known_crs(text: str) -> str:
@@ -18,45 +14,8 @@ def _known_crs(text: str) -> str:
     return text
 
 
-def _sound_path(text: str) -> str:
-    if any(ord(letter) < 32 for letter in text):
-        raise InputError(f"{text!r} has a backslash that TOML read as an escape. Write paths with / instead.")
-    return text
-
-
-Crs = Annotated[str, BeforeValidator(_crs_text), AfterValidator(_known_crs)]
-PathText = Annotated[str, Field(min_length=1), AfterValidator(_sound_path)]
-
-
-class LayerTable(Table):
-    path: PathText
-    layer: str | None = None
-    where: dict[str, OneOrMore[Any]] = Field(default_factory=dict)
-    column: str | None = None
-    variable: str | None = None
-    band: Annotated[Whole, Field(ge=1)] | None = None
-    crs: Crs | None = None
-
-
-def _path_as_table(value: Any) -> Any:
-    if isinstance(value, str):
-        if value.replace(".", "", 1).lstrip("-").isdigit():
-            raise InputError(f'"{value}" is in quotes, so it is read as a file. Write numbers without them.')
-        return {"path": _sound_path(value)}
-    return value
-
-
-Layer = Annotated[LayerTable, BeforeValidator(_path_as_table)]
-
-
-def _number_or_layer(value: Any) -> str:
-    return "<number>" if kind_of(value) == "<number>" else "<layer>"
-
-
-ByPlace = Annotated[
-    Annotated[float, Tag("<number>")] | Annotated[Layer, Tag("<layer>")], Discriminator(_number_or_layer)
-]
-"""A number, a raster, or a polygon layer with a column."""
+Crs = Annotated[CrsText, AfterValidator(_known_crs)]
+ByPlace = OrLayer[float]
 
 
 def _one_or_heights(value: Any) -> str:

@@ -4,18 +4,18 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import PrivateAttr, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationError, model_validator
 
 from geowind.errors import InputError, located
 from geowind.readers.text import read_text
-from geowind.settings import KeyProblem, Table, Whole, not_built
+from geowind.settings import KeyProblem, Table, Whole, as_list, not_built
 from geowind.study import overrides as overriding
 from geowind.study.farm import Farm, Offshore, Onshore
 from geowind.study.messages import as_input_error
 from geowind.study.overrides import Overrides
-from geowind.study.tables import SETTINGS, Finance, Layers, Output, Region, Sites
+from geowind.study.tables import SETTINGS, Exclusion, Finance, Layers, Output, Region, Sites, Uncertainty
 from geowind.study.wind import Wind
 
 FORMAT = 1
@@ -24,9 +24,7 @@ FORMAT = 1
 class Study(Table):
     """The settings of a study, checked and with their defaults. It opens no layer."""
 
-    refused: ClassVar[Mapping[str, str]] = {
-        key: not_built("this table", "Remove it.") for key in ("exclusions", "uncertainty", "hybrid")
-    }
+    refused: ClassVar[Mapping[str, str]] = {"hybrid": not_built("this table", "Remove it.")}
 
     format: Whole = FORMAT
     name: str = "Study"
@@ -34,10 +32,12 @@ class Study(Table):
     region: Region = Region()
     wind: Wind
     layers: Layers = Layers()
+    exclusions: Annotated[list[Exclusion], BeforeValidator(as_list)] = Field(default_factory=list)
     onshore: Onshore = Onshore()
     offshore: Offshore = Offshore()
     finance: Finance = Finance()
     sites: Sites = Sites()
+    uncertainty: Uncertainty = Uncertainty()
     output: Output = Output()
 
     _folder: Path = PrivateAttr(default_factory=Path.cwd)

@@ -1,11 +1,11 @@
-"""The study's tables for the region, layers, finance, sites and output."""
+"""The study's tables for the region, layers, exclusions, finance, sites, uncertainty and output."""
 
 import math
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from geowind.by_place import Layer, LayerTable, OrLayer
 from geowind.errors import InputError, suggestion
 from geowind.finance.discounting import real_rate
 from geowind.finance.metrics import Terms
@@ -20,10 +20,9 @@ from geowind.settings import (
     Rate,
     Table,
     Whole,
-    not_built,
-    uniform,
+    fraction,
 )
-from geowind.study.layer import Crs, Layer
+from geowind.study.layer import Crs
 
 DEFAULT_DISCOUNT_RATE = 0.06
 Setting = Literal["onshore", "offshore"]
@@ -60,14 +59,13 @@ class Region(Table):
 
 
 class Layers(Table):
-    refused: ClassVar[Mapping[str, str]] = {"zones": not_built("totals by zone", "Remove the key.")}
-
     elevation: Layer | None = None
     depth: Layer | None = None
     land: Layer | None = None
     coastline: Layer | None = None
     grid: Layer | None = None
     ports: Layer | None = None
+    zones: Layer | None = None
 
     @model_validator(mode="after")
     def _one_relief(self) -> Self:
@@ -76,12 +74,20 @@ class Layers(Table):
         return self
 
 
+class Exclusion(LayerTable):
+    name: str | None = None
+    buffer_m: Annotated[float, Field(ge=0, le=200_000)] = 0.0
+    values: OneOrMore[float] | None = None
+    above: float | None = None
+    below: float | None = None
+
+
 class Finance(Table):
-    discount_rate: Annotated[Rate, BeforeValidator(uniform)] | None = None
+    discount_rate: OrLayer[Rate] | None = None
     nominal_rate: Rate | None = None
     inflation: Rate | None = None
     lifetime_years: Annotated[Whole, Field(ge=1, le=100)] = 25
-    price_per_mwh: Annotated[NonNegative, BeforeValidator(uniform)] | None = None
+    price_per_mwh: OrLayer[NonNegative] | None = None
     opex_escalation: Rate = 0.0
     salvage_fraction: Fraction = 0.0
     fixed_charge_rate: Annotated[Fraction, Field(gt=0)] | None = None
@@ -105,10 +111,11 @@ class Finance(Table):
         return self
 
     def terms(self) -> Terms:
-        rate = self.discount_rate
+        """Any layers must have been read first, by `with_values`."""
+        rate: Any = self.discount_rate
         if rate is None:
             rate = real_rate(self.nominal_rate or 0.0, self.inflation or 0.0)
-        price = math.nan if self.price_per_mwh is None else self.price_per_mwh
+        price: Any = math.nan if self.price_per_mwh is None else self.price_per_mwh
         return Terms(
             rate,
             self.lifetime_years,
@@ -126,6 +133,24 @@ class Sites(Table):
     rank_by: Literal["lcoe", "npv"] = "lcoe"
 
 
+Spread = Annotated[float, fraction(), Field(le=0.5)]
+
+
+class Uncertainty(Table):
+    """Each spread is the standard deviation of the logarithm of a factor whose median is 1."""
+
+    wind_speed: Spread = 0.08
+    capex: Spread = 0.15
+    opex: Spread = 0.2
+    losses: Spread = 0.04
+    """Of the energy that is left after the losses."""
+    shared: Annotated[float, fraction(one_allowed=True)] = 0.5
+    """The share of each variance that all places have in common."""
+    samples: Annotated[Whole, Field(ge=100, le=100_000)] = 4000
+    seed: Annotated[Whole, Field(ge=0)] = 0
+
+
 class Output(Table):
     layers: list[Annotated[str, AfterValidator(_known_layer)]] = Field(default=list(LAYERS))
     report: bool = True
+    explain: bool = True

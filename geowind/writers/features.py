@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 from shapely import Geometry
@@ -42,7 +43,11 @@ def _for_gis(shape: Geometry) -> Geometry:
     """As RFC 7946 asks: within ±180 degrees, cut at the date line, and outer rings anticlockwise."""
     if shape.geom_type == "Point":
         return shapely.Point(float(earth.unwrap(shape.x, 0)), shape.y)
-    polygons = shapes.parts(shapely.set_precision(shapes.cut_to(shape, (-180, -90, 180, 90)), 1e-8), 2)
+    pieces = shapes.cut_to(shape, (-180, -90, 180, 90))
+    if shape.geom_type == "LineString":
+        whole = shape if np.abs(shape.bounds[::2]).max() <= 180 else shapely.multilinestrings(pieces)
+        return shapely.transform(whole, lambda xy: xy.round(6))
+    polygons = shapes.parts(shapely.set_precision(pieces, 1e-8), 2)
     return shapely.orient_polygons(polygons[0] if len(polygons) == 1 else shapely.multipolygons(polygons))
 
 
@@ -79,3 +84,12 @@ def _as_text(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if runs else value
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """A table that `write_csv` wrote. Names such as "NA" or "007" stay text, and lose their apostrophe."""
+    text = dict.fromkeys((*TEXT_COLUMNS, "zone"), str)
+    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
+    for name in text.keys() & set(table.columns):
+        table[name] = table[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)
+    return table

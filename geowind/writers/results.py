@@ -1,22 +1,32 @@
 """Which files a result has, and where each lies."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
+from geowind import details
 from geowind.layers import LAYERS
-from geowind.screening.farms import COLUMNS
+from geowind.screening import potential
+from geowind.screening.farms import COLUMNS, Row
 from geowind.screening.run import Screening
+from geowind.screening.store import BUILDABLE
 from geowind.screening.tasks import Runner
+from geowind.screening.uncertainty import sensitivity_table
+from geowind.screening.ways import cable_course
 from geowind.writers.backdrop import backdrop_layers
 from geowind.writers.features import as_frame, write_csv, write_geojson, write_geopackage
-from geowind.writers.geotiff import write_geotiff
+from geowind.writers.geotiff import write_bands, write_geotiff
 from geowind.writers.run_record import design_table
 
 MAP_FILE = "map.html"
 SITES_FILE = "vectors/sites.gpkg"
 BACKDROP_FILE = "vectors/backdrop.gpkg"
-DESIGNS_FILE = "tables/designs.csv"
+_CABLE_COLUMNS = ("setting", "rank", "name", "export", "subsea_cable_km", "land_cable_km")
+
+
+def table_file(name: str) -> str:
+    return f"tables/{name}.csv"
 
 
 def raster_file(layer: str) -> str:
@@ -34,14 +44,47 @@ def write_results(folder: Path, screening: Screening, layers: Iterable[str], run
             folder / raster_file(name), LAYERS[name], job.currency, store.grid, partial(store.read, name)
         )
 
-    runner.map("Writing rasters", write_layer, list(dict.fromkeys(layers)))
+    writes = [partial(_write_details, folder / details.FILE, screening)] * job.study.output.explain
+    writes += [partial(write_layer, name) for name in dict.fromkeys(layers)]
+    runner.map("Writing rasters", lambda write: write(), writes)
 
     frames = {"sites": as_frame(screening.sites, COLUMNS)}
     if job.study.sites.candidates:
         frames["candidates"] = as_frame(screening.candidates, (*COLUMNS, "available_fraction", "reason"))
+    tables = frames | {
+        "designs": design_table(screening),
+        "zones": potential.zone_table(job, screening.tally),
+        "supply_curve": potential.supply_table(screening.tally),
+        "exclusions": potential.exclusion_table(job, screening.tally),
+        "sensitivity": sensitivity_table(screening.sites),
+    }
+    for name, table in tables.items():
+        write_csv(folder / table_file(name), table)
+    frames["cables"] = as_frame(list(_cables(screening)), _CABLE_COLUMNS)
     for name, frame in frames.items():
         write_geojson(folder / f"vectors/{name}.geojson", frame)
-        write_csv(folder / f"tables/{name}.csv", frame)
     write_geopackage(folder / SITES_FILE, frames)
     write_geopackage(folder / BACKDROP_FILE, backdrop_layers(job))
-    write_csv(folder / DESIGNS_FILE, design_table(screening))
+
+
+def _cables(screening: Screening) -> Iterator[Row]:
+    job = screening.job
+    for site in screening.sites:
+        appraisal, design = site["layout"].appraisal, site["layout"].design
+        start = site["longitude"], site["latitude"]
+        if course := cable_course(*start, appraisal.cells, appraisal.plan, design, job.ground, job.ways):
+            yield site | {"geometry": course}
+
+
+def _write_details(path: Path, screening: Screening) -> None:
+    """All that the tiles have stored and that is no raster of the result."""
+    tally, elsewhere = screening.tally, {BUILDABLE, *screening.job.study.output.layers}
+    path.parent.mkdir()
+    tags = {details.ITEMS_TAG: json.dumps(dict(sorted(tally.constants.items())))}
+    write_bands(
+        path,
+        sorted(tally.stored - elsewhere | {details.AT_SEA}),
+        tags,
+        screening.store.grid,
+        screening.store.read,
+    )

@@ -11,6 +11,7 @@ from geowind.energy.losses import DEFAULT_LOSSES
 from geowind.screening.climate import ASSUMED_K
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
+from geowind.screening.potential import totals
 from geowind.screening.run import Screening
 from geowind.study.tables import SETTINGS
 
@@ -45,6 +46,7 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
             }
             for setting in SETTINGS
         },
+        "potential": totals(job, tally),
         "assumptions": {setting: _assumptions(plan) for setting, plan in plans.items()},
         "files": files,
     }
@@ -54,7 +56,6 @@ def _study(job: Job) -> dict[str, Any]:
     """The study, with the defaults that only a run can settle filled in too."""
     study: dict[str, Any] = job.study.model_dump(mode="json")
     study["finance"]["currency"] = job.currency
-    study["offshore"]["routing"] = "straight"
     if study["wind"]["weibull_k"] is None and job.wind.records is None:
         study["wind"]["weibull_k"] = ASSUMED_K
     return study
@@ -73,6 +74,7 @@ def _assumptions(plan: Plan) -> dict[str, Any]:
     return {
         "cost_source": plan.costs.source,
         "other_losses": losses,
+        "potential": "available area × usable_share × density_mw_per_km2; wakes between farms are left out",
         "generic_thrust": list(dict.fromkeys(generic)),
     }
 

@@ -120,3 +120,24 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     assert (names["dearer"].sites.lcoe_per_mwh > names["result"].sites.lcoe_per_mwh).all()
+
+
+def test_explain_prints_items_or_json(run, coast_result):
+    place = "--lat", 54.5, "--lon", 4.7
+    status, out, _ = run("explain", coast_result.path, *place)
+    assert (
+        status,
+        [word for word in ("foundation", "own wakes", "Designs that lost") if word not in out],
+    ) == (0, [])
+    assert json.loads(run("explain", coast_result.path, *place, "--json")[1]) == coast_result.explain(
+        54.5, 4.7
+    )
+    assert "no LCOE" in run("explain", coast_result.path, "--lat", 54.5, "--lon", 4.95)[1]
+    assert run("explain", coast_result.path, "--lat", -54.5, "--lon", -4.7)[0] == 2
+
+
+def test_the_summary_gives_the_potential(run, world, coast_result):
+    out, layers = run("screen", world.study_file())[1], coast_result.layers
+    line = next(line for line in out.splitlines() if line.startswith("all"))
+    assert float(line.split()[1]) == pytest.approx(float(layers.capacity_mw.sum()) / 1000, abs=0.05)
+    assert "60% of the available area at 5 MW/km²" in out

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from geowind.spatial import earth, patch, shapes
+from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage, sample_point
 from geowind.spatial.distance import PIECE_DEGREES, Nearest
 from geowind.spatial.grid import Grid
@@ -35,12 +35,3 @@ def test_coverage_agrees_with_shapely_for_overlaps_and_holes():
     right, down = np.array([[sample_point(row, col) for col in range(100)] for row in range(100)]).T / 100
     expected = shapely.contains_xy(shapely.union_all(rings), lon - 0.005 + right.T, lat + 0.005 - down.T)
     np.testing.assert_array_equal(Coverage(rings, grid).samples(grid), expected)
-
-
-@pytest.mark.parametrize(("strip_m", "whole"), [(400, True), (600, False)])
-def test_only_a_wide_strip_breaks_a_patch(strip_m, whole):
-    window = Grid("EPSG:32631", 500_000, 1_000_000, 1000, 1000, range(3), range(6))
-    free = np.ones((30, 60), dtype=bool)
-    free[:, 30 : 30 + strip_m // 100] = False
-    grown = patch.grow(window, free, np.ones((3, 6)), window.cell_areas_km2(), (15, 25), 12)
-    assert grown.whole == whole

@@ -28,7 +28,7 @@ def test_every_layer_is_a_cloud_optimised_geotiff_with_units(coast_result):
             assert file.units[0] == coast_result.layers[name].units
             assert file.nodata == 0 if name in ("technology", "design") else np.isnan(file.nodata)
     assert coast_result.layers.lcoe_per_mwh.units == "USD/MWh"
-    assert coast_result.layers.lcoe_per_mwh.chunks
+    assert geowind.open_result(coast_result.path).layers.lcoe_per_mwh.chunks
 
 
 def test_the_three_site_files_agree_and_geojson_follows_rfc_7946(coast_result):

@@ -1,0 +1,73 @@
+"""How a setting names a layer, and settings whose number may vary by place."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+
+from geowind.arrays import Values
+from geowind.errors import InputError
+from geowind.settings import NonNegative, OneOrMore, Table, Whole, kind_of
+
+T = TypeVar("T")
+
+
+def _crs_text(value: Any) -> Any:
+    return f"EPSG:{value}" if type(value) is int else value
+
+
+def _sound_path(text: str) -> str:
+    if any(ord(letter) < 32 for letter in text):
+        raise InputError(f"{text!r} has a backslash that TOML read as an escape. Write paths with / instead.")
+    return text
+
+
+CrsText = Annotated[str, BeforeValidator(_crs_text)]
+PathText = Annotated[str, Field(min_length=1), AfterValidator(_sound_path)]
+
+
+class LayerTable(Table):
+    path: PathText
+    layer: str | None = None
+    where: dict[str, OneOrMore[Any]] = Field(default_factory=dict)
+    column: str | None = None
+    variable: str | None = None
+    band: Annotated[Whole, Field(ge=1)] | None = None
+    crs: CrsText | None = None
+
+
+def _path_as_table(value: Any) -> Any:
+    if isinstance(value, str):
+        if value.replace(".", "", 1).lstrip("-").strip(" %").isdigit():
+            raise InputError(f'"{value}" is in quotes, so it is read as a file. Write a plain number.')
+        return {"path": _sound_path(value)}
+    return value
+
+
+def _number_or_layer(value: Any) -> str:
+    return "<number>" if kind_of(value) == "<number>" else "<layer>"
+
+
+Layer = Annotated[LayerTable, BeforeValidator(_path_as_table)]
+OrLayer = Annotated[
+    Annotated[T, Tag("<number>")] | Annotated[Layer, Tag("<layer>")], Discriminator(_number_or_layer)
+]
+"""A number, a raster, or a polygon layer with a column."""
+
+if TYPE_CHECKING:
+    Cost = Values
+else:
+    Cost = OrLayer[NonNegative]
+    """A cost that may vary by place. Before a model prices anything, `with_values` reads its layers."""
+
+
+def with_values(setting: T, read: Callable[[str, LayerTable], Any], key: str) -> T:
+    """A copy of a setting, with each layer in it replaced by what `read` gives for its key."""
+    found: Any = setting
+    if isinstance(setting, LayerTable):
+        found = read(key, setting)
+    elif isinstance(setting, dict):
+        found = {name: with_values(value, read, f"{key}.{name}") for name, value in setting.items()}
+    elif isinstance(setting, Table):
+        found = setting.model_copy(update=with_values(dict(setting), read, key))
+    return found  # type: ignore[no-any-return]

@@ -1,0 +1,30 @@
+"""The names in a result's file of details, which holds what `explain` needs beyond the layers.
+
+It is one GeoTIFF with a named band for each value that varies by cell. A design's items that are the
+same in all cells stand once, in a tag.
+"""
+
+FILE = "explain/details.tif"
+BANDS_TAG, ITEMS_TAG = "band_names", "design_items"
+
+AT_SEA = "at_sea"
+AIR_DENSITY = "air_density_kg_m3"
+DISCOUNT_RATE = "discount_rate"
+PRICE = "price_per_mwh"
+
+# What these begin is followed by an item's name, a cause in words, or a design's number.
+LOSS, CAPEX, OPEX = "loss:", "capex:", "opex:"
+BLANK, OBSTACLE, DESIGN = "blank:", "obstacle:", "design:"
+
+WAKES = "own_wakes"
+WRONG_DEPTH, TOO_FAR_FOR_AC = -1, -2
+"""In place of the LCOE of a design that cannot be built."""
+
+
+def unscreened(kind: str) -> str:
+    """Why a cell of a kind that has no plan is blank."""
+    return (
+        "without data to tell land from sea"
+        if kind == "unknown"
+        else f"{kind}, which this study does not screen"
+    )

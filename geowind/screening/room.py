@@ -1,0 +1,52 @@
+"""Where a site may lie, on sub-cells that suit the farm's size."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from geowind.arrays import Array, Bools, floats
+from geowind.screening.availability import measure
+from geowind.screening.job import Job
+from geowind.screening.plans import Plan
+from geowind.screening.store import TileStore
+from geowind.spatial.grid import Grid
+
+_BLOCK_SUB_CELLS = 640
+
+
+class Room:
+    """The sub-cells that are available and that no outline runs through, worked out block by block."""
+
+    def __init__(self, plan: Plan, job: Job, store: TileStore) -> None:
+        self._plan, self._job, self._store = plan, job, store
+        sub_cell_km = min(math.sqrt(plan.farm_km2) / 60, 0.1)
+        self.parts = min(max(math.ceil(max(store.grid.cell_km) / sub_cell_km - 1e-3), 2), _BLOCK_SUB_CELLS)
+        self._size = _BLOCK_SUB_CELLS // self.parts
+        self._block = lru_cache(maxsize=1024)(self._packed_block)
+
+    def clear(self, window: Grid) -> Bools:
+        """As an array of the subdivided window."""
+        fine = window.subdivided(self.parts)
+        found = np.zeros(fine.shape, dtype=bool)
+        for block in self._store.grid.tiles_under(window, self._size):
+            own = block.subdivided(self.parts)
+            shared = own.clipped_to(fine)
+            bits = np.unpackbits(self._block(block), count=own.size).view(bool).reshape(own.shape)
+            found[shared.index_in(fine)] = bits[shared.index_in(own)]
+        return found
+
+    def _packed_block(self, block: Grid) -> Array:
+        job, parts, designs = self._job, self.parts, self._store.read("design", block)
+        own = np.isin(designs, [design.number for design in self._plan.designs])
+        clear = np.zeros((*block.shape, parts**2), dtype=bool)
+        if own.any():
+            clear[own] = measure(
+                block.cells(own), parts, floats(designs[own]), job, at_sea=self._plan.at_sea
+            ).free
+        fine = block.subdivided(parts)
+        clear = clear.reshape(*block.shape, parts, parts).swapaxes(1, 2).reshape(fine.shape)
+        for outline in (job.extent.coverage, job.ground.land, *(rule.outline for rule in job.rules)):
+            if outline:
+                clear &= ~outline.crossed(fine)
+        return np.packbits(clear)

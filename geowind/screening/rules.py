@@ -1,0 +1,133 @@
+"""The exclusions and limits of a study, each as the sub-cells that it covers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from geowind.arrays import Bools, Floats
+from geowind.errors import InputError
+from geowind.screening.climate import Climate, WindSource
+from geowind.screening.exclusions import open_exclusions
+from geowind.screening.ground import Ground, water_depth_m
+from geowind.screening.plans import Plan
+from geowind.screening.sources import Sources
+from geowind.spatial.coverage import Coverage
+from geowind.spatial.fields import Field, Mapped, sub_cells_below
+from geowind.spatial.grid import Cells, Grid
+from geowind.spatial.slope import slope_degrees
+from geowind.study.farm import Offshore, Onshore
+
+Covers = Callable[[Cells, int, Floats], Bools]
+"""From cells, their sub-cells a side and each one's design number, to an array of (cell, sub-cell)."""
+_COARSEST_SLOPE_KM = 0.25
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    words: str
+    """What is said of a place that it covers."""
+    at_sea: bool | None
+    """Whether it holds at sea or on land; None for both."""
+    covers: Covers
+    outline: Coverage | None = None
+    lowers_availability: bool = True
+    """False for a limit that takes a whole cell's design away instead."""
+
+
+def too_deep(farm: Offshore) -> str:
+    return f"deeper than max_depth_m ({farm.max_depth_m:g} m)"
+
+
+def make_rules(
+    sources: Sources, plans: Sequence[Plan], grid: Grid, ground: Ground, wind: WindSource
+) -> list[Rule]:
+    limits = [rule for plan in plans for rule in _limits(plan, ground, wind, sources, grid)]
+    rules, names = [], {rule.name for rule in limits}
+    for given, coverage in open_exclusions(sources, grid):
+        name = next(
+            n for i in range(len(names) + 1) if (n := f"{given} ({i + 1})" if i else given) not in names
+        )
+        names.add(name)
+        rules.append(Rule(name, f'excluded by "{name}"', None, partial(_inside, coverage), coverage))
+    return rules + limits
+
+
+def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid: Grid) -> Iterator[Rule]:
+    farm = plan.farm
+
+    def rule(key: str, words: str, unit: str, covers: Covers) -> Rule:
+        # Only the limit on wind can stand in both tables of one study.
+        both = (
+            key == "min_wind_m_s"
+            and sources.study.onshore.min_wind_m_s
+            and sources.study.offshore.min_wind_m_s
+        )
+        name = f"{plan.setting}.{key}" if both else key
+        return Rule(name, f"{words} {key} ({getattr(farm, key):g}{unit})", plan.at_sea, covers)
+
+    if isinstance(farm, Offshore) and ground.relief:
+        depth = Mapped(ground.relief.elevation_m, water_depth_m)
+        if farm.min_shore_km and ground.shore:
+            yield rule(
+                "min_shore_km", "nearer the shore than", " km", _below(ground.shore, farm.min_shore_km)
+            )
+        if farm.max_shore_km and ground.shore:
+            yield rule("max_shore_km", "farther out than", " km", _above(ground.shore, farm.max_shore_km))
+        if farm.min_depth_m:
+            yield rule("min_depth_m", "shallower than", " m", _below(depth, farm.min_depth_m))
+        yield Rule("max_depth_m", too_deep(farm), True, _above(depth, farm.max_depth_m), None, False)
+    if farm.min_wind_m_s:
+        yield rule("min_wind_m_s", "calmer than", " m/s", partial(_calm, wind, plan, farm.min_wind_m_s))
+    if isinstance(farm, Onshore) and farm.max_slope_deg:
+        if not (ground.relief and (raster := ground.relief.raster)):
+            raise InputError("onshore.max_slope_deg: slopes need heights. Give layers.elevation as a raster.")
+        if (cell_km := raster.grid.over(grid.bounds).resolution_km) > _COARSEST_SLOPE_KM:
+            sources.warn(
+                f"onshore.max_slope_deg: the relief's cells of {cell_km:.2g} km hide steeper slopes."
+            )
+        yield rule("max_slope_deg", "steeper than", "°", _above(slope_degrees(raster), farm.max_slope_deg))
+
+
+def _inside(coverage: Coverage, cells: Cells, parts: int, designs: Floats) -> Bools:
+    return coverage.sub_cells(cells, parts)
+
+
+def _below(field: Field, limit: float) -> Covers:
+    return lambda cells, parts, _: sub_cells_below(field, limit, cells, parts)
+
+
+def _above(field: Field, limit: float) -> Covers:
+    return _below(Mapped(field, np.negative), -limit)
+
+
+def _calm(wind: WindSource, plan: Plan, limit_m_s: float, cells: Cells, parts: int, designs: Floats) -> Bools:
+    """At the hub of each cell's design, or where it has none, at the highest on offer."""
+    hubs_m = np.full(len(cells), max(design.plant.hub_height_m for design in plan.designs))
+    for design in plan.designs:
+        hubs_m[designs == design.number] = design.plant.hub_height_m
+    calm = np.zeros((len(cells), parts**2), dtype=bool)
+    for hub_m in np.unique(hubs_m):
+        speed = _HubSpeed(wind, float(hub_m), plan.at_sea)
+        calm[hubs_m == hub_m] = sub_cells_below(speed, limit_m_s, cells[hubs_m == hub_m], parts)
+    return calm
+
+
+@dataclass(frozen=True)
+class _HubSpeed:
+    wind: WindSource
+    hub_m: float
+    at_sea: bool
+
+    def on(self, cells: Cells) -> Floats:
+        return Climate(self.wind, cells, at_sea=self.at_sea).wind(self.hub_m).moment(1)
+
+    def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
+        """The speed strays from the cell's own by no more than all its sources together do."""
+        speed_m_s, stray = self.on(cells), np.full(len(cells), 1.001)
+        for source in self.wind.speed_fields():
+            lowest, highest = source.range_on(cells)
+            stray *= np.divide(highest, lowest, out=np.full(len(cells), 10.0), where=lowest > 0).clip(max=10)
+        return speed_m_s / stray, speed_m_s * stray

@@ -1,0 +1,116 @@
+"""Ranges and sensitivities for sites and candidates."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from geowind import details
+from geowind.arrays import floats
+from geowind.energy.production import yearly_mwh
+from geowind.finance import metrics, monte_carlo
+from geowind.screening.appraisal import Outcome
+from geowind.screening.farms import Layout, Row
+from geowind.screening.job import Job
+
+_SENSITIVITY_COLUMNS = (
+    "setting",
+    "rank",
+    "name",
+    "variable",
+    "change",
+    "unit",
+    "lcoe_per_mwh",
+    "lcoe_change",
+)
+_SHARES = (-0.2, -0.1, 0.0, 0.1, 0.2)
+
+
+def with_ranges(rows: Sequence[Row], job: Job) -> list[Row]:
+    """The rows with their percentiles, and the ranked ones with their chance of being among the best."""
+    spread, found = job.study.uncertainty, [dict(row) for row in rows]
+    rivals: dict[str, list[tuple[Row, np.ndarray]]] = {}
+    for row in (row for row in found if "layout" in row):
+        place = [round((row["longitude"] + 180) * 1e4), round((row["latitude"] + 90) * 1e4)]
+        wind, capex, opex, losses = monte_carlo.errors(spread.seed, place, spread.shared, spread.samples)
+        delivered = np.minimum(
+            np.exp(spread.losses * losses), row["gross_capacity_factor"] / row["capacity_factor"]
+        )
+        response = _response(row["layout"], spread.wind_speed)
+        factors = np.exp(spread.capex * capex), np.exp(spread.opex * opex), delivered
+        lcoe, mwh, npv = monte_carlo.outcomes(response, wind, *factors)
+        row["lcoe_low_per_mwh"], row["lcoe_high_per_mwh"] = np.percentile(lcoe, [10, 90]).tolist()
+        row["energy_p90_gwh"] = float(np.percentile(mwh, 10)) * row["capacity_mw"]
+        if not row.get("reason"):
+            merit = -npv * row["capacity_mw"] if job.study.sites.rank_by == "npv" else lcoe
+            rivals.setdefault(row["setting"], []).append((row, merit))
+    for own in rivals.values():
+        for (row, _), chance in zip(
+            own, monte_carlo.chance_of_the_best(floats([m for _, m in own])), strict=True
+        ):
+            row["top5_chance"] = float(chance)
+    return found
+
+
+def _response(layout: Layout, wind_spread: float) -> monte_carlo.Response:
+    terms, rows = layout.appraisal.terms, []
+    priced_at_nil = replace(terms, price_per_mwh=0.0)
+    for sigmas in monte_carlo.WIND_SIGMAS:
+        values = layout.appraisal.evaluate(
+            layout.design, wind_factor=float(np.exp(wind_spread * sigmas))
+        ).values
+        mwh, capex, opex = (
+            yearly_mwh(values["capacity_factor"]),
+            values["capex_per_kw"],
+            values["opex_per_kw_year"],
+        )
+        parts = (
+            *(mwh, metrics.lcoe_per_mwh(capex, 0, 1, terms), metrics.lcoe_per_mwh(0, opex, 1, terms)),
+            *(metrics.npv(0, 0, mwh, terms), -metrics.npv(capex, 0, 0, priced_at_nil)),
+            -metrics.npv(0, opex, 0, priced_at_nil),
+        )
+        rows.append([layout.mean(part) for part in parts])
+    return monte_carlo.Response(*floats(rows).T)
+
+
+def sensitivity_table(sites: Sequence[Row]) -> pd.DataFrame:
+    """The LCOE of the best sites as one input moves. Outline, design and routes stay as they are."""
+    rows = [
+        (site["setting"], site["rank"], site["name"], *move, lcoe, round(lcoe / site["lcoe_per_mwh"] - 1, 9))
+        for site in sites
+        if site["rank"] <= monte_carlo.BEST
+        for *move, outcome in _moves(site["layout"])
+        if np.isfinite(lcoe := site["layout"].lcoe_per_mwh(outcome))
+    ]
+    return pd.DataFrame(rows, columns=_SENSITIVITY_COLUMNS)
+
+
+def _moves(layout: Layout) -> Iterator[tuple[str, float, str, Outcome]]:
+    appraisal, design = layout.appraisal, layout.design
+    for share in _SHARES:
+        yield "wind_speed", share / 2, "share", appraisal.evaluate(design, wind_factor=1 + share / 2)
+    has_foundation = details.CAPEX + "foundation" in appraisal.evaluate(design).items
+    for name in ("capex", "opex", *["foundation"] * has_foundation):
+        for share in _SHARES:
+            scale = {f"{name}_scale": getattr(appraisal.costs, f"{name}_scale") * (1 + share)}
+            yield (
+                name,
+                share,
+                "share",
+                appraisal.evaluate(design, costs=appraisal.costs.model_copy(update=scale)),
+            )
+    terms = appraisal.terms
+    rate = "discount_rate" if terms.fixed_charge_rate is None else "fixed_charge_rate"
+    for step in (-0.02, -0.01, 0.0, 0.01, 0.02):
+        moved = replace(terms, **{rate: getattr(terms, rate) + step})
+        yield rate, step, "rate", appraisal.evaluate(design, terms=moved)
+    # A fixed charge rate already holds the project's life.
+    for years in (-10, -5, 0, 5, 10) if terms.fixed_charge_rate is None else ():
+        if (life := terms.lifetime_years + years) > 0:
+            yield (
+                "lifetime",
+                years,
+                "years",
+                appraisal.evaluate(design, terms=replace(terms, lifetime_years=life)),
+            )

@@ -1,0 +1,136 @@
+"""The way of a cable to the grid and of a boat to port, straight or by the cheapest route."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+
+from geowind.arrays import Array, Bools, Floats, floats
+from geowind.costs.model import Place
+from geowind.errors import InputError, Warn
+from geowind.screening.ground import SHORE_SEARCH_KM, Ground
+from geowind.screening.plans import Design, Plan
+from geowind.screening.tasks import Runner
+from geowind.spatial import earth, shapes
+from geowind.spatial.contour import land_by_sign
+from geowind.spatial.coverage import Coverage
+from geowind.spatial.grid import Cells, Grid
+from geowind.spatial.mesh import Mesh, build_mesh
+from geowind.spatial.routes import Routes
+
+_BOAT_ON_LAND = 1e5
+"""What a km over land counts for a boat. It crosses land only out of water that has no other way out."""
+_REACH_KM = 1500
+"""How far a route may stray beyond the region, or beyond its nearest goal."""
+_WIDEST_KM = 7000
+
+
+@dataclass(frozen=True)
+class Ways:
+    mesh: Mesh | None = None
+    cables: Mapping[float, Routes] = field(default_factory=dict)
+    """By a design's `land_price_ratio`."""
+    boats: Routes | None = None
+    islands: Coverage | None = None
+    """The land that has no grid."""
+
+
+class Survey:
+    """The depth and distances of some cells, all on land or all at sea, for each design."""
+
+    def __init__(self, cells: Cells, elevation_m: Floats, plan: Plan, ground: Ground, ways: Ways) -> None:
+        self._ways, self._places = ways, dict[float, Place]()
+        self._straight = ground.survey(cells, elevation_m, at_sea=plan.at_sea)
+        self._routed = _routed(cells, plan, ways)
+        self.landlocked: Bools = np.zeros(len(cells), dtype=bool)
+        """Where no boat can come from a port."""
+        if ways.mesh and self._routed.any():
+            self._starts = ways.mesh.starts(*(axis[self._routed] for axis in cells.lonlat))
+            if plan.at_sea and ways.boats:
+                sea_km, land_km = ways.boats.lengths_km(self._starts)
+                self._straight = replace(self._straight, port_km=sea_km + land_km)
+                self.landlocked = (land_km > 0.1) | ~np.isfinite(sea_km)
+
+    def place(self, design: Design) -> Place:
+        ratio = design.land_price_ratio
+        if ratio not in self._ways.cables or not self._routed.any():
+            return self._straight
+        if ratio not in self._places:
+            sea_km, land_km = self._straight.subsea_cable_km.copy(), self._straight.land_cable_km.copy()
+            sea_km[self._routed], land_km[self._routed] = self._ways.cables[ratio].lengths_km(self._starts)
+            self._places[ratio] = replace(self._straight, subsea_cable_km=sea_km, land_cable_km=land_km)
+        return self._places[ratio]
+
+
+def _routed(cells: Cells, plan: Plan, ways: Ways) -> Bools:
+    if plan.farm.routing == "least_cost" and not plan.at_sea and ways.islands:
+        return ways.islands.on(cells)
+    return np.full(len(cells), plan.farm.routing == "least_cost" and plan.at_sea)
+
+
+def cable_course(
+    longitude: float, latitude: float, cells: Cells, plan: Plan, design: Design, ground: Ground, ways: Ways
+) -> shapely.LineString | None:
+    """The cable from a point of a farm that stands in these cells. None where there is no cable."""
+    start = floats([longitude]), floats([latitude])
+    if ways.mesh and design.land_price_ratio in ways.cables and _routed(cells, plan, ways).any():
+        lon, lat = ways.cables[design.land_price_ratio].course(ways.mesh.starts(*start))
+    else:
+        points = [earth.to_space(*start)]
+        for target in (ground.shore if plan.at_sea else None, ground.grid):
+            points += [target.to(points[-1])[1]] if target else []
+        lon, lat = earth.from_space(np.concatenate(points))
+    return earth.geodesic_line(lon, lat, cells.grid.meridian) if lon.size > 1 else None
+
+
+def open_ways(plans: Sequence[Plan], ground: Ground, grid: Grid, runner: Runner, warn: Warn) -> Ways:
+    # On land a route differs from the straight line only where sea and land have different prices.
+    plans = [plan for plan in plans if plan.farm.routing == "least_cost"]
+    plans = [plan for plan in plans if plan.at_sea or (ground.grid and plan.designs[0].land_price_ratio != 1)]
+    at_sea = any(plan.at_sea for plan in plans)
+    targets = {"grid": ground.grid, "ports": ground.ports if at_sea else None}
+    goals = {name: shapes.from_segments(target.pieces) for name, target in targets.items() if target}
+    if not (plans and goals and ground.shore):
+        return Ways()
+    if (land := _land(ground, grid)) is None:
+        if at_sea:
+            warn("offshore.routing: routes need layers.land or a relief raster, so straight lines are used.")
+        return Ways()
+
+    middle = earth.to_space(*grid.lonlat(floats([np.mean(grid.cols)]), floats([np.mean(grid.rows)])))
+    reach_km = _REACH_KM + max(float(target.to(middle)[0][0]) for target in targets.values() if target)
+    islands = _islands(land, goals["grid"], grid, reach_km) if not all(p.at_sea for p in plans) else None
+    if not (plans := [plan for plan in plans if plan.at_sea or islands]):
+        return Ways()
+    if reach_km + grid.resolution_km * max(grid.shape) / 2 > _WIDEST_KM:
+        raise InputError(
+            f"{plans[0].setting}.routing: the region, with its nearest grid and ports, spans too much of the "
+            'Earth for least-cost routes. Check those layers, split the region, or set routing = "straight".'
+        )
+    runner.progress("Finding routes", 0, 1)
+    mesh = build_mesh(land, goals, grid.bounds, reach_km, min(0.25, grid.resolution_km / 2))
+    ratios = sorted({d.land_price_ratio for plan in plans for d in plan.designs}) if "grid" in goals else []
+    wanted = [("grid", ratio) for ratio in ratios] + [("ports", _BOAT_ON_LAND)] * ("ports" in goals)
+    found = runner.map("Finding routes", lambda goal: Routes(mesh, *goal), wanted)
+    return Ways(
+        mesh, dict(zip(ratios, found, strict=False)), found[-1] if "ports" in goals else None, islands
+    )
+
+
+def _land(ground: Ground, grid: Grid) -> Array | None:
+    if ground.sea_by_sign and ground.relief and ground.relief.raster:
+        return land_by_sign(ground.relief.raster, earth.widen(grid.bounds, SHORE_SEARCH_KM))
+    return ground.land_polygons
+
+
+def _islands(land: Array, lines: Array, grid: Grid, reach_km: float) -> Coverage | None:
+    """The land under the grid of cells that no part of the power grid touches or lies just off."""
+    far = earth.widen(grid.bounds, reach_km)
+    masses, lines = shapes.parts(shapes.united(shapes.cut_to(land, far))), shapes.cut_to(lines, far)
+    if not masses.size:
+        return None
+    served, touching = shapely.STRtree(lines).query(masses, predicate="intersects")
+    served = np.union1d(served, shapely.STRtree(masses).nearest(np.delete(lines, touching)))
+    islands = np.delete(masses, served)
+    return Coverage(islands, grid) if shapely.intersects(islands, shapely.box(*grid.bounds)).any() else None

@@ -1,0 +1,52 @@
+"""The zones that totals are given for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geowind.arrays import Bools, Ints
+from geowind.screening.sources import Sources, misses
+from geowind.spatial import earth, shapes
+from geowind.spatial.coverage import Coverage
+from geowind.spatial.grid import Cells, Grid
+
+NO_ZONE = "(no zone)"
+
+
+@dataclass(frozen=True)
+class Zones:
+    names: list[str]
+    """The last is for what no zone covers."""
+    outlines: list[tuple[Grid, Coverage]]
+
+    def of_sub_cells(self, cells: Cells, parts: int) -> tuple[Ints, Bools]:
+        """Each sub-cell's zone, and whether a later zone covers it too; shaped (cell, sub-cell)."""
+        fine, none = cells.window.subdivided(parts), len(self.outlines)
+        zone, twice = np.full(fine.shape, none, dtype=np.int32), np.zeros(fine.shape, dtype=bool)
+        for number, (window, coverage) in enumerate(self.outlines):
+            if (part := window.subdivided(parts).clipped_to(fine)).size:
+                covered, so_far = coverage.samples(part), zone[part.index_in(fine)]
+                twice[part.index_in(fine)] |= covered & (so_far != none)
+                so_far[covered & (so_far == none)] = number
+        return cells.pick_sub_cells(zone), cells.pick_sub_cells(twice)
+
+
+def open_zones(sources: Sources, grid: Grid) -> Zones:
+    key, layer = "layers.zones", sources.study.layers.zones
+    if layer is None:
+        return Zones([sources.study.name], [])
+    features = sources.features(key, layer, has_column=True)
+    names, outlines = [], []
+    with sources.opening(key, layer):
+        features.polygons()
+        labels = np.array(features.names(layer.column, "Zone"), dtype=object)
+        for name in dict.fromkeys(labels):
+            if (near := shapes.cut_to(features.shapes[labels == name], earth.widen(grid.bounds, 1))).size:
+                names.append(name)
+                outlines.append(
+                    (grid.over(tuple(shapely.total_bounds(near))).grown(1, 1), Coverage(near, grid))
+                )
+        if not names:
+            raise misses(tuple(shapely.total_bounds(features.shapes)), grid.bounds)
+    return Zones([*names, NO_ZONE], outlines)

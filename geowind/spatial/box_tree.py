@@ -1,0 +1,33 @@
+"""A binary tree of boxes around straight pieces, in two or three dimensions."""
+
+import math
+
+import numpy as np
+
+from geowind.arrays import Floats
+
+LEAF = 8
+"""Pieces in each box of the lowest level."""
+
+
+def build_tree(ends: Floats) -> tuple[Floats, Floats]:
+    """The pieces in the tree's order, and the boxes, both shaped (piece or box, end, axis).
+
+    Box n holds the boxes 2n + 1 and 2n + 2. The later half of the boxes are the leaves.
+    """
+    axes = ends.shape[2]
+    levels = max(math.ceil(math.log2(len(ends) / LEAF)), 0)
+    order = np.minimum(np.arange(LEAF << levels), len(ends) - 1)
+    middles = ends.mean(axis=1)
+    for level in range(levels):
+        groups = order.reshape(1 << level, -1)
+        points = middles[groups]
+        widest = np.ptp(points, axis=1).argmax(axis=1)
+        along = np.take_along_axis(points, widest[:, None, None], axis=2)[..., 0]
+        order = np.take_along_axis(groups, np.argsort(along, axis=1, kind="stable"), axis=1).ravel()
+    leaves = ends[order].reshape(1 << levels, -1, axes)
+    boxes = [np.stack([leaves.min(axis=1), leaves.max(axis=1)], axis=1)]
+    while len(boxes[0]) > 1:
+        pairs = boxes[0].reshape(-1, 4, axes)
+        boxes.insert(0, np.stack([pairs.min(axis=1), pairs.max(axis=1)], axis=1))
+    return ends[order], np.concatenate(boxes)

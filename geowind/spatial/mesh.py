@@ -1,0 +1,273 @@
+"""The places where a route over land and sea may turn or end, and which of them lie side by side.
+
+Nodes lie along the coast, along the goals, and on a lattice between. A node of the coast stands a metre
+off it on either side, so that a straight leg is either clear of the coast or plainly crosses it.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import Delaunay, KDTree
+from shapely import Geometry
+
+from geowind.arrays import Array, Floats, Ints, floats
+from geowind.spatial import earth, shapes
+from geowind.spatial.box_tree import LEAF, build_tree
+from geowind.spatial.earth import Bounds
+from geowind.spatial.kernel import kernel
+from geowind.spatial.plane import Plane
+
+SEA, LAND = 0, 1
+_OFF_COAST_KM = 0.001
+_NEAR_KM = 100
+"""Within this margin of the region the coast keeps its detail."""
+_DOUBLING_KM = 50
+"""The spacing of nodes grows by its own size with each such distance from the region."""
+_LINE_NODES = 60_000
+_LATTICE_NODES = (20_000, 3_000)
+"""Near the region, and over all the rest."""
+
+
+class Graph(NamedTuple):
+    """The mesh as the kernels take it."""
+
+    at: Floats
+    """(node, x or y)"""
+    sides: Floats
+    """(node, SEA or LAND, x or y): where a leg of that kind meets the node; NaN if none can."""
+    chain: Ints
+    """(node, 2): the nodes before and after it on its line, or -1."""
+    first: Ints
+    neighbours: Ints
+    """Those of node n run from `first[n]` to `first[n + 1]`."""
+    coast: Floats
+    boxes: Floats
+    """The coast's pieces, and their tree."""
+
+
+class Starts(NamedTuple):
+    """Points at which routes start."""
+
+    at: Floats
+    node: Ints
+    """The nearest."""
+    side: Ints
+
+
+@dataclass(frozen=True)
+class Mesh:
+    plane: Plane
+    graph: Graph
+    goals: Mapping[str, tuple[Ints, Floats]]
+    """For the grid and the ports: their nodes, and the km that each lies from the goal itself."""
+    finder: KDTree
+
+    def starts(self, longitude: Floats, latitude: Floats) -> Starts:
+        at = np.nan_to_num(np.column_stack(self.plane.xy(longitude, latitude)))
+        node = self.finder.query(at)[1].astype(np.int64)
+        return Starts(at, node, _sides_of(self.graph, at, node))
+
+
+def build_mesh(
+    land: Array, goals: Mapping[str, Array], bounds: Bounds, reach_km: float, spacing_km: float
+) -> Mesh:
+    """A mesh for routes that start within the bounds and stay within `reach_km` of them.
+
+    `goals` may have a `grid` and `ports`. All shapes are in longitude and latitude.
+    """
+    plane, far = Plane.over(bounds), earth.widen(bounds, reach_km)
+    region, near, whole = (
+        tuple(shapely.total_bounds(plane.flattened(np.array([shapely.box(*box)]))))
+        for box in (bounds, earth.widen(bounds, _NEAR_KM), far)
+    )
+    found = {name: plane.flattened(shapes.cut_to(geometry, far)) for name, geometry in goals.items()}
+    flat = _flat_land(
+        plane.flattened(shapes.parts(shapes.united(shapes.cut_to(land, far)))), near, spacing_km
+    )
+    rings = shapely.get_rings(shapes.parts(flat))
+    coast, boxes = build_tree(shapes.segments(rings, math.inf) if rings.size else np.full((1, 2, 2), 1e9))
+
+    nodes = _Nodes(flat)
+    nodes.add_coast(*_along(rings, region, spacing_km))
+    ends = {}
+    if "grid" in found:
+        lines = shapely.simplify(_as_lines(found["grid"]), spacing_km / 10)
+        ids = nodes.add(*_along(lines, region, spacing_km))
+        ends["grid"] = ids, np.zeros(ids.size)
+    if "ports" in found:
+        quays, inland_km = _quays(_along(_as_lines(found["ports"]), region, 1.0)[0], flat)
+        ends["ports"] = nodes.add(quays), inland_km
+    for box, count in zip((near, whole), _LATTICE_NODES, strict=True):
+        nodes.add(_lattice(box, count))
+
+    at, sides, chain = np.concatenate(nodes.at), np.concatenate(nodes.sides), np.concatenate(nodes.chain)
+    return Mesh(plane, Graph(at, sides, chain, *_neighbours(at, chain), coast, boxes), ends, KDTree(at))
+
+
+def _flat_land(polygons: Array, near: Bounds, spacing_km: float) -> Geometry:
+    """The land as one valid shape, with land to the left of each ring, and less detail far away."""
+    land, box = shapes.united(shapes.parts(shapely.make_valid(polygons), 2)), shapely.box(*near)
+    halves = shapes.united([land & box.buffer(5, join_style="mitre")]), shapes.united([land - box])
+    tolerance_km = spacing_km / 10
+    while True:
+        flat = shapes.united(shapely.make_valid(shapely.simplify(halves, [tolerance_km, 10 * tolerance_km])))
+        if shapely.get_num_coordinates(flat) < 2 * _LINE_NODES or tolerance_km > 0.5:
+            flat = shapely.orient_polygons(shapely.remove_repeated_points(flat))
+            shapely.prepare(flat)
+            return flat
+        tolerance_km *= 2
+
+
+def _as_lines(geometry: Array) -> Array:
+    return np.concatenate([shapes.parts(geometry, 0), shapes.parts(geometry, 1)])
+
+
+def _along(lines: Array, region: Bounds, spacing_km: float) -> tuple[Floats, Ints]:
+    """The lines' own points and more between them, each with the number of its line."""
+    xy, line = shapely.get_coordinates(shapely.segmentize(lines, _DOUBLING_KM / 5), return_index=True)
+    step = np.diff(xy, axis=0, append=xy[-1:]) * (np.diff(line, append=-1) == 0)[:, None]
+    outside_km = np.hypot(*(xy - np.clip(xy, region[:2], region[2:])).T)
+    weight_km = np.hypot(*step.T) / (1 + outside_km / _DOUBLING_KM)
+    counts = np.maximum(np.ceil(weight_km / max(spacing_km, weight_km.sum() / _LINE_NODES)), 1).astype(int)
+    piece = np.repeat(np.arange(len(xy)), counts)
+    share = (np.arange(piece.size) - (counts.cumsum() - counts)[piece]) / counts[piece]
+    return xy[piece] + share[:, None] * step[piece], line[piece]
+
+
+def _lattice(box: Bounds, count: int) -> Floats:
+    west, south, east, north = box
+    step = math.sqrt((east - west) * (north - south) / count)
+    x, y = np.meshgrid(np.arange(west, east + step, step), np.arange(south, north + step, step))
+    x[::2] += step / 2
+    return np.column_stack([x.ravel(), y.ravel()])
+
+
+def _quays(ports: Floats, land: Geometry) -> tuple[Floats, Floats]:
+    """Where boats put in, and how far that is from the port.
+
+    A port that is not in open water gets a quay on the nearest open coast, and one on any nearer lagoon.
+    """
+    polygons = shapes.parts(land)
+    afloat = ~shapely.contains_xy(land, ports)
+    quays, lengths_km = [ports[afloat]], [np.zeros(afloat.sum())]
+    if polygons.size:
+        outer = shapely.get_exterior_ring(polygons)
+        turn = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+        around = 3 * _OFF_COAST_KM * np.column_stack([np.cos(turn), np.sin(turn)])
+        points = shapely.points(ports)
+        points = points[np.unique(shapely.STRtree(shapely.polygons(outer)).query(points, "dwithin", 0.01)[0])]
+        for rings in (outer, shapely.get_rings(polygons)):
+            joins = shapely.shortest_line(points, rings[shapely.STRtree(rings).nearest(points)])
+            tried = shapely.get_coordinates(joins)[1::2, None] + around
+            wet = ~shapely.contains_xy(land, tried[..., 0], tried[..., 1])
+            kept = wet.any(axis=1)
+            quays.append(((tried * wet[..., None]).sum(axis=1))[kept] / wet.sum(axis=1)[kept, None])
+            lengths_km.append(shapely.length(joins)[kept])
+    return np.concatenate(quays), np.concatenate(lengths_km)
+
+
+class _Nodes:
+    def __init__(self, land: Geometry) -> None:
+        self._land = land
+        self.at: list[Floats] = []
+        self.sides: list[Floats] = []
+        self.chain: list[Ints] = []
+
+    def add(self, at: Floats, line: Ints | None = None) -> Ints:
+        """Nodes that lie on land or at sea, chained where they share a line."""
+        chain = np.arange(len(at))[:, None] + np.array([-1, 1])
+        numbers = np.arange(len(at)) if line is None else line
+        chain[np.diff(numbers, prepend=-1) != 0, 0] = chain[np.diff(numbers, append=-1) != 0, 1] = -1
+        return self._append(at, np.stack([at, at], axis=1), chain)
+
+    def add_coast(self, at: Floats, ring: Ints) -> None:
+        repeats_first = np.diff(ring, append=-1) != 0
+        at, ring = at[~repeats_first], ring[~repeats_first]
+        firsts, lasts = np.flatnonzero(np.diff(ring, prepend=-1)), np.flatnonzero(np.diff(ring, append=-1))
+        chain = np.arange(len(at))[:, None] + np.array([-1, 1])
+        chain[firsts, 0], chain[lasts, 1] = lasts, firsts
+        onward = _unit(_unit(at - at[chain[:, 0]]) + _unit(at[chain[:, 1]] - at))
+        seaward = _OFF_COAST_KM * onward[:, ::-1] * floats([1, -1])
+        self._append(at, np.stack([at + seaward, at - seaward], axis=1), chain)
+
+    def _append(self, at: Floats, sides: Floats, chain: Ints) -> Ints:
+        on_land = shapely.contains_xy(self._land, sides[..., 0], sides[..., 1])
+        sides[on_land != np.array([SEA, LAND], dtype=bool)] = np.nan
+        offset = sum(map(len, self.at))
+        self.at.append(at)
+        self.sides.append(sides)
+        self.chain.append(np.where(chain < 0, -1, chain + offset))
+        return offset + np.arange(len(at))
+
+
+def _unit(vectors: Floats) -> Floats:
+    return floats(vectors / np.maximum(np.hypot(*vectors.T), 1e-12)[:, None])
+
+
+def _neighbours(at: Floats, chain: Ints) -> tuple[Ints, Ints]:
+    # Points that coincide or share a circle slow the triangulation down, or drop out of it.
+    mesh = Delaunay(at + np.random.default_rng(0).uniform(-1, 1, at.shape) * _OFF_COAST_KM)
+    chained = np.flatnonzero(chain[:, 1] >= 0)
+    pairs = [mesh.simplices[:, corners] for corners in ([0, 1], [1, 2], [2, 0])]
+    one, other = np.concatenate(
+        [*pairs, mesh.coplanar[:, ::2], np.column_stack([chained, chain[chained, 1]])]
+    ).T
+    links = sparse.csr_array((np.ones(one.size, dtype=bool), (one, other)), shape=(len(at), len(at)))
+    links = links + links.T
+    return links.indptr.astype(np.int64), links.indices.astype(np.int64)
+
+
+@kernel
+def in_sight(coast: Floats, boxes: Floats, x1: float, y1: float, x2: float, y2: float) -> bool:
+    """Whether the straight line between two points is clear of the coast. Never for a NaN point."""
+    dx, dy = x2 - x1, y2 - y1
+    if math.isnan(dx):
+        return False
+    west, east, south, north = min(x1, x2), max(x1, x2), min(y1, y2), max(y1, y2)
+    first_leaf, node = len(boxes) // 2, 0
+    while True:
+        left, bottom, right, top = boxes[node, 0, 0], boxes[node, 0, 1], boxes[node, 1, 0], boxes[node, 1, 1]
+        if left <= east and right >= west and bottom <= north and top >= south:
+            aside = dx * (bottom + top - 2 * y1) - dy * (left + right - 2 * x1)
+            if abs(aside) <= abs(dx) * (top - bottom) + abs(dy) * (right - left) + 1e-9:
+                if node < first_leaf:
+                    node = 2 * node + 1
+                    continue
+                for i in range((node - first_leaf) * LEAF, (node - first_leaf + 1) * LEAF):
+                    ax, ay = coast[i, 0, 0] - x1, coast[i, 0, 1] - y1
+                    bx, by = coast[i, 1, 0] - x1, coast[i, 1, 1] - y1
+                    if (dx * ay > dy * ax) != (dx * by > dy * bx) and (ax * by > ay * bx) != (
+                        (ax - dx) * (by - dy) > (ay - dy) * (bx - dx)
+                    ):
+                        return False
+        # On to the next box: up while this one is a second child, then across.
+        while node and node % 2 == 0:
+            node = (node - 1) // 2
+        if not node:
+            return True
+        node += 1
+
+
+@kernel
+def _sides_of(graph: Graph, at: Floats, nearest: Ints) -> Ints:
+    """A point lies on the side of the coast on which it sees a node."""
+    found = np.full(len(at), SEA)
+    sides, first, neighbours, coast, boxes = (
+        graph.sides,
+        graph.first,
+        graph.neighbours,
+        graph.coast,
+        graph.boxes,
+    )
+    for i in range(len(at)):
+        for turn in range(2 * first[nearest[i]] - 2, 2 * first[nearest[i] + 1]):
+            node, side = nearest[i] if turn < 2 * first[nearest[i]] else neighbours[turn // 2], turn % 2
+            if in_sight(coast, boxes, at[i, 0], at[i, 1], sides[node, side, 0], sides[node, side, 1]):
+                found[i] = side
+                break
+    return found

@@ -1,0 +1,46 @@
+import numpy as np
+import pyproj
+import pytest
+import shapely
+
+from geowind.spatial.mesh import build_mesh
+from geowind.spatial.routes import Routes
+from tests.route_oracle import archipelago, best_routes, on_earth
+
+
+def lengths_km(land, goal, goals, starts, land_price, centre):
+    lifted = on_earth(*centre)
+    bounds = lifted(shapely.box(-60, -60, 60, 60)).bounds
+    mesh = build_mesh(np.array([lifted(land)]), {goal: lifted(shapely.points(goals))}, bounds, 1500, 0.25)
+    where = shapely.get_coordinates(lifted(shapely.points(starts))).T
+    return np.column_stack(Routes(mesh, goal, land_price).lengths_km(mesh.starts(*where)))
+
+
+def test_no_direction_is_favoured():
+    angle = np.radians(np.arange(0, 360, 1.7))
+    starts = 55 * np.column_stack([np.cos(angle), np.sin(angle)])
+    got = lengths_km(shapely.box(200, 200, 210, 210), "ports", [[0, 0]], starts, 1e5, (10, 64))
+    assert got[:, 0] == pytest.approx(55, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("seed", "centre", "land_price"), [(0, (10, 64), 0.3), (1, (180, -40), 1.3), (2, (0, 0), 1e5)]
+)
+def test_routes_among_islands_cost_what_brute_force_finds(seed, centre, land_price):
+    land, starts = archipelago(seed)
+    goal, goals = ("ports", [[-61.0, 0.0]]) if land_price > 100 else ("grid", [[-52.0, 5.0], [-50.0, -22.0]])
+    got = lengths_km(land, goal, goals, starts, land_price, centre)
+    expected = best_routes(land, goals, starts, land_price, spacing_km=1.5)
+    assert got @ [1, land_price] == pytest.approx(expected @ [1, land_price], rel=0.03)
+
+
+def test_a_long_route_has_its_geodesic_length():
+    mesh = build_mesh(
+        np.array([shapely.box(0, 0, 1, 1)]),
+        {"ports": shapely.points([[-20, 50]])},
+        (0, 55, 9, 60),
+        3000,
+        0.25,
+    )
+    sea_km, _ = Routes(mesh, "ports", 1e5).lengths_km(mesh.starts(np.array([8.0]), np.array([59.0])))
+    assert sea_km == pytest.approx(pyproj.Geod(ellps="WGS84").inv(8, 59, -20, 50)[2] / 1000, rel=0.001)
