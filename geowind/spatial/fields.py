@@ -83,7 +83,14 @@ class Gridded:
         return floats(self._statistics(resample.boxes_in(self.grid, cells))[0])
 
     def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
-        _, lowest, highest = self._statistics(resample.boxes_in(self.grid, cells).with_neighbours())
+        boxes = resample.boxes_in(self.grid, cells)
+        _, lowest, highest, valid_share = self._statistics(boxes.with_neighbours())
+        if (smooth := (boxes.width * boxes.height == 1) & (valid_share > 1 - 1e-9)).any():
+            # Interpolated values change by no more than their whole range over one source cell.
+            stray = (highest - lowest)[smooth] * resample.reach_in(self.grid, cells[smooth])
+            middle = self._statistics(boxes[smooth])[0]
+            lowest[smooth] = np.maximum(lowest[smooth], middle - stray)
+            highest[smooth] = np.minimum(highest[smooth], middle + stray)
         return lowest, highest
 
     def at(self, longitude: Floats, latitude: Floats) -> Floats:
@@ -92,7 +99,7 @@ class Gridded:
 
     def _statistics(self, boxes: resample.Boxes) -> Floats:
         window = boxes.window(self.grid)
-        found = np.full((3, boxes.col.size), np.nan)
+        found = np.full((4, boxes.col.size), np.nan)
         if window.size > _LARGEST_READ and boxes.col.size > 1:
             order = np.argsort(boxes.row if len(window.rows) > len(window.cols) else boxes.col)
             for half in np.array_split(order, 2):

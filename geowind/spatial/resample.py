@@ -6,6 +6,7 @@ That one rule averages a finer source and interpolates a coarser one bilinearly.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -43,9 +44,7 @@ class Boxes:
 
 
 def boxes_in(source: Grid, cells: Cells) -> Boxes:
-    def position(some: Cells, right: float, down: float) -> Floats:
-        xy = some.grid.xy(floats(some.col) + right, floats(some.row) + down)
-        return floats(source.position(*xy, some.grid.crs))
+    position = partial(_position, source)
 
     def sizes(some: Cells) -> Floats:
         across = position(some, 1, 0.5) - position(some, 0, 0.5)
@@ -61,6 +60,17 @@ def boxes_in(source: Grid, cells: Cells) -> Boxes:
         return Boxes(col, row, np.ones(len(cells)), np.ones(len(cells)))
     width, height = np.maximum(sizes(cells), 1).round(6)
     return Boxes(col, row, width, height)
+
+
+def reach_in(source: Grid, cells: Cells) -> Floats:
+    """A bound on the source's columns plus rows between each cell's centre and any point in it."""
+    centre, *corners = (_position(source, cells, *offset) for offset in ((0.5, 0.5), (0, 0), (1, 0)))
+    return floats(1.1 * np.max([np.abs(corner - centre).sum(axis=0) for corner in corners], axis=0))
+
+
+def _position(source: Grid, cells: Cells, right: float, down: float) -> Floats:
+    xy = cells.grid.xy(floats(cells.col) + right, floats(cells.row) + down)
+    return floats(source.position(*xy, cells.grid.crs))
 
 
 def boxes_at(source: Grid, longitude: Floats, latitude: Floats) -> Boxes:
@@ -95,12 +105,12 @@ def centre_holds(values: Array, window: Grid, boxes: Boxes) -> Bools:
 
 
 def box_statistics(values: Floats, window: Grid, boxes: Boxes) -> Floats:
-    """The mean, lowest and highest valid value under each box, shaped (3, box)."""
+    """The mean, lowest and highest valid value under each box, and its valid share, shaped (4, box)."""
     top, row_shares = overlaps(boxes.row, boxes.height)
     left, col_shares = overlaps(boxes.col, boxes.width)
     found = _gather(values, top - window.rows.start, row_shares, left - window.cols.start, col_shares)
     found[0, ~has_value(boxes, centre_holds(values, window, boxes), found[3])] = np.nan
-    return found[:3]
+    return found
 
 
 @kernel

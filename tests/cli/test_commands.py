@@ -1,5 +1,4 @@
 import json
-import subprocess
 import sys
 from pathlib import Path
 
@@ -90,16 +89,21 @@ def test_turbines_are_listed_by_part_of_their_name(run):
     assert [turbine["rotor_m"] for turbine in json.loads(run("turbines", "15MW_240", "--json")[1])][-1] == 240
 
 
-def test_the_demo_has_all_technologies_and_keeps_a_users_edits(tmp_path, run):
-    done = subprocess.run(
-        [sys.executable, "-m", "geowind", "demo"], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert "map.html" in done.stdout
-    result = geowind.open_result(tmp_path / "geowind-demo/results")
+def test_the_notebook_runs_the_demo_which_has_all_technologies(tmp_path, run, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in json.loads((ROOT / "notebooks/quick_start.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    result = names["result"]
+    assert (names["dearer"].sites.lcoe_per_mwh > result.sites.lcoe_per_mwh).all()
     assert set(np.unique(result.layers.technology)) == {0, 1, 2, 3}
+    assert result.exclusions.only_mw[0] > 0
     assert "Illustrative" in (result.path / "map.html").read_text("utf-8")
 
+
+def test_the_demo_keeps_a_users_edits(tmp_path, run):
+    (tmp_path / "geowind-demo").mkdir()
     (tmp_path / "geowind-demo/study.toml").write_text("mine")
     assert run("demo", "--out", tmp_path / "geowind-demo")[0] == 2
     assert (tmp_path / "geowind-demo/study.toml").read_text() == "mine"
@@ -111,15 +115,6 @@ def test_the_demos_inputs_are_small():
         < sum(path.stat().st_size for kind in ("rasters", "vectors") for path in (ROOT / kind).iterdir())
         < 3e6
     )
-
-
-def test_the_notebook_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for cell in json.loads((ROOT / "notebooks/quick_start.ipynb").read_text("utf-8"))["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
-    assert (names["dearer"].sites.lcoe_per_mwh > names["result"].sites.lcoe_per_mwh).all()
 
 
 def test_explain_prints_items_or_json(run, coast_result):

@@ -5,6 +5,7 @@ import shapely
 from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage, sample_point
 from geowind.spatial.distance import PIECE_DEGREES, Nearest
+from geowind.spatial.fields import Gridded, sub_cells_below
 from geowind.spatial.grid import Grid
 from tests import oracle
 from tests.worlds import area_km2
@@ -35,3 +36,18 @@ def test_coverage_agrees_with_shapely_for_overlaps_and_holes():
     right, down = np.array([[sample_point(row, col) for col in range(100)] for row in range(100)]).T / 100
     expected = shapely.contains_xy(shapely.union_all(rings), lon - 0.005 + right.T, lat + 0.005 - down.T)
     np.testing.assert_array_equal(Coverage(rings, grid).samples(grid), expected)
+
+
+@pytest.mark.parametrize("cell_m", [400, 1500, 9000])
+def test_skipping_decided_cells_changes_no_sub_cell(cell_m):
+    values = np.random.default_rng(6).normal(size=(60, 60))
+    values[values > 1.8] = np.nan
+    source = Grid(earth.LONLAT, 19, 61, 0.05, 0.05, range(60), range(60), 20)
+    field = Gridded(source, lambda window: values[window.index_in(source)])
+    grid = Grid("EPSG:3035", 4_900_000, 4_120_000, cell_m, cell_m, range(9), range(9), 20)
+    cells = grid.cells(np.ones(grid.shape, dtype=bool))
+    fine = field.on(cells.subdivided(6)).reshape(len(cells), -1)
+    for limit in np.nanpercentile(fine, [10, 50, 90]):
+        np.testing.assert_array_equal(
+            sub_cells_below(field, limit, cells, 6)[np.isfinite(fine)], fine[np.isfinite(fine)] < limit
+        )
