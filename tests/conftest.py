@@ -1,6 +1,8 @@
+import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.worlds import World
@@ -26,3 +28,34 @@ def world(tmp_path):
 def coast_result(tmp_path_factory):
     """The made-up coast, screened once. Tests only read it."""
     return World(tmp_path_factory.mktemp("coast")).screen()
+
+
+@pytest.fixture
+def agree(request):
+    """Asserts that values agree, and notes the error for the page on validation.
+
+    `share` bounds the relative error, against at least `floor`. `within` bounds the plain difference.
+    """
+
+    def check(title, got, expected, *, share=None, floor=0.0, within=None):
+        errors = np.abs(np.atleast_1d(got) - np.atleast_1d(expected))
+        if share:
+            errors = errors / np.maximum(np.abs(expected), floor)
+        assert (errors <= (share or within)).all(), f"{title}: {got} against {expected}"
+        found = {
+            "title": title,
+            "cases": errors.size,
+            "worst": errors.max(),
+            "share": share,
+            "within": within,
+        }
+        request.node.user_properties.append(("agreement", json.dumps(found)))
+
+    return check
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "agree" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.validation)

@@ -27,14 +27,14 @@ def priced(
     return total(costs.capex_per_kw).item(), total(costs.opex_per_kw_year).item()
 
 
-def test_nrel2024_is_within_3_percent_of_every_orbit_run(shared):
+def test_nrel2024_is_within_3_percent_of_every_orbit_run(shared, agree):
     rows, turbine = pd.read_csv(shared / "reference/orbit_capex.csv"), Turbine.load(SEA)
     assert len(rows) == 80
     for row in rows.itertuples():
         technology = "fixed" if row.foundation == "monopile" else "floating"
         place = row.depth_m, row.landfall_km, 3, row.port_km
         capex, _ = priced("nrel2024", technology, turbine, *place, row.export_type[2:].lower(), row.plant_mw)
-        assert capex == pytest.approx(row.total_usd_kw, rel=0.03)
+        agree("`nrel2024` CAPEX against ORBIT 1.3.1", capex, row.total_usd_kw, share=0.03)
 
 
 @pytest.mark.parametrize(
@@ -45,11 +45,13 @@ def test_nrel2024_is_within_3_percent_of_every_orbit_run(shared):
         ("floating", (739, 36, 3, 189), 7349, 108, 3.346, 0.0676, 180.7),
     ],
 )
-def test_nrel2024_is_within_10_percent_of_the_review(technology, place, capex, opex, mwh, rate, lcoe):
+def test_nrel2024_is_within_10_percent_of_the_review(technology, place, capex, opex, mwh, rate, lcoe, agree):
     turbine = LAND if technology == "onshore" else "2020ATB_NREL_Reference_12MW_214"
     got = priced("nrel2024", technology, turbine, *place, mw=600)
-    assert got == (pytest.approx(capex, rel=1e-9 if technology == "onshore" else 0.1), pytest.approx(opex))
-    assert lcoe_per_mwh(*got, mwh, Terms(0.04, 25, fixed_charge_rate=rate)) == pytest.approx(lcoe, rel=0.1)
+    assert got[1] == pytest.approx(opex)
+    agree("`nrel2024` CAPEX against NREL's Review of 2024", got[0], capex, share=0.1)
+    levelised = lcoe_per_mwh(*got, mwh, Terms(0.04, 25, fixed_charge_rate=rate))
+    agree("`nrel2024` LCOE against NREL's Review of 2024", levelised, lcoe, share=0.1)
 
 
 def test_nrel2024_prices_distance():
@@ -72,9 +74,11 @@ def test_a_farm_outside_the_range_is_priced_at_the_nearest_size(world):
     assert warned(result, "turbines of about 15,000 kW")
 
 
-def test_dea2025_gives_the_danish_functions_values():
-    assert priced("dea2025", "fixed", SEA, 30, 60, port=99) == pytest.approx((3153, 50))
-    assert priced("dea2025", "floating", SEA, 75, 35, port=99) == pytest.approx((5127, 100), abs=0.5)
+def test_dea2025_gives_the_danish_functions_values(agree):
+    got = priced("dea2025", "fixed", SEA, 30, 60, port=99) + priced(
+        "dea2025", "floating", SEA, 75, 35, port=99
+    )
+    agree("`dea2025` against the Agency's function, EUR/kW", got, [3153, 50, 5127, 100], within=0.5)
     assert priced("dea2025", "fixed", SEA, 40, 175, 10, 99, "dc")[0] == pytest.approx(2250 + 1830 + 7.5)
     assert priced("dea2025", "onshore", LAND, land=4) == pytest.approx(
         (1185 * 1.133 + 3, (17.4 + 4 * 2.06) * 1.133)
@@ -99,8 +103,13 @@ def test_one_number_of_an_inner_table_can_be_overridden():
         ((15000, 260, 170), 1061.12),
     ],
 )
-def test_the_scaling_rule_gives_what_wisdem_4_2_9_gives(size, per_kw):
-    assert scaling_model_cost_per_kw(*size) == pytest.approx(per_kw, abs=0.01)
+def test_the_scaling_rule_gives_what_wisdem_4_2_9_gives(size, per_kw, agree):
+    agree(
+        "Turbine cost by size against WISDEM 4.2.9, USD/kW",
+        scaling_model_cost_per_kw(*size),
+        per_kw,
+        within=0.01,
+    )
 
 
 def test_size_costs_money():

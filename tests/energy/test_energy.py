@@ -27,13 +27,13 @@ def wake_loss(turbine, count, spacing_d, decay, a=9.0):
     )[0]
 
 
-def test_wake_losses_agree_with_every_jensen_row_of_pywake(shared):
+def test_wake_losses_agree_with_every_jensen_row_of_pywake(shared, agree):
     turbines = dict(reference_turbines(shared))
     rows = pd.read_csv(shared / "reference/wake_loss.csv").query("model == 'jensen'")
     assert len(rows) == 96
     for row in rows.itertuples():
         loss = wake_loss(turbines[row.turbine], row.n_turbines, row.spacing_d, row.wake_k, row.weibull_a_ms)
-        assert 100 * loss == pytest.approx(row.wake_loss_pct, abs=0.3)
+        agree("Wake loss against PyWake 2.6.20, percentage points", 100 * loss, row.wake_loss_pct, within=0.3)
 
 
 def test_wakes_between_squares_and_for_one_turbine():

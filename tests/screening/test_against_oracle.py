@@ -15,9 +15,9 @@ import geowind
 from tests import oracle, worlds
 from tests.worlds import World, cell, warned
 
-
-def close_km(expected, cell_km):
-    return pytest.approx(expected, rel=0.01, abs=cell_km / 2)
+GROSS = "Gross capacity factor against numerical integration"
+LCOE = "LCOE against a year-by-year cash flow"
+DISTANCE = "Distances in Nigeria against geodesics, km"
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +50,7 @@ def relief_and_wind(shared, lon, lat):
     return (oracle.bilinear(shared / "data/nigeria" / name, lon, lat) for name in names)
 
 
-def test_nigerian_land(shared, nigeria, features):
+def test_nigerian_land(shared, nigeria, features, agree):
     curve = pd.read_csv(files("turbine_models") / "data/Onshore/IEA_Reference_3.4MW_130.csv")
     for lon, lat, got in sampled(nigeria, technology=1):
         height_m, mean = relief_and_wind(shared, lon, lat)
@@ -59,14 +59,14 @@ def test_nigerian_land(shared, nigeria, features):
         cable_km, _ = oracle.nearest(lon, lat, features["transmission_lines"])
         lcoe, npv = oracle.cash_flow(1550 + 1.059 * cable_km, 38, 8.76 * gross * 0.92**2, 0.08, 20, price=75)
 
-        assert got["gross_capacity_factor"] == pytest.approx(gross, abs=0.0002)
-        assert got["land_cable_km"] == close_km(cable_km, 2)
-        assert got["shore_km"] == close_km(oracle.nearest(lon, lat, features["coastline"])[0], 2)
-        assert got["lcoe_per_mwh"] == pytest.approx(lcoe, rel=0.001)
+        agree(GROSS, got["gross_capacity_factor"], gross, within=0.0002)
+        agree(DISTANCE, got["land_cable_km"], cable_km, within=1)
+        agree(DISTANCE, got["shore_km"], oracle.nearest(lon, lat, features["coastline"])[0], within=1)
+        agree(LCOE, got["lcoe_per_mwh"], lcoe, share=0.001)
         assert got["npv_per_kw"] == pytest.approx(npv, abs=1.5)
 
 
-def test_nigerian_sea(shared, nigeria, features):
+def test_nigerian_sea(shared, nigeria, features, agree):
     speeds = np.append(np.arange(3, 12, 0.02), 25)
     powers = np.minimum(4000, 0.5 * 1.225 * math.pi * 58.5**2 * 0.44 * speeds**3 / 1000)
     for lon, lat, got in sampled(nigeria, technology=2):
@@ -79,22 +79,27 @@ def test_nigerian_sea(shared, nigeria, features):
         capex, opex = oracle.attabo_per_kw(max(-height_m, 0), shore_km, land_km, port_km)
         lcoe, _ = oracle.cash_flow(1770 + capex, opex, 8.76 * gross * 0.92**2, 0.08, 20)
 
-        assert got["gross_capacity_factor"] == pytest.approx(gross, abs=0.0002)
+        agree(GROSS, got["gross_capacity_factor"], gross, within=0.0002)
         assert got["depth_m"] == pytest.approx(max(-height_m, 0), abs=0.01)
-        assert got["shore_km"] == got["subsea_cable_km"] == close_km(shore_km, 2)
-        assert got["land_cable_km"] == close_km(land_km, 2)
-        assert got["port_km"] == close_km(port_km, 2)
-        assert got["lcoe_per_mwh"] == pytest.approx(lcoe, rel=0.001)
+        agree(DISTANCE, [got["shore_km"], got["subsea_cable_km"]], shore_km, within=1)
+        agree(DISTANCE, got["land_cable_km"], land_km, within=1)
+        agree(DISTANCE, got["port_km"], port_km, within=1)
+        agree(LCOE, got["lcoe_per_mwh"], lcoe, share=0.001)
 
 
 def test_nigeria_has_no_slivers_between_its_land_and_waters(nigeria):
     assert warned(nigeria, "173 hole", "1,656 km²")
 
 
-def test_horns_rev_gives_the_mean_of_its_hours(shared, tmp_path):
+def test_horns_rev_gives_the_mean_of_its_hours(shared, tmp_path, agree):
     study = geowind.Study.from_file(shared / "studies/horns_rev.toml", ["wind.air_density=1.225"])
     got = cell(geowind.screen(study, tmp_path / "results"), 7.75, 55.5)
-    assert got["gross_capacity_factor"] == pytest.approx(0.531, abs=0.003)
+    agree(
+        "Gross capacity factor at Horns Rev, 12 years of ERA5, against 0.531",
+        got["gross_capacity_factor"],
+        0.531,
+        within=0.003,
+    )
 
     years = [xr.load_dataset(path) for path in sorted(shared.glob("data/north_sea/era5_hornsrev_*.nc"))]
     node = xr.concat([year.sel(longitude=7.75, latitude=55.5) for year in years], "time")
@@ -103,7 +108,7 @@ def test_horns_rev_gives_the_mean_of_its_hours(shared, tmp_path):
 
 
 @pytest.mark.parametrize(("west", "south"), [(4, 54), (-0.5, -0.5), (179.4, -40), (-70, 69)])
-def test_a_made_up_coast_anywhere_on_earth(tmp_path, west, south):
+def test_a_made_up_coast_anywhere_on_earth(tmp_path, west, south, agree):
     world = World(tmp_path, west, south)
     finance = {"finance.opex_escalation": 0.02, "finance.salvage_fraction": 0.1}
     air = {"offshore.hub_heights_m": [120], "wind.air_density": "altitude"}
@@ -131,10 +136,10 @@ def test_a_made_up_coast_anywhere_on_earth(tmp_path, west, south):
         )
         lcoe, npv = oracle.cash_flow(capex, opex, 8.76 * gross * 0.95 * 0.9, 0.07, 20, 80, 0.02, 0.1)
 
-        assert got["gross_capacity_factor"] == pytest.approx(gross, abs=0.0002)
+        agree(GROSS, got["gross_capacity_factor"], gross, within=0.0002)
         assert got["aep_mwh"] == pytest.approx(3 * 8760 * gross * 0.95 * 0.9, rel=0.001)
         assert got["power_density_w_m2"] == pytest.approx(
             density / 2 * a**3 * math.gamma(1 + 3 / k), rel=0.001
         )
-        assert got["lcoe_per_mwh"] == pytest.approx(lcoe, rel=0.001)
+        agree(LCOE, got["lcoe_per_mwh"], lcoe, share=0.001)
         assert got["npv_per_kw"] == pytest.approx(npv, abs=1.5)

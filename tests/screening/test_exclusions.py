@@ -24,7 +24,7 @@ def available_km2(result):
 
 @pytest.mark.parametrize("own_cells", [False, True])
 @pytest.mark.parametrize("south", [0, 64])
-def test_areas_agree_with_shapely(tmp_path, south, own_cells):
+def test_areas_agree_with_shapely(tmp_path, south, own_cells, agree):
     world = World(tmp_path, west=10, south=south)
     local = pyproj.CRS(f"+proj=laea +lon_0=10.25 +lat_0={south + 0.15} +datum=WGS84")
     box = [10, south, 10.5, south + 0.3]
@@ -50,10 +50,20 @@ def test_areas_agree_with_shapely(tmp_path, south, own_cells):
     result = world.screen(LAND | grid | {"exclusions": exclusions, "sites": {"count": 12, "spacing_km": 4}})
 
     excluded = shapely.union_all(list(exact.values()))
-    assert available_km2(result) == pytest.approx((region - excluded).area / 1e6, rel=0.001)
+    agree(
+        "Area available against shapely, at 0° and 64° N",
+        available_km2(result),
+        (region - excluded).area / 1e6,
+        share=0.001,
+    )
     for name, shape in exact.items():
         others = shapely.union_all([other for key, other in exact.items() if key != name])
-        assert rules(result).excluded_km2[name] == pytest.approx(shape.area / 1e6, rel=0.01)
+        agree(
+            "Area of each exclusion, 40 m roads included",
+            rules(result).excluded_km2[name],
+            shape.area / 1e6,
+            share=0.01,
+        )
         assert rules(result).only_km2[name] == pytest.approx((shape - others).area / 1e6, rel=0.01)
     np.testing.assert_allclose(rules(result).only_mw, 3 * rules(result).only_km2, rtol=1e-4)
     assert warned(result, "invalid polygon")

@@ -19,11 +19,16 @@ def zoned(tmp_path_factory):
     return world.screen({"layers.zones": zones, "finance.price_per_mwh": 55, "offshore.costs": None})
 
 
-def test_rasters_supply_curve_and_zones_agree(zoned):
+def test_rasters_supply_curve_and_zones_agree(zoned, agree):
     layers, curve, zones = zoned.layers.astype(float), zoned.supply_curve, zoned.zones
     gwh, economic = layers.capacity_mw * layers.capacity_factor * 8.76, layers.lcoe_per_mwh <= 55
-    for mw in (curve.cumulative_mw.iloc[-1], zones.capacity_mw.sum()):
-        assert mw == pytest.approx(float(layers.capacity_mw.sum()), rel=1e-6)
+    totals_mw = curve.cumulative_mw.iloc[-1], zones.capacity_mw.sum()
+    agree(
+        "Totals of the supply curve and zones against the raster",
+        totals_mw,
+        float(layers.capacity_mw.sum()),
+        share=1e-6,
+    )
     assert (curve.cumulative_gwh.iloc[-1], zones.energy_gwh.sum()) == pytest.approx(
         [float(gwh.sum())] * 2, rel=1e-6
     )

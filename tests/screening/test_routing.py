@@ -47,12 +47,13 @@ def cables(got):
     return got["subsea_cable_km"], got["land_cable_km"]
 
 
-def test_a_rock_with_no_grid_is_no_landfall(world):
+def test_a_rock_with_no_grid_is_no_landfall(world, agree):
     land = MAINLAND | shapely.box(24, 39, 25, 40)
     got = at(screen(world, land), 20, 40)
     assert got["shore_km"] < 5
     # One 400 MW cable with its reactors and soft costs, against the spur line.
-    assert cables(got) == pytest.approx(refracted(got, 1.24 * (1815 + 69.67) / 400, 2.279), rel=0.01)
+    expected = refracted(got, 1.24 * (1815 + 69.67) / 400, 2.279)
+    agree("Route lengths at sea and on land, past a rock with no grid", cables(got), expected, share=0.01)
 
 
 def test_ac_and_dc_each_have_their_own_route(world):
@@ -71,12 +72,12 @@ def test_free_cable_takes_the_shortest_way(world):
     assert cables(got) == pytest.approx(refracted(got, 1, 1), rel=0.01)
 
 
-def test_a_boat_goes_round_a_peninsula_that_reaches_out_of_the_region(world):
+def test_a_boat_goes_round_a_peninsula_that_reaches_out_of_the_region(world, agree):
     result = screen(world, MAINLAND | shapely.box(-20, -0.2, 90, 0.2), port=(-23, -30))
     north, south = at(result, 0, 30), at(result, 0, -20)
     # The port lies 3 km inland.
     round_the_tip = math.hypot(90 - north["x"], north["y"] - 0.2) + 0.4 + math.hypot(110, 29.8) + 3
-    assert north["port_km"] == pytest.approx(round_the_tip, rel=0.005)
+    agree("Route length of a boat round a peninsula", north["port_km"], round_the_tip, share=0.005)
     assert south["port_km"] == pytest.approx(math.hypot(south["x"] + 20, south["y"] + 30) + 3, rel=0.005)
     assert not warned(result, "cut off")
 

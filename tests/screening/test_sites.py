@@ -123,6 +123,7 @@ def test_tiles_and_workers_change_nothing(world, own_cells):
     changes |= {"region.resolution_m": None if own_cells else 2000, "onshore.min_wind_m_s": 7.4}
     changes |= {"offshore.costs": None, "offshore.routing": None, "onshore.max_slope_deg": 5}
     changes["region.bbox"] = [4.3, 54.15, 4.8, 54.45]
+    changes["wind.weibull_k"] = 2
     changes["exclusions"] = [
         {"path": world.vector("road.gpkg", shapely.LineString([(0, 0.1), (0.9, 0.8)])), "buffer_m": 300},
         {"path": "k.tif", "above": 2.06},

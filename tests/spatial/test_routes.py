@@ -16,22 +16,27 @@ def lengths_km(land, goal, goals, starts, land_price, centre):
     return np.column_stack(Routes(mesh, goal, land_price).lengths_km(mesh.starts(*where)))
 
 
-def test_no_direction_is_favoured():
+def test_no_direction_is_favoured(agree):
     angle = np.radians(np.arange(0, 360, 1.7))
     starts = 55 * np.column_stack([np.cos(angle), np.sin(angle)])
     got = lengths_km(shapely.box(200, 200, 210, 210), "ports", [[0, 0]], starts, 1e5, (10, 64))
-    assert got[:, 0] == pytest.approx(55, rel=1e-4)
+    agree("Route length over open sea, in every direction", got[:, 0], 55, share=1e-4)
 
 
 @pytest.mark.parametrize(
     ("seed", "centre", "land_price"), [(0, (10, 64), 0.3), (1, (180, -40), 1.3), (2, (0, 0), 1e5)]
 )
-def test_routes_among_islands_cost_what_brute_force_finds(seed, centre, land_price):
+def test_routes_among_islands_cost_what_brute_force_finds(seed, centre, land_price, agree):
     land, starts = archipelago(seed)
     goal, goals = ("ports", [[-61.0, 0.0]]) if land_price > 100 else ("grid", [[-52.0, 5.0], [-50.0, -22.0]])
     got = lengths_km(land, goal, goals, starts, land_price, centre)
     expected = best_routes(land, goals, starts, land_price, spacing_km=1.5)
-    assert got @ [1, land_price] == pytest.approx(expected @ [1, land_price], rel=0.03)
+    agree(
+        "Route cost among islands against brute force",
+        got @ [1, land_price],
+        expected @ [1, land_price],
+        share=0.03,
+    )
 
 
 def test_a_long_route_has_its_geodesic_length():
