@@ -93,7 +93,9 @@ def build_mesh(
     coast, boxes = build_tree(shapes.segments(rings, math.inf) if rings.size else np.full((1, 2, 2), 1e9))
 
     nodes = _Nodes(flat)
-    nodes.add_coast(*_along(rings, region, spacing_km))
+    shore, ring = _along(rings, region, spacing_km)
+    nodes.add_coast(shore, ring)
+    nodes.add(_inshore(shore, region))
     ends = {}
     if "grid" in found:
         lines = shapely.simplify(_as_lines(found["grid"]), spacing_km / 10)
@@ -145,6 +147,21 @@ def _lattice(box: Bounds, count: int) -> Floats:
     x, y = np.meshgrid(np.arange(west, east + step, step), np.arange(south, north + step, step))
     x[::2] += step / 2
     return np.column_stack([x.ravel(), y.ravel()])
+
+
+def _inshore(coast: Floats, region: Bounds) -> Floats:
+    """A closer lattice beside the region's coast, where routes are short and part around every headland."""
+    margin = np.array([-1, -1, 1, 1]) * 10
+    coast = coast[shapely.intersects_xy(shapely.box(*(region + margin)), coast)]
+    around, step_km = np.indices((9, 9)).reshape(2, -1).T - 4, 0.75
+    while True:
+        squares = np.unique(np.floor(coast / step_km).astype(np.int64), axis=0)
+        squares = np.unique((squares[:, None] + around).reshape(-1, 2) @ np.array([1, 1j]))
+        if squares.size <= _LINE_NODES:
+            return step_km * np.column_stack(
+                [squares.real + 0.5 * (squares.imag % 2) + 0.25, squares.imag + 0.5]
+            )
+        step_km *= 1.5
 
 
 def _quays(ports: Floats, land: Geometry) -> tuple[Floats, Floats]:

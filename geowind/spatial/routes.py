@@ -15,6 +15,9 @@ from geowind.spatial.kernel import kernel
 from geowind.spatial.mesh import LAND, SEA, Graph, Mesh, Starts, in_sight
 from geowind.spatial.plane import ground_length_km
 
+_SHORT_KM = 60
+"""A start this near its goal looks twice as far around itself, since a small miss would weigh much."""
+
 
 class Routes:
     """The routes from everywhere to one of a mesh's goals."""
@@ -152,7 +155,12 @@ def _first_legs(
     nodes, legs_km = starts.node.copy(), np.empty(len(starts.node))
     for i in range(len(nodes)):
         x, y, side, near = starts.at[i, 0], starts.at[i, 1], starts.side[i], starts.node[i]
-        found = _best_leg(graph, cost, parent, prices[side], x, y, side, near, np.inf)[1]
+        best, found = _best_leg(graph, cost, parent, prices[side], x, y, side, near, np.inf)
+        if found < 0 or best < _SHORT_KM * prices[side]:
+            for other in graph.neighbours[graph.first[near] : graph.first[near + 1]]:
+                offer, node = _best_leg(graph, cost, parent, prices[side], x, y, side, other, best)
+                if node >= 0:
+                    best, found = offer, node
         if found < 0:
             # In a creek too narrow to see a node from, the route sets out for the nearest that has a way on.
             for other in graph.neighbours[graph.first[near] : graph.first[near + 1]]:

@@ -1,11 +1,13 @@
 """Made-up coasts with known answers, drawn in km around the middle of the region."""
 
+import itertools
 import math
 
 import pytest
 import shapely
 from scipy.optimize import minimize_scalar
 
+import geowind
 from tests.route_oracle import on_earth
 from tests.worlds import GEOD, cell, warned, write_vector
 
@@ -117,3 +119,14 @@ def test_routes_from_the_sign_of_the_relief_match_those_from_land(world):
     for place in ((0.6, 0.1), (0.9, 0.9)):
         one, other = world.at(by_land, *place), world.at(by_sign, *place)
         assert (*cables(other), other["port_km"]) == pytest.approx((*cables(one), one["port_km"]), rel=0.02)
+
+
+def test_on_a_real_coast_no_route_is_much_longer_than_by_way_of_the_next_cell(shared, tmp_path):
+    changes = {"region.bbox": [6, 53.3, 9, 54.6], "exclusions": [], "sites.count": 0, "output.report": False}
+    changes["offshore"] = {"costs": "dea2025", "exports": "dc", "wake_loss": 0.1}
+    study = geowind.Study.from_file(shared / "studies/north_sea.toml", changes)
+    layers = geowind.screen(study, tmp_path / "results").layers.load()
+    for cost_km in (layers.port_km, layers.subsea_cable_km + layers.land_cable_km * 0.75 / 3.6):
+        afloat = cost_km.where(layers.shore_km > 1)
+        for axis, shift in itertools.product("xy", (1, -1)):
+            assert (afloat / (afloat.shift({axis: shift}) + 1)).max() < 1.03
