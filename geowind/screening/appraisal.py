@@ -72,7 +72,7 @@ class Appraisal:
             return (np.ones(len(self.cells), dtype=bool),) * 2
         fixed = plant.technology == "fixed"
         stands = place.depth_m <= farm.max_fixed_depth_m if fixed else place.depth_m >= FLOATING_FROM_DEPTH_M
-        reaches = place.subsea_cable_km <= (farm.max_ac_km if plant.export == "ac" else np.inf)
+        reaches = place.subsea_cable_km <= design.longest_subsea_km
         return stands & (place.depth_m <= farm.max_depth_m), reaches
 
     def evaluate(

@@ -53,7 +53,7 @@ def read_candidates(sources: Sources) -> list[Candidate]:
 
 def assess_candidates(candidates: Sequence[Candidate], job: Job, store: TileStore, warn: Warn) -> list[Row]:
     """Ranked on land and at sea, with their shapes under `geometry`."""
-    rows, meridian = [], job.extent.grid.meridian
+    rows, meridian = list[Row](), job.extent.grid.meridian
     for candidate in candidates:
         shape: Geometry = candidate.shape
         if shape.geom_type == "Point" or _is_near(shape, job):
@@ -73,6 +73,18 @@ def assess_candidates(candidates: Sequence[Candidate], job: Job, store: TileStor
             f"{_KEY}: {len(unranked)} of {len(rows)} are unranked, each with its reason: "
             f"{listed(unranked, 6)}."
         )
+    for plan in job.plans:
+        own = [row for row in rows if row.get("setting") == plan.setting and not row.get("reason")]
+        if unlike := [
+            row["name"] for row in own if not 0.8 <= row["capacity_mw"] / plan.farm.farm_mw <= 1.25
+        ]:
+            warn(
+                f"{_KEY}: wakes and costs per kW are those of {plan.setting}.farm_mw "
+                f"({plan.farm.farm_mw:,g} MW), "
+                f"also for areas that hold more or less: {listed(unlike, 6)}. "
+                "Set farm_mw to the size of one to see "
+                "its own."
+            )
     return ranked(rows, job)
 
 

@@ -1,6 +1,6 @@
 """From a study's wind source to the wind and the air at any hub, in any cells."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -39,6 +39,8 @@ class Records:
     window: Grid
     levels_m: tuple[float, ...]
     means: Mapping[float, RecordMeans]
+    mean_speeds: Sequence[Gridded]
+    """At the nodes, for each of those heights."""
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,7 @@ class WindSource:
         if "roughness_m" in self.others:
             fields.append(self.others["roughness_m"])
         if self.records and not self.speeds:
-            window = self.records.window
-            means = [found.moments[0].reshape(window.shape) for found in self.records.means.values()]
-            fields += [Gridded(window, partial(_part_of, mean, window)) for mean in means]
+            fields += self.records.mean_speeds
         # Above its highest level, the speed follows the ratio of two levels too.
         return fields + [*self.speeds.values()] * (len(self.speeds) > 1)
 
@@ -90,8 +90,9 @@ class Climate:
         self._default_shear = profile.SEA_SHEAR if at_sea else profile.LAND_SHEAR
         self.shear_was_bounded: Bools = np.zeros(len(cells), dtype=bool)
         if records := source.records:
-            any_mean = next(iter(records.means.values())).moments[0].reshape(records.window.shape)
-            self._nodes = node_weights(any_mean, records.window, cells)
+            mean = records.mean_speeds[0]
+            has_data = np.isfinite(mean.on(cells))
+            self._nodes = node_weights(mean.read(records.window), records.window, cells, has_data)
 
     def wind(self, hub_m: float) -> HubWind:
         if self._source.records:
@@ -206,4 +207,6 @@ def _open_records(
         if not window.size:
             raise misses(nodes.bounds, grid.bounds)
         means = gather_records(reanalysis, window, heights_m, lift, warn_at(key, sources.warn), progress)
-    return Records(window, reanalysis.heights_m, means)
+    speeds = (found.moments[0].reshape(window.shape) for found in means.values())
+    fields = [Gridded(window, partial(_part_of, speed, window), sources.region) for speed in speeds]
+    return Records(window, reanalysis.heights_m, means, fields)

@@ -61,7 +61,10 @@ def _from_raster(sources: Sources, key: str, exclusion: Exclusion, near: Bounds,
                 found.append(_outlines(excluded, block))
         if present and len(found) == 1:
             shown = listed((f"{value:g}" for value in sorted(present)), most=45)
-            warn(f"none of its cells near the region match. The values present are: {shown}.")
+            warn(
+                f"none of its cells near the region match. The values present are: {shown}. "
+                "Its nodata value never matches."
+            )
     return np.concatenate(found)
 
 

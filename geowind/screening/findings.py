@@ -1,5 +1,6 @@
 """What the user must be told once all tiles are in: how much was blank, assumed or out of range."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from geowind.arrays import Floats
 from geowind.errors import InputError, km2, listed
 from geowind.layers import TECHNOLOGY_CODES
 from geowind.screening.appraisal import Appraisal
-from geowind.screening.availability import NO_DEPTH, NO_WIND
+from geowind.screening.availability import NO_DEPTH, NO_WIND, OTHER_KIND
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
 from geowind.screening.potential import zone_table
@@ -19,6 +20,8 @@ from geowind.spatial import earth
 from geowind.wind.profile import SHEAR_BOUNDS
 
 _COARSE_RATIO = 4
+_COARSE_CELL_KM = 5.5
+_LARGEST_USUAL_SCALE = 5
 
 
 def tally_doubts(appraisal: Appraisal, best: Mapping[str, Floats], region_km2: Floats, tally: Tally) -> None:
@@ -72,7 +75,10 @@ def area_warnings(job: Job, tally: Tally) -> Iterator[str]:
         kind = "sea" if ground.sea_by_sign else "land"
         yield f"layers.land is not given, so the {km2(area)} that lie below zero are all taken for {kind}."
     if area := tally.km2("above zero", "offshore"):
-        yield f"{relief}: {km2(area)} of sea stand above zero in it, and are given a depth of 0 m."
+        yield (
+            f"{relief}: {km2(area)} of sea lie in cells that are above zero on average, "
+            "and are given a depth of 0 m."
+        )
     if job.study.wind.air_density == "altitude" and (area := tally.km2("no elevation", "onshore")):
         yield f"{relief}: {km2(area)} of land have no elevation, so their air density is that over sea level."
     if area := tally.km2("bounded shear"):
@@ -82,6 +88,11 @@ def area_warnings(job: Job, tally: Tally) -> Iterator[str]:
         )
     for plan in job.plans:
         key, won = f"{plan.setting}.costs", tally.items("design")
+        for name, scale in plan.costs:
+            if name.endswith("_scale") and scale > _LARGEST_USUAL_SCALE:
+                yield (
+                    f"{key}.{name}: it multiplies costs by {scale:g}. For {scale:g} %, write {scale / 100:g}."
+                )
         for limit, area in tally.items("beyond the model", plan.setting).items():
             yield f"{key}: {km2(area)} lie beyond a {limit}, where {plan.costs.model} is not to be trusted."
         for design in plan.designs:
@@ -114,7 +125,7 @@ def gap_warnings(job: Job, tally: Tally) -> Iterator[str]:
         yield f'layers.zones: {km2(area)} lie in no zone, and are listed as "{NO_ZONE}".'
 
 
-def coarseness_warnings(job: Job, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     grid, relief = job.extent.grid, job.ground.relief
 
     def coarse(cell_km: float) -> str:
@@ -123,6 +134,18 @@ def coarseness_warnings(job: Job, sites: Sequence[Mapping[str, Any]]) -> Iterato
             "grid's"
         )
 
+    finer = "Set a smaller region.resolution_m."
+    if max(grid.cell_km) > _COARSE_CELL_KM:
+        yield (
+            f"region: in cells of {max(grid.cell_km):.3g} km, "
+            "a site has its cell's mean depth and the distances of "
+            f"its centre, which may be {math.hypot(*grid.cell_km) / 2:.0f} km away. "
+            "Totals take a whole cell's "
+            f"foundation by that depth too. {finer}"
+        )
+    lost_km2 = sum(tally.items("obstacle").get(words, 0) for words in OTHER_KIND.values())
+    if lost_km2 > 0.01 * tally.km2("design"):
+        yield f"region: {km2(lost_km2)} are not available, as land in a cell of sea or the reverse. {finer}"
     if (wind_km := job.wind.cell_km(grid)) > _COARSE_RATIO * grid.resolution_km:
         yield f"wind: {coarse(wind_km)}, so the map shows no real wind detail below that size."
     if relief and relief.raster and any(plan.at_sea for plan in job.plans):
@@ -149,10 +172,9 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
         f"{km2(tally.km2('available', setting))} are available, "
         f"and a farm needs {km2(plan.farm_km2)} in one piece"
     )
+    apart = f"{sites.spacing_km:g} km from all others" + ", on land and at sea" * (len(job.plans) > 1)
     if found:
-        return (
-            f"sites: only {found} of {sites.count} {setting} sites fit {sites.spacing_km:g} km apart: {room}."
-        )
+        return f"sites: only {found} of {sites.count} {setting} sites were found, each {apart}: {room}."
     if not (region_km2 := tally.km2("region", setting)):
         return (
             f"sites: there is no {setting} site, since the region has no {'sea' if plan.at_sea else 'land'}."
@@ -161,6 +183,7 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     ruled_out = "; ".join(
         f"{km2(area)} {cause}" for cause, area in sorted(causes.items(), key=lambda c: -c[1])
     )
+    room += f", {apart}" * (len(job.plans) > 1)
     return f"sites: there is no room for an {setting} site. Of {km2(region_km2)}, {room}." + (
         f" Ruled out: {ruled_out}." if causes else ""
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from geowind.arrays import Array, Bools, Floats
 from geowind.by_place import LayerTable
@@ -162,6 +163,7 @@ def _without_grid_at_sea(ground: Ground, sources: Sources) -> Ground:
     dropped = far_out(short.mean(axis=1), GRID_AT_SEA_KM)
     if not dropped.any():
         return ground
+    dropped |= _adrift(short, dropped, far_out(short.mean(axis=1), 0))
     if dropped.all() and doubtful.all():
         raise InputError(
             f"layers.grid: all of it lies over {GRID_AT_SEA_KM} km out at sea, "
@@ -176,3 +178,14 @@ def _without_grid_at_sea(ground: Ground, sources: Sources) -> Ground:
         "connection point."
     )
     return replace(ground, grid=Nearest(np.concatenate([pieces[~doubtful], short[~dropped]])))
+
+
+def _adrift(pieces: Floats, dropped: Bools, at_sea: Bools) -> Bools:
+    """Stretches that only pass near a rock: they touch no land, and were cut off at both ends."""
+    points, ends = np.unique(pieces.reshape(-1, 2).round(7), axis=0, return_inverse=True)
+    ends, size = ends.reshape(-1, 2), len(points)
+    links = sparse.coo_array((np.ones((~dropped).sum()), ends[~dropped].T), shape=(size, size))
+    stretch = sparse.csgraph.connected_components(links, directed=False)[1]
+    cuts = np.bincount(stretch[np.intersect1d(ends[dropped], ends[~dropped])], minlength=size)
+    own = stretch[ends[:, 0]]
+    return np.asarray((cuts[own] >= 2) & ~np.isin(own, own[~at_sea]))

@@ -11,7 +11,7 @@ from geowind.screening.ground import Ground, open_ground
 from geowind.screening.plans import Plan, make_plans
 from geowind.screening.rules import Rule, make_rules
 from geowind.screening.sources import Sources
-from geowind.screening.tasks import Runner
+from geowind.screening.tasks import Progress
 from geowind.screening.ways import Ways, open_ways
 from geowind.screening.zones import Zones, open_zones
 from geowind.spatial.fields import Field
@@ -37,13 +37,13 @@ class Job:
     ways: Ways
 
 
-def prepare(sources: Sources, runner: Runner) -> Job:
-    step, progress = "Opening the inputs", runner.progress
+def prepare(sources: Sources, progress: Progress) -> Job:
+    step = "Opening the inputs"
     progress(step, 0, 4)
     plans, currency = make_plans(sources)
     progress(step, 1, 4)
     extent = find_extent(sources)
-    grid = extent.grid
+    grid, sources.region = extent.grid, extent.coverage
     progress(step, 2, 4)
     ground = open_ground(sources, extent, screens_sea=any(plan.at_sea for plan in plans))
     money, zones = _open_money(sources, plans, grid), open_zones(sources, grid)
@@ -51,7 +51,7 @@ def prepare(sources: Sources, runner: Runner) -> Job:
     wind = open_wind(sources, grid, [d.plant.hub_height_m for plan in plans for d in plan.designs], progress)
     rules = make_rules(sources, plans, grid, ground, wind)
     progress(step, 4, 4)
-    ways = open_ways(plans, ground, grid, runner, sources.warn)
+    ways = open_ways(plans, ground, grid, progress, sources.warn)
     return Job(sources.study, extent, ground, wind, plans, currency, money, rules, zones, ways)
 
 

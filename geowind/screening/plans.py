@@ -1,5 +1,6 @@
 """What a study offers to build on land and at sea: its designs, costs and currency."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -23,6 +24,7 @@ class Design:
     """Power lost against wind speed, or one share for all cells."""
     land_price_ratio: float
     """The price of a km of cable on land over that of one at sea."""
+    longest_subsea_km: float
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,8 @@ def _designs(sources: Sources, setting: str, model: CostModel, first: int) -> li
     designs = []
     for number, ((technology, export), (turbine, hub_m, wake)) in enumerate(product(builds, towers), first):
         plant = Plant(turbine, hub_m, technology, export, farm.farm_mw, waves_m)
-        designs.append(Design(number, plant, wake, _land_price_ratio(*model.cable_prices(plant))))
+        reach_km = farm.max_ac_km if isinstance(farm, Offshore) and export == "ac" else math.inf
+        designs.append(Design(number, plant, wake, _land_price_ratio(*model.cable_prices(plant)), reach_km))
     return designs
 
 

@@ -112,7 +112,7 @@ def supply_table(tally: Tally) -> pd.DataFrame:
     """Each row has all that costs its LCOE or less, in all and by technology."""
     keys, sums, highest = tally.rows("supply", 2)
     steps, row = np.unique(keys // 4, return_inverse=True)
-    lcoe, added = np.zeros(steps.size), np.zeros((steps.size, 4, 2))
+    lcoe, added = np.full(steps.size, -np.inf), np.zeros((steps.size, 4, 2))
     np.maximum.at(lcoe, row, highest)
     added[row, keys % 4] = sums
     running = added.cumsum(axis=0)

@@ -1,6 +1,6 @@
 """Heights and depths, from a raster, contours, soundings or depth bands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -43,7 +43,7 @@ def open_relief(sources: Sources, grid: Grid, shore: Nearest | None) -> Relief |
     key, up = f"layers.{name}", -1 if name == "depth" else 1
     if sources.is_raster(key, layer):
         raster = sources.gridded(key, layer, _QUANTITIES[name], grid)
-        return Relief(name, Gridded(raster.grid, lambda window: up * raster.read(window)))
+        return Relief(name, replace(raster, read=lambda window: up * raster.read(window)))
     geometry, values = sources.valued_shapes(key, layer, _QUANTITIES[name])
     with sources.opening(key, layer) as (_, warn):
         is_band = shapely.get_dimensions(geometry) == 2

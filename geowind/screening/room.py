@@ -10,13 +10,15 @@ from geowind.screening.availability import measure
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
 from geowind.screening.store import TileStore
+from geowind.spatial.fields import sub_cells_below
 from geowind.spatial.grid import Grid
+from geowind.study.farm import Offshore
 
 _BLOCK_SUB_CELLS = 640
 
 
 class Room:
-    """The sub-cells that are available and that no outline runs through, worked out block by block."""
+    """The sub-cells that are available, not too deep, and crossed by no outline. Blocks are cached."""
 
     def __init__(self, plan: Plan, job: Job, store: TileStore) -> None:
         self._plan, self._job, self._store = plan, job, store
@@ -41,9 +43,12 @@ class Room:
         own = np.isin(designs, [design.number for design in self._plan.designs])
         clear = np.zeros((*block.shape, parts**2), dtype=bool)
         if own.any():
-            clear[own] = measure(
-                block.cells(own), parts, floats(designs[own]), job, at_sea=self._plan.at_sea
-            ).free
+            cells = block.cells(own)
+            clear[own] = measure(cells, parts, floats(designs[own]), job, at_sea=self._plan.at_sea).free
+            if isinstance(farm := self._plan.farm, Offshore) and job.ground.relief:
+                floats_too = any(design.plant.technology == "floating" for design in self._plan.designs)
+                deepest_m = min(farm.max_depth_m, math.inf if floats_too else farm.max_fixed_depth_m)
+                clear[own] &= ~sub_cells_below(job.ground.relief.elevation_m, -deepest_m, cells, parts)
         fine = block.subdivided(parts)
         clear = clear.reshape(*block.shape, parts, parts).swapaxes(1, 2).reshape(fine.shape)
         for outline in (job.extent.coverage, job.ground.land, *(rule.outline for rule in job.rules)):

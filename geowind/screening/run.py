@@ -40,7 +40,7 @@ def run_screening(study: Study, scratch: Path, runner: Runner, tile_size: int | 
     sources = Sources(study, warnings.append)
     with located(study.origin):
         named = read_candidates(sources)
-        job = prepare(sources, runner)
+        job = prepare(sources, runner.progress)
         extent = job.extent
         tile_size = tile_size or min(_TILE_CELLS, _TILE_SUB_CELLS // extent.parts)
         store, tally = TileStore(scratch, extent.grid, tile_size), Tally()
@@ -49,9 +49,11 @@ def run_screening(study: Study, scratch: Path, runner: Runner, tile_size: int | 
         findings.check_has_wind(job, tally)
         warnings += [*findings.area_warnings(job, tally), *findings.gap_warnings(job, tally)]
 
-        sites = with_ranges(choose_sites(job, store, runner.progress), job)
+        sites = with_ranges(choose_sites(job, store, tally, runner.progress), job)
         candidates = with_ranges(assess_candidates(named, job, store, warnings.append), job)
-    warnings += findings.coarseness_warnings(job, [*sites, *(row for row in candidates if "shore_km" in row)])
+    warnings += findings.coarseness_warnings(
+        job, tally, [*sites, *(row for row in candidates if "shore_km" in row)]
+    )
     for plan in job.plans:
         if (found := sum(site["setting"] == plan.setting for site in sites)) < study.sites.count:
             warnings.append(findings.shortfall(plan, found, job, tally))

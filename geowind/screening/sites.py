@@ -15,6 +15,7 @@ from geowind.screening.plans import Plan
 from geowind.screening.room import Room
 from geowind.screening.seeds import Seed, find_seeds
 from geowind.screening.store import BUILDABLE, TileStore
+from geowind.screening.tally import Tally
 from geowind.screening.tasks import Progress
 from geowind.spatial import earth, patch
 from geowind.spatial.grid import Cells, Grid
@@ -32,13 +33,12 @@ class _Site:
     figures: Row
 
 
-def choose_sites(job: Job, store: TileStore, progress: Progress) -> list[Row]:
+def choose_sites(job: Job, store: TileStore, tally: Tally, progress: Progress) -> list[Row]:
     """The ranked sites, with their outlines under `geometry`."""
     chosen: list[_Site] = []
-    # Sea and land take turns, so that neither crowds the other off the coast.
-    searches = [
-        _Search(plan, job, store, Room(plan, job, store), chosen).sites() for plan in reversed(job.plans)
-    ]
+    # Sea and land take turns, the one with less room first, so that neither crowds the other off the coast.
+    plans = sorted(job.plans, key=lambda plan: tally.km2("available", plan.setting) / plan.farm_km2)
+    searches = [_Search(plan, job, store, Room(plan, job, store), chosen).sites() for plan in plans]
     count = job.study.sites.count
     for done in range(count):
         for search in searches:

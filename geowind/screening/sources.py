@@ -17,6 +17,7 @@ from geowind.readers.reanalysis import Reanalysis, open_reanalysis
 from geowind.readers.text import existing
 from geowind.readers.vector import TABLE_SUFFIXES, Features, is_vector, read_features
 from geowind.spatial import earth, shapes
+from geowind.spatial.coverage import Coverage
 from geowind.spatial.fields import Field, Gridded, Uniform, Zoned
 from geowind.spatial.grid import Grid
 from geowind.study.study import Study
@@ -37,6 +38,8 @@ class Sources:
         self.warn = warn
         self.files: dict[tuple[str, Path], None] = {}
         """The key and path of each file that was read, in order."""
+        self.region: Coverage | None = None
+        """Set once the region is known."""
         self._reanalysis: Reanalysis | None = None
 
     def record(self, key: str, path: Path) -> None:
@@ -124,7 +127,7 @@ class Sources:
             )
             if not count:
                 raise misses(raster.grid.bounds, grid.bounds)
-        return Gridded(raster.grid, raster.read)
+        return Gridded(raster.grid, raster.read, self.region)
 
     def valued_shapes(self, key: str, layer: LayerTable, quantity: Quantity) -> tuple[Array, Floats]:
         features = self.features(key, layer, has_column=True)

@@ -77,7 +77,14 @@ def _response(layout: Layout, wind_spread: float) -> monte_carlo.Response:
 def sensitivity_table(sites: Sequence[Row]) -> pd.DataFrame:
     """The LCOE of the best sites as one input moves. Outline, design and routes stay as they are."""
     rows = [
-        (site["setting"], site["rank"], site["name"], *move, lcoe, round(lcoe / site["lcoe_per_mwh"] - 1, 9))
+        (
+            site["setting"],
+            site["rank"],
+            site["name"],
+            *move,
+            lcoe,
+            round(lcoe / (site["lcoe_per_mwh"] or np.nan) - 1, 9),
+        )
         for site in sites
         if site["rank"] <= monte_carlo.BEST
         for *move, outcome in _moves(site["layout"])

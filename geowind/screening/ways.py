@@ -1,7 +1,8 @@
 """The way of a cable to the grid and of a boat to port, straight or by the cheapest route."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -11,12 +12,12 @@ from geowind.costs.model import Place
 from geowind.errors import InputError, Warn
 from geowind.screening.ground import SHORE_SEARCH_KM, Ground
 from geowind.screening.plans import Design, Plan
-from geowind.screening.tasks import Runner
+from geowind.screening.tasks import Progress
 from geowind.spatial import earth, shapes
 from geowind.spatial.contour import land_by_sign
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Cells, Grid
-from geowind.spatial.mesh import Mesh, build_mesh
+from geowind.spatial.mesh import Mesh, Starts, build_mesh
 from geowind.spatial.routes import Routes
 
 _BOAT_ON_LAND = 1e5
@@ -24,13 +25,44 @@ _BOAT_ON_LAND = 1e5
 _REACH_KM = 1500
 """How far a route may stray beyond the region, or beyond its nearest goal."""
 _WIDEST_KM = 7000
+_LAND_DISCOUNTS = (0.02, 0.25, 0.5, 0.75, 0.9)
+"""From the route with the least sea towards the cheapest. The last that fits is taken."""
+
+
+class Cables:
+    """The cheapest cable to the grid, for any design."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh, self._routes, self._lock = mesh, dict[float, Routes](), threading.Lock()
+
+    def routes(self, land_price_ratio: float) -> Routes:
+        with self._lock:
+            if land_price_ratio not in self._routes:
+                self._routes[land_price_ratio] = Routes(self._mesh, "grid", land_price_ratio)
+            return self._routes[land_price_ratio]
+
+    def lengths_km(self, starts: Starts, design: Design) -> tuple[Floats, Floats, Floats]:
+        """At sea and on land, and the price ratio of the route that is taken.
+
+        Where the cheapest has more sea than the design can span, a route is taken that would be the
+        cheapest if land cost less. If none of those fits, the cheapest stands.
+        """
+        ratio, limit_km = design.land_price_ratio, design.longest_subsea_km
+        sea_km, land_km = self.routes(ratio).lengths_km(starts)
+        ratios, long = np.full(sea_km.size, ratio), np.flatnonzero(sea_km > limit_km)
+        for share in _LAND_DISCOUNTS:
+            if not long.size:
+                break
+            other_sea_km, other_land_km = self.routes(ratio * share).lengths_km(starts.some(long))
+            long = long[fits := other_sea_km <= limit_km]
+            sea_km[long], land_km[long], ratios[long] = other_sea_km[fits], other_land_km[fits], ratio * share
+        return sea_km, land_km, ratios
 
 
 @dataclass(frozen=True)
 class Ways:
     mesh: Mesh | None = None
-    cables: Mapping[float, Routes] = field(default_factory=dict)
-    """By a design's `land_price_ratio`."""
+    cables: Cables | None = None
     boats: Routes | None = None
     islands: Coverage | None = None
     """The land that has no grid."""
@@ -40,7 +72,7 @@ class Survey:
     """The depth and distances of some cells, all on land or all at sea, for each design."""
 
     def __init__(self, cells: Cells, elevation_m: Floats, plan: Plan, ground: Ground, ways: Ways) -> None:
-        self._ways, self._places = ways, dict[float, Place]()
+        self._cables, self._places = ways.cables, dict[tuple[float, float], Place]()
         self._straight = ground.survey(cells, elevation_m, at_sea=plan.at_sea)
         self._routed = _routed(cells, plan, ways)
         self.landlocked: Bools = np.zeros(len(cells), dtype=bool)
@@ -53,14 +85,13 @@ class Survey:
                 self.landlocked = (land_km > 0.1) | ~np.isfinite(sea_km)
 
     def place(self, design: Design) -> Place:
-        ratio = design.land_price_ratio
-        if ratio not in self._ways.cables or not self._routed.any():
+        if not (self._cables and self._routed.any()):
             return self._straight
-        if ratio not in self._places:
+        if (key := (design.land_price_ratio, design.longest_subsea_km)) not in self._places:
             sea_km, land_km = self._straight.subsea_cable_km.copy(), self._straight.land_cable_km.copy()
-            sea_km[self._routed], land_km[self._routed] = self._ways.cables[ratio].lengths_km(self._starts)
-            self._places[ratio] = replace(self._straight, subsea_cable_km=sea_km, land_cable_km=land_km)
-        return self._places[ratio]
+            sea_km[self._routed], land_km[self._routed], _ = self._cables.lengths_km(self._starts, design)
+            self._places[key] = replace(self._straight, subsea_cable_km=sea_km, land_cable_km=land_km)
+        return self._places[key]
 
 
 def _routed(cells: Cells, plan: Plan, ways: Ways) -> Bools:
@@ -74,8 +105,9 @@ def cable_course(
 ) -> shapely.LineString | None:
     """The cable from a point of a farm that stands in these cells. None where there is no cable."""
     start = floats([longitude]), floats([latitude])
-    if ways.mesh and design.land_price_ratio in ways.cables and _routed(cells, plan, ways).any():
-        lon, lat = ways.cables[design.land_price_ratio].course(ways.mesh.starts(*start))
+    if ways.mesh and ways.cables and _routed(cells, plan, ways).any():
+        starts = ways.mesh.starts(*start)
+        lon, lat = ways.cables.routes(ways.cables.lengths_km(starts, design)[2].item()).course(starts)
     else:
         points = [earth.to_space(*start)]
         for target in (ground.shore if plan.at_sea else None, ground.grid):
@@ -84,7 +116,7 @@ def cable_course(
     return earth.geodesic_line(lon, lat, cells.grid.meridian) if lon.size > 1 else None
 
 
-def open_ways(plans: Sequence[Plan], ground: Ground, grid: Grid, runner: Runner, warn: Warn) -> Ways:
+def open_ways(plans: Sequence[Plan], ground: Ground, grid: Grid, progress: Progress, warn: Warn) -> Ways:
     # On land a route differs from the straight line only where sea and land have different prices.
     plans = [plan for plan in plans if plan.farm.routing == "least_cost"]
     plans = [plan for plan in plans if plan.at_sea or (ground.grid and plan.designs[0].land_price_ratio != 1)]
@@ -108,14 +140,11 @@ def open_ways(plans: Sequence[Plan], ground: Ground, grid: Grid, runner: Runner,
             f"{plans[0].setting}.routing: the region, with its nearest grid and ports, spans too much of the "
             'Earth for least-cost routes. Check those layers, split the region, or set routing = "straight".'
         )
-    runner.progress("Finding routes", 0, 1)
+    progress("Finding routes", 0, 1)
     mesh = build_mesh(land, goals, grid.bounds, reach_km, min(0.25, grid.resolution_km / 2))
-    ratios = sorted({d.land_price_ratio for plan in plans for d in plan.designs}) if "grid" in goals else []
-    wanted = [("grid", ratio) for ratio in ratios] + [("ports", _BOAT_ON_LAND)] * ("ports" in goals)
-    found = runner.map("Finding routes", lambda goal: Routes(mesh, *goal), wanted)
-    return Ways(
-        mesh, dict(zip(ratios, found, strict=False)), found[-1] if "ports" in goals else None, islands
-    )
+    boats = Routes(mesh, "ports", _BOAT_ON_LAND) if "ports" in goals else None
+    progress("Finding routes", 1, 1)
+    return Ways(mesh, Cables(mesh) if "grid" in goals else None, boats, islands)
 
 
 def _land(ground: Ground, grid: Grid) -> Array | None:

@@ -34,6 +34,10 @@ class Coverage:
         self._rows = self._edges[:, 1].copy()
         self._tallest = float(np.abs(edges[:, 1] - edges[:, 3]).max(initial=0))
 
+    def is_for(self, grid: Grid) -> bool:
+        """Whether a grid has the cells that this was made for, and not their sub-cells."""
+        return grid.dx == self._dx
+
     def centres(self, window: Grid) -> Bools:
         """Whether the centre of each cell is covered. The window may be of a subdivided grid."""
         return _fill(*self._frame(window), False)

@@ -17,6 +17,7 @@ _LARGEST_READ = 8_000_000
 """Source cells read at once."""
 _LARGEST_BATCH = 400_000
 """Sub-cells evaluated at once."""
+_EDGE_PARTS = 8
 
 
 class Field(Protocol):
@@ -76,15 +77,26 @@ class Gridded:
 
     grid: Grid
     read: Callable[[Grid], Floats]
+    region: Coverage | None = None
+    """A cell on this region's edge needs data only in half of its part inside."""
 
     def on(self, cells: Cells) -> Floats:
         if not len(cells):
             return floats([])
-        return floats(self._statistics(resample.boxes_in(self.grid, cells))[0])
+        values, *_, partial = self._statistics(resample.boxes_in(self.grid, cells))
+        doubtful = np.flatnonzero(np.isnan(values) & np.isfinite(partial))
+        if doubtful.size and self.region and self.region.is_for(cells.grid):
+            inside = self.region.on(cells[doubtful].subdivided(_EDGE_PARTS)).reshape(doubtful.size, -1)
+            on_edge = ~inside.all(axis=1)
+            edge, inside = doubtful[on_edge], inside[on_edge]
+            valid = np.isfinite(self.on(cells[edge].subdivided(_EDGE_PARTS))).reshape(inside.shape)
+            enough = edge[2 * (valid & inside).sum(axis=1) >= inside.sum(axis=1)]
+            values[enough] = partial[enough]
+        return floats(values)
 
     def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
         boxes = resample.boxes_in(self.grid, cells)
-        _, lowest, highest, valid_share = self._statistics(boxes.with_neighbours())
+        _, lowest, highest, valid_share, _ = self._statistics(boxes.with_neighbours())
         if (smooth := (boxes.width * boxes.height == 1) & (valid_share > 1 - 1e-9)).any():
             # Interpolated values change by no more than their whole range over one source cell.
             stray = (highest - lowest)[smooth] * resample.reach_in(self.grid, cells[smooth])
@@ -99,7 +111,7 @@ class Gridded:
 
     def _statistics(self, boxes: resample.Boxes) -> Floats:
         window = boxes.window(self.grid)
-        found = np.full((4, boxes.col.size), np.nan)
+        found = np.full((5, boxes.col.size), np.nan)
         if window.size > _LARGEST_READ and boxes.col.size > 1:
             order = np.argsort(boxes.row if len(window.rows) > len(window.cols) else boxes.col)
             for half in np.array_split(order, 2):

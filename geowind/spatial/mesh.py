@@ -58,6 +58,9 @@ class Starts(NamedTuple):
     """The nearest."""
     side: Ints
 
+    def some(self, chosen: Ints) -> "Starts":
+        return Starts(self.at[chosen], self.node[chosen], self.side[chosen])
+
 
 @dataclass(frozen=True)
 class Mesh:
@@ -158,9 +161,8 @@ def _inshore(coast: Floats, region: Bounds) -> Floats:
         squares = np.unique(np.floor(coast / step_km).astype(np.int64), axis=0)
         squares = np.unique((squares[:, None] + around).reshape(-1, 2) @ np.array([1, 1j]))
         if squares.size <= _LINE_NODES:
-            return step_km * np.column_stack(
-                [squares.real + 0.5 * (squares.imag % 2) + 0.25, squares.imag + 0.5]
-            )
+            x, y = squares.real + 0.5 * (squares.imag % 2) + 0.25, squares.imag + 0.5
+            return floats(step_km * np.column_stack([x, y]))
         step_km *= 1.5
 
 

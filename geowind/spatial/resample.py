@@ -105,12 +105,14 @@ def centre_holds(values: Array, window: Grid, boxes: Boxes) -> Bools:
 
 
 def box_statistics(values: Floats, window: Grid, boxes: Boxes) -> Floats:
-    """The mean, lowest and highest valid value under each box, and its valid share, shaped (4, box)."""
+    """For each box, shaped (5, box): its value, the lowest and highest under it, its valid share, and the
+    mean of that share, which is the value if it `has_value`.
+    """
     top, row_shares = overlaps(boxes.row, boxes.height)
     left, col_shares = overlaps(boxes.col, boxes.width)
     found = _gather(values, top - window.rows.start, row_shares, left - window.cols.start, col_shares)
-    found[0, ~has_value(boxes, centre_holds(values, window, boxes), found[3])] = np.nan
-    return found
+    value = np.where(has_value(boxes, centre_holds(values, window, boxes), found[3]), found[0], np.nan)
+    return np.stack([value, *found[1:], found[0]])
 
 
 @kernel
@@ -131,10 +133,10 @@ def _gather(values: Floats, top: Ints, row_shares: Floats, left: Ints, col_share
     return found
 
 
-def node_weights(values: Floats, window: Grid, cells: Cells) -> list[tuple[Ints, Floats]]:
+def node_weights(values: Floats, window: Grid, cells: Cells, has_data: Bools) -> list[tuple[Ints, Floats]]:
     """The same rule as weights: pairs of a flat index into `values` and its share, for each cell.
 
-    A cell's shares add up to 1 over the finite values, and are NaN where it has no value.
+    A cell's shares add up to 1 over the finite values, and are NaN where it has no data.
     """
     boxes = boxes_in(window, cells)
     top, row_shares = overlaps(boxes.row, boxes.height)
@@ -144,5 +146,5 @@ def node_weights(values: Floats, window: Grid, cells: Cells) -> list[tuple[Ints,
         valid, (row, col) = holds(values, window, top + down, left + across)
         pairs.append((row * values.shape[1] + col, row_shares[:, down] * col_shares[:, across] * valid))
     total = floats(sum(share for _, share in pairs))
-    total[~has_value(boxes, centre_holds(values, window, boxes), total)] = np.nan
+    total[~has_data] = np.nan
     return [(node, share / total) for node, share in pairs]

@@ -13,6 +13,7 @@ from geowind.spatial.grid import Grid
 
 STRAIGHT_DEGREES = 0.005
 """A line is straight in its own CRS. Cut into pieces this short, it keeps its course in any other."""
+_EARTH_KM2 = 510_065_622
 
 
 def moved(shapes: Array | Geometry, move: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Array:
@@ -87,7 +88,9 @@ def united(polygons: Array | Sequence[Geometry]) -> Geometry:
 def area_km2(shape: Array | Geometry) -> float:
     """True area on the ellipsoid of polygons that do not overlap."""
     polygons = shapely.orient_polygons(shapely.segmentize(parts(shape, 2), 10 * STRAIGHT_DEGREES))
-    return float(sum(earth.GEOD.geometry_area_perimeter(polygon)[0] for polygon in polygons)) / 1e6
+    areas_km2 = [earth.GEOD.geometry_area_perimeter(polygon)[0] / 1e6 for polygon in polygons]
+    # A polygon over half the Earth comes out as minus the rest.
+    return float(sum(area + _EARTH_KM2 * (area < -1e-3) for area in areas_km2))
 
 
 def segments(shapes: Array, longest_degrees: float) -> Floats:

@@ -151,3 +151,24 @@ def test_an_enclave_stays_out_of_joined_layers(world):
     assert world.at(result, 0.15, 0.45)["technology"] == 0
     assert world.at(result, 0.475, 0.25)["technology"] == 1
     assert warned(result, "1 hole")
+
+
+def test_nor_is_it_where_it_passes_a_rock(world):
+    lines = shapely.LineString([(-0.3, -0.5), (0.3, 1.5)]), shapely.LineString([(0.6, 0.5), (0.95, 0.5)])
+    land = world.vector("rock.gpkg", shapely.box(-2, -2, 0.5, 3), shapely.box(0.8, 0.508, 0.804, 0.511))
+    changes = {
+        "layers.grid": world.vector("lines.gpkg", *lines),
+        "layers.land": land,
+        "layers.coastline": None,
+    }
+    assert world.at(world.screen(changes), 0.8, 0.55)["land_cable_km"] > 45
+
+
+@pytest.mark.parametrize("resolution_m", [1000, 10_000])
+def test_cells_on_the_edge_of_the_wind_keep_their_part_of_the_region(world, resolution_m):
+    exact = {"wind.weibull_a": world.raster("exact.tif", lambda *_: 8, margin=0), "region.bbox": None}
+    result = world.screen(exact | {"layers": {}, "region.resolution_m": resolution_m})
+    assert float(result.layers.capacity_mw.sum()) == pytest.approx(
+        3 * area_km2(shapely.box(4, 54, 5, 55)), rel=0.001
+    )
+    assert not warned(result, "no data")

@@ -130,3 +130,15 @@ def test_on_a_real_coast_no_route_is_much_longer_than_by_way_of_the_next_cell(sh
         afloat = cost_km.where(layers.shore_km > 1)
         for axis, shift in itertools.product("xy", (1, -1)):
             assert (afloat / (afloat.shift({axis: shift}) + 1)).max() < 1.03
+
+
+def test_ac_lands_sooner_where_the_cheapest_route_has_too_much_sea(world):
+    costs = {"model": "per_kw", "capex_per_kw": 3000, "opex_per_kw_year": 80, "cable_per_mw_km": 2000}
+    result = screen(
+        world, MAINLAND, grid=(-25, 150), offshore={"costs": costs, "exports": "ac", "max_ac_km": 45}
+    )
+    near, far = at(result, 0, 0), at(result, 28, 0)
+    landfall_y = near["y"] + math.sqrt(45**2 - (near["x"] + 20) ** 2)
+    assert near["subsea_cable_km"] <= 45
+    assert sum(cables(near)) == pytest.approx(45 + math.hypot(5, 150 - landfall_y), rel=0.03)
+    assert math.isnan(far["lcoe_per_mwh"])

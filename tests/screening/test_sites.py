@@ -107,7 +107,9 @@ def test_points_take_their_cells_values_or_say_why_not(world):
 def test_a_polygon_stands_for_its_available_area(world):
     areas = shapely.box(-0.1, 0.2, 0.1, 0.3), shapely.box(0.52, 0.2, 0.56, 0.3), shapely.box(5, 5, 6, 6)
     name = world.vector("areas.geojson", *areas)
-    half_in, inshore, far = world.screen({"sites.candidates": name}).candidates.itertuples()
+    result = world.screen({"sites.candidates": name})
+    half_in, inshore, far = result.candidates.itertuples()
+    assert warned(result, "farm_mw (60 MW)", "Candidate 1")
     inside_km2 = area_km2(shapely.box(4, 54.2, 4.1, 54.3))
     assert (half_in.area_km2, half_in.capacity_mw) == pytest.approx((inside_km2, 5 * inside_km2), rel=0.01)
     assert half_in.available_fraction == pytest.approx(0.5, abs=0.005)
@@ -141,3 +143,32 @@ def test_tiles_and_workers_change_nothing(world, own_cells):
         assert other.explain(54.31, 4.72) == first.explain(54.31, 4.72)
         for name in (name for name in first.run["files"] if name.endswith((".geojson", ".csv"))):
             assert (other.path / name).read_bytes() == (first.path / name).read_bytes()
+
+
+def test_in_coarse_cells_sites_keep_out_of_deep_water_and_a_warning_says_what_is_blurred(world):
+    shelf = world.raster(
+        "shelf.tif", lambda east, _: np.where(east < 0.5, 10, np.where(east < 0.8, -20, -90)), step=0.005
+    )
+    changes = {"layers.elevation": shelf, "region.resolution_m": 25_000, "offshore.farm_mw": 400}
+    result = world.screen(
+        changes | {"region.screen": "offshore", "region.bbox": [3.85, 54, 5, 55], "sites.count": 8}
+    )
+    assert 4.7 < result.sites.total_bounds[2] < 4.803
+    assert warned(result, "cells of 25 km", "resolution_m")
+    assert warned(result, "land in a cell of sea")
+
+
+def test_sites_at_sea_do_not_crowd_out_an_islands_only_site(world):
+    island = {
+        "layers.land": world.vector("island.gpkg", shapely.box(0.6, 0.85, 0.7, 0.95)),
+        "layers.coastline": None,
+    }
+    changes = {"layers.grid": None, "offshore.min_shore_km": 0, "sites.spacing_km": 60}
+    assert "onshore" in set(world.screen(island | changes).sites.setting)
+
+
+def test_odd_money_runs_and_a_percentage_for_a_scale_gets_a_warning(world):
+    free = {"model": "per_kw", "capex_per_kw": 0, "opex_per_kw_year": 0, "capex_scale": 80}
+    result = world.screen({"onshore.costs": free})
+    assert result.sites.lcoe_per_mwh[0] == 0
+    assert warned(result, "capex_scale", "write 0.8")
