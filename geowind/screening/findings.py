@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geowind.arrays import Floats
+from geowind.arrays import Floats, floats
 from geowind.errors import InputError, km2, listed
 from geowind.layers import TECHNOLOGY_CODES
 from geowind.screening.appraisal import Appraisal
@@ -21,6 +21,7 @@ from geowind.wind.profile import SHEAR_BOUNDS
 
 _COARSE_RATIO = 4
 _COARSE_CELL_KM = 5.5
+_OFF_COASTLINE_KM = 15
 _LARGEST_USUAL_SCALE = 5
 
 
@@ -144,6 +145,7 @@ def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any
             f"foundation by that depth too. {finer}"
         )
     lost_km2 = sum(tally.items("obstacle").get(words, 0) for words in OTHER_KIND.values())
+    lost_km2 += tally.km2("passed over")
     if lost_km2 > 0.01 * tally.km2("design"):
         yield f"region: {km2(lost_km2)} are not available, as land in a cell of sea or the reverse. {finer}"
     if (wind_km := job.wind.cell_km(grid)) > _COARSE_RATIO * grid.resolution_km:
@@ -163,6 +165,24 @@ def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any
                 f"layers.{relief.key}: {coarse(depth_km)}, so it may show a shallow shelf that is not "
                 f"there.{named}"
             )
+
+
+def clipped_land_warnings(job: Job, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """Name the sites whose boats round an edge of the land that the coastline does not know."""
+    mesh, boats, shore = job.ways.mesh, job.ways.boats, job.ground.shore
+    if not (mesh and boats and shore and job.study.layers.coastline):
+        return
+    names = []
+    for site in (site for site in sites if site["setting"] == "offshore"):
+        course = boats.course(mesh.starts(floats([site["longitude"]]), floats([site["latitude"]])))
+        lon, lat = floats(earth.geodesic_line(*course, job.extent.grid.meridian).xy)
+        if (mesh.beside_land(lon, lat) & (shore.to(earth.to_space(lon, lat))[0] > _OFF_COASTLINE_KM)).any():
+            names.append(site["name"])
+    if names:
+        yield (
+            f"layers.land: the way to port from {listed(names, 6)} rounds an edge of it that is not on the "
+            "coastline, so port_km may be too short. If the layer was clipped, give a wider one."
+        )
 
 
 def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:

@@ -85,6 +85,7 @@ def _pass_over(cells: Cells, cell_km2: Floats, kind: str, job: Job, tally: Tally
         cells, job.extent.parts, no_design, job, at_sea=kind == "offshore", every_rule=True
     )
     tally.add(cell_km2 * count(availability.in_region), kind, "region")
+    tally.add(cell_km2 * count(availability.in_region & availability.other_kind), kind, "passed over")
     potential.tally_rules(cell_km2, np.isfinite(no_design), availability, None, tally)
     return {details.BLANK + details.unscreened(kind): np.ones(len(cells))}
 

@@ -25,7 +25,7 @@ _BOAT_ON_LAND = 1e5
 _REACH_KM = 1500
 """How far a route may stray beyond the region, or beyond its nearest goal."""
 _WIDEST_KM = 7000
-_LAND_DISCOUNTS = (0.02, 0.25, 0.5, 0.75, 0.9)
+_LAND_DISCOUNTS = (0.02, 0.25, 0.5, 0.75, 0.9, 0.97)
 """From the route with the least sea towards the cheapest. The last that fits is taken."""
 
 

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 from shapely import Geometry
 
-from geowind.arrays import Array, Floats, Ints, floats
+from geowind.arrays import Array, Bools, Floats, Ints, floats
 from geowind.spatial import earth, shapes
 from geowind.spatial.box_tree import LEAF, build_tree
 from geowind.spatial.earth import Bounds
@@ -74,6 +74,11 @@ class Mesh:
         at = np.nan_to_num(np.column_stack(self.plane.xy(longitude, latitude)))
         node = self.finder.query(at)[1].astype(np.int64)
         return Starts(at, node, _sides_of(self.graph, at, node))
+
+    def beside_land(self, longitude: Floats, latitude: Floats) -> Bools:
+        """Whether the node nearest each point is one of the coast."""
+        sides = self.graph.sides[self.starts(longitude, latitude).node]
+        return np.asarray(np.isfinite(sides).all(axis=(1, 2)))
 
 
 def build_mesh(

@@ -142,3 +142,12 @@ def test_ac_lands_sooner_where_the_cheapest_route_has_too_much_sea(world):
     assert near["subsea_cable_km"] <= 45
     assert sum(cables(near)) == pytest.approx(45 + math.hypot(5, 150 - landfall_y), rel=0.03)
     assert math.isnan(far["lcoe_per_mwh"])
+
+
+def test_a_boat_that_rounds_a_clipped_edge_of_the_land_gets_a_warning(world):
+    write_vector(
+        world.folder / "coast.gpkg", [LIFT(shapely.LineString([(x, -300), (x, 300)])) for x in (-20, -60)]
+    )
+    changes = {"layers.coastline": "coast.gpkg", "region.screen": "offshore"}
+    assert warned(screen(world, shapely.box(-60, -90, -20, 90), port=(-60, 0), **changes), "clipped")
+    assert not warned(screen(world, shapely.box(-60, -90, -20, 90), **changes), "clipped")
