@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from geowind.errors import GeowindWarning, InputError
 
 if TYPE_CHECKING:
+    from geowind.api.cache import cache_info, clear_cache
     from geowind.api.result import Result, open_result
     from geowind.api.screen import screen
     from geowind.api.turbine import Turbine, capacity_factor, list_turbines
@@ -17,7 +18,9 @@ __all__ = [
     "Result",
     "Study",
     "Turbine",
+    "cache_info",
     "capacity_factor",
+    "clear_cache",
     "list_turbines",
     "open_result",
     "screen",
@@ -28,7 +31,9 @@ _MODULES = {
     "Result": "api.result",
     "Study": "study.study",
     "Turbine": "api.turbine",
+    "cache_info": "api.cache",
     "capacity_factor": "api.turbine",
+    "clear_cache": "api.cache",
     "list_turbines": "api.turbine",
     "open_result": "api.result",
     "screen": "api.screen",

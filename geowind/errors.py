@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Bad input. The message names the place, the cause and the fix."""
 
 
+class StoppedError(InputError):
+    """A run cannot go on for a cause outside the study, such as a full disk. The next takes up its tiles."""
+
+
 class GeowindWarning(UserWarning):
     """Something was assumed, filled, clipped or dropped."""
 
@@ -28,7 +32,9 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         lines = (f"{place}: {line}" for line in str(error).splitlines())
-        raise InputError("\n".join(lines)) from error.__cause__
+        raise (StoppedError if isinstance(error, StoppedError) else InputError)(
+            "\n".join(lines)
+        ) from error.__cause__
 
 
 def warn_at(place: object, warn: Warn) -> Warn:

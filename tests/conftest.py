@@ -19,6 +19,15 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Tests neither use nor fill the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GEOWIND_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("GEOWIND_CACHE_MB", raising=False)
+        yield
+
+
 @pytest.fixture
 def world(tmp_path):
     return World(tmp_path)

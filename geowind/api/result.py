@@ -4,14 +4,12 @@ import json
 import os
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import folium
 import geopandas as gpd
 import pandas as pd
 import pyogrio
-import rioxarray
-import xarray as xr
 
 from geowind.api.explain import explain_cell
 from geowind.errors import InputError
@@ -19,9 +17,12 @@ from geowind.layers import LAYERS
 from geowind.report.map import MAPPED_LAYERS, build_map
 from geowind.screening.farms import WHOLE_COLUMNS
 from geowind.writers.features import read_csv
-from geowind.writers.folder import RUN_FILE
+from geowind.writers.publish import RUN_FILE
 from geowind.writers.results import BACKDROP_FILE, SITES_FILE, raster_file, table_file
 from geowind.writers.run_record import RESULT_FORMAT
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Result:
@@ -41,8 +42,11 @@ class Result:
         return list(self.run["warnings"])
 
     @cached_property
-    def layers(self) -> xr.Dataset:
+    def layers(self) -> "xr.Dataset":
         """The rasters, lazily, with their CRS and units."""
+        import rioxarray  # Slow to import, and no command needs it.
+        import xarray as xr
+
         layers = {}
         for name in LAYERS:
             if raster_file(name) in self.run["files"]:

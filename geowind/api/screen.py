@@ -2,15 +2,19 @@
 
 import json
 import os
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
+
+import rasterio
 
 from geowind.api.result import Result, open_result
 from geowind.errors import InputError, python_warning
 from geowind.report.map import MAPPED_LAYERS
 from geowind.screening.run import run_screening
-from geowind.screening.tasks import Progress, Runner, no_progress
+from geowind.screening.tasks import GDAL_CACHE_BYTES, Progress, Runner, Threads, no_progress
 from geowind.study.study import Study
-from geowind.writers.folder import RUN_FILE, files_in, publish, work_folder
+from geowind.writers.folder import work_folder
+from geowind.writers.publish import NEW, RUN_FILE, files_in, publish
 from geowind.writers.results import MAP_FILE, raster_file, write_results
 from geowind.writers.run_record import run_record
 
@@ -21,24 +25,29 @@ def screen(
     *,
     workers: int | None = None,
     tile_size: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Screen a study into the folder `out`, by default `results` beside the study.
 
-    `workers` threads work on tiles of `tile_size` cells a side; neither changes the result. `progress` is
-    called with a step's name, the work done and the total. If the run fails, `out` stays as it was.
+    `workers` threads work on tiles of `tile_size` cells a side; with `scheduler`, the address of a Dask
+    scheduler, its workers do. None of these changes the result. `progress` is called with a step's name, the
+    work done and the total. If the run is stopped, `out` stays as it was, and the next takes up its tiles.
     """
     study = study if isinstance(study, Study) else Study.from_file(study)
     for name, value in (("workers", workers), ("tile_size", tile_size)):
         if value is not None and value < 1:
             raise InputError(f"{name}: {value} will not do. Give 1 or more.")
     folder = (study.path("results") if out is None else Path(out).expanduser()).resolve()
-    runner, output = Runner(workers, progress or no_progress), study.output
+    progress, output = progress or no_progress, study.output
     for_map_only = [name for name in MAPPED_LAYERS if output.report and name not in output.layers]
 
-    with work_folder(folder) as work:
-        screening = run_screening(study, work / "tiles", runner, tile_size)
-        new = work / "result"
+    with (
+        work_folder(folder) as work,
+        rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES),
+        _runner(workers, scheduler, work.stage, progress) as runner,
+    ):
+        screening, new = run_screening(study, work.tiles, runner, tile_size), work.stage / NEW
         write_results(new, screening, output.layers + for_map_only, runner)
         run = run_record(screening, files_in(new))
         if output.report:
@@ -50,7 +59,24 @@ def screen(
         run["files"] = files_in(new)
         text = json.dumps(run, indent=2, allow_nan=False, ensure_ascii=False)
         (new / RUN_FILE).write_text(text + "\n", encoding="utf-8", errors="replace")
-        publish(new, folder)
+        screening.job.checksums.check_unchanged()
+        publish(work.stage, folder)
     for message in screening.warnings:
         python_warning(message)
     return open_result(folder)
+
+
+def _runner(
+    workers: int | None, scheduler: str | None, folder: Path, progress: Progress
+) -> AbstractContextManager[Runner]:
+    if scheduler is None:
+        return nullcontext(Threads(workers, progress))
+    if workers is not None:
+        raise InputError("workers: a cluster's workers are set where they are started. Leave it out.")
+    try:
+        from geowind.screening.cluster import connected
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f'scheduler: a cluster needs the package {error.name}. Install it: pip install "geowind[cluster]"'
+        ) from error
+    return connected(scheduler, folder, progress)

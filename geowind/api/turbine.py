@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,9 +10,10 @@ import numpy as np
 import xarray as xr
 from pydantic import ValidationError
 
-from geowind.arrays import Floats, floats
+from geowind.arrays import Floats
 from geowind.energy.hub_wind import WeibullWind
 from geowind.energy.production import gross_capacity_factor
+from geowind.energy.weibull_mean import A_RANGE_M_S, K_RANGE
 from geowind.errors import InputError, python_warning
 from geowind.readers.catalogue import catalogue
 from geowind.study.farm import TurbineTable
@@ -19,6 +21,12 @@ from geowind.study.messages import as_input_error
 from geowind.study.turbines import datasheet
 from geowind.turbines import turbine as model
 from geowind.wind.air import STANDARD_DENSITY_KG_M3
+
+_RANGES = {
+    "weibull_a": (*A_RANGE_M_S, " m/s"),
+    "weibull_k": (*K_RANGE, ""),
+    "air_density": (0.5, 1.6, " kg/m³"),
+}
 
 
 class Turbine(model.Turbine):
@@ -71,17 +79,7 @@ def capacity_factor(
     """
     machine = turbine if isinstance(turbine, model.Turbine) else Turbine.load(turbine)
 
-    def compute(*values: Any) -> Floats:
-        a_m_s, k, density = (np.ma.filled(np.ma.asarray(value, dtype=np.float64), np.nan) for value in values)
-        for name, wrong, fix in (
-            ("weibull_a", (a_m_s < 0) | (a_m_s > 100), "0 to 100 m/s"),
-            ("weibull_k", (k < 0.1) | (k > 100), "0.1 to 100"),
-            ("air_density", (density < 0.5) | (density > 1.6), "0.5 to 1.6 kg/m³"),
-        ):
-            if wrong.any():
-                raise InputError(f"{name}: {wrong.sum():,} value(s) lie outside {fix}. Use NaN for no data.")
-        return floats(gross_capacity_factor(machine, WeibullWind(a_m_s, k), density))
-
+    compute = partial(_gross, machine)
     arguments = (weibull_a, weibull_k, air_density)
     if any(isinstance(value, xr.DataArray) for value in arguments):
         found = xr.apply_ufunc(
@@ -90,3 +88,29 @@ def capacity_factor(
         return found.rename("gross_capacity_factor").drop_attrs(deep=False).assign_attrs(units="1")
     found = compute(*arguments)
     return found if found.ndim else float(found)
+
+
+def _gross(turbine: model.Turbine, *given: Any) -> Floats:
+    a_m_s, k, density = (np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan) for values in given)
+    try:
+        np.broadcast_shapes(a_m_s.shape, k.shape, density.shape)
+    except ValueError:
+        raise InputError(
+            f"weibull_a, weibull_k and air_density have the shapes {a_m_s.shape}, {k.shape} and "
+            f"{density.shape}, which do not fit together. Give each the same shape, or one number."
+        ) from None
+    _check("air_density", density)
+    found = gross_capacity_factor(turbine, WeibullWind(a_m_s, k), density)
+    # An impossible A or k gives NaN, so most calls are spared a pass over both.
+    if np.isnan(found.min(initial=0)):
+        _check("weibull_a", a_m_s)
+        _check("weibull_k", k)
+    return found
+
+
+def _check(name: str, values: Floats) -> None:
+    low, high, unit = _RANGES[name]
+    if wrong := np.count_nonzero((values < low) | (values > high)):
+        raise InputError(
+            f"{name}: {wrong:,} value(s) lie outside {low} to {high}{unit}. Use NaN for no data."
+        )

@@ -71,18 +71,19 @@ def screen(
     tile_size: Annotated[
         int | None, typer.Option(metavar="CELLS", help="The side of a tile. Smaller tiles need less memory.")
     ] = None,
-    scheduler: Annotated[str | None, typer.Option(hidden=True)] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Map the cost of wind power over a study's region, and rank its best sites."""
     from geowind.cli import output
-    from geowind.settings import not_built
 
-    if scheduler is not None:
-        raise InputError(not_built("--scheduler: running on a cluster", "Use --workers for local threads."))
     with output.progress_bar() as progress:
         loaded = geowind.Study.from_file(study, settings or ())
-        result = geowind.screen(loaded, out, workers=workers, tile_size=tile_size, progress=progress)
+        result = geowind.screen(
+            loaded, out, workers=workers, tile_size=tile_size, scheduler=scheduler, progress=progress
+        )
     output.print_warnings(result.warnings)
     if as_json:
         _print_json(output.summary_document(result))
@@ -122,6 +123,20 @@ def turbines(
         _print_json(found)
     else:
         output.print_turbines(found, text)
+
+
+@app.command()
+def cache(
+    clear: Annotated[bool, typer.Option("--clear", help="Empty it first.")] = False, as_json: Json = False
+) -> None:
+    """Show where the cache of slow steps lies, and how full it is."""
+    if clear:
+        geowind.clear_cache()
+    found = geowind.cache_info()
+    if as_json:
+        _print_json(found)
+    else:
+        print(f"{found['folder']}: {found['size_mb']:,.1f} MB of at most {found['limit_mb']:,.0f} MB")
 
 
 def _print_json(document: Any) -> None:

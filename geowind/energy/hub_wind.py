@@ -41,7 +41,8 @@ class WeibullWind:
         return self.a_m_s, self.k
 
     def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
-        return weibull_mean(curve, self.a_m_s * speed_factor, self.k)
+        unscaled = not np.ndim(speed_factor) and speed_factor == 1
+        return weibull_mean(curve, self.a_m_s if unscaled else self.a_m_s * speed_factor, self.k)
 
     def scaled(self, factor: float) -> "WeibullWind":
         return WeibullWind(self.a_m_s * factor, self.k)

@@ -13,14 +13,14 @@ HOURS_PER_YEAR = 8760
 
 def gross_capacity_factor(turbine: Turbine, wind: HubWind, air_density_kg_m3: Values) -> Floats:
     """Mean power over rated power, before any loss."""
-    return wind.mean_of(turbine.power_kw, speed_factor(air_density_kg_m3)) / turbine.rated_kw
+    return wind.mean_of(turbine.power_kw.over(turbine.rated_kw), speed_factor(air_density_kg_m3))
 
 
 def wake_loss(
     turbine: Turbine, lost_kw: Curve, wind: HubWind, air_density_kg_m3: Values, gross: Floats
 ) -> Floats:
     """The share of gross energy that is lost to wakes, from a farm's `wake_curve`."""
-    lost = wind.mean_of(lost_kw, speed_factor(air_density_kg_m3)) / turbine.rated_kw
+    lost = wind.mean_of(lost_kw.over(turbine.rated_kw), speed_factor(air_density_kg_m3))
     return np.divide(lost, gross, out=np.zeros(gross.shape), where=gross > 0)
 
 

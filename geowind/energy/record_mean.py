@@ -1,14 +1,12 @@
 """The mean of a curve over recorded speeds, each scaled by a factor."""
 
-import threading
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from geowind.arrays import Floats, Ints
 from geowind.turbines.curve import Curve
-from geowind.wind.histogram import BIN_SPEEDS_M_S, LOG_STEP, SpeedHistograms, split_between_neighbours
+from geowind.wind.histogram import BIN_SPEEDS_M_S, LOG_STEP, SpeedHistograms
 
 _SHIFTS = 460
 LARGEST_FACTOR = float(np.exp(_SHIFTS * LOG_STEP))
@@ -22,17 +20,17 @@ class RecordMeans:
         self.moments = histograms.moments
         self._shares = histograms.shares
         self._tables: dict[Curve, NDArray[np.float32]] = {}
-        self._lock = threading.Lock()
 
     def mean(self, curve: Curve, node: Ints, factor: Floats) -> Floats:
         """The curve's mean at each node, with its speeds multiplied by the factor."""
-        with self._lock:
-            if curve not in self._tables:
-                self._tables[curve] = self._tabulate(curve)
+        if curve not in self._tables:
+            self._tables[curve] = self._tabulate(curve)
         table = self._tables[curve]
         known = factor <= LARGEST_FACTOR
         position = np.log(np.where(known, np.maximum(factor, 1e-6), 1)) / LOG_STEP + _SHIFTS
-        below, share = split_between_neighbours(position, table.shape[1])
+        position = np.clip(position, 0, 2 * _SHIFTS)
+        below = np.minimum(position.astype(np.int64), 2 * _SHIFTS - 1)
+        share = position - below
         return np.where(known, table[node, below] * (1 - share) + table[node, below + 1] * share, np.nan)
 
     def _tabulate(self, curve: Curve) -> NDArray[np.float32]:

@@ -1,58 +1,117 @@
-"""The mean of a curve over Weibull distributions of speed."""
+"""The mean of a curve over Weibull distributions of speed.
 
+Each curve gets a table of quadratic patches over A and k. The patches are evenly spaced within each octave,
+so the bits of a double give both its patch and its place in it, with no logarithm.
+"""
+
+import math
+import threading
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
 
-from geowind.arrays import Floats, Values, floats
+from geowind.arrays import Array, Floats, Ints, Values, floats
+from geowind.kernel import inner, kernel
 from geowind.turbines.curve import Curve
 from geowind.wind import weibull
 
-# The table spans A of 1 to 30 m/s and k of 1 to 10. Its margin keeps the spline's edge effects out.
-_MARGIN = 8
-_LOG_A_STEP, _A_STEPS = 0.02, 171
-_LOG_K_STEP, _K_STEPS = 0.04, 58
-_SMALLEST_TABULATED_SHARE = 1e-3
-"""Below this share of the curve's peak the spline's error, though tiny, is large beside the value."""
-
-
-def exact_mean(curve: Curve, a_m_s: Floats, k: Floats) -> Floats:
-    """``∫ curve(v) f(v) dv`` for flat arrays of A and k, in closed form for each straight piece."""
-    speeds, values = floats(curve.speeds_m_s), floats(curve.values)
-    widths = np.diff(speeds)
-    slopes = np.divide(np.diff(values), widths, out=np.zeros_like(widths), where=widths > 0)
-    intercepts = values[:-1] - slopes * speeds[:-1]
-    mean = np.empty(a_m_s.size)
-    for start in range(0, a_m_s.size, 4096):
-        part = slice(start, start + 4096)
-        probability, part_of_mean = weibull.tail(speeds, a_m_s[part, None], k[part, None])
-        mean[part] = -(intercepts * np.diff(probability) + slopes * np.diff(part_of_mean)).sum(axis=1)
-    return mean
+A_RANGE_M_S, K_RANGE = (0, 100), (0.1, 100)
+_A_OCTAVES, _A_BITS = (-1, 5), 6
+"""A of 0.5 to 32 m/s, with 2**6 patches to the octave."""
+_K_OCTAVES, _K_BITS = (0, 4), 5
+_MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
+_LONGEST_PIECE_M_S = 0.25
+_GAUSS = [np.polynomial.legendre.leggauss(points) for points in (2, 3)]
+_VALUES_AT_ONCE = 32_768
+_BUILDING = threading.Lock()
+_NOTHING = 1e-25
+"""Smaller numbers count as 0, since they would slow single precision down."""
 
 
 @lru_cache(maxsize=256)
-def _spline(curve: Curve) -> Floats:
-    a_m_s, k = np.meshgrid(
-        np.exp(_LOG_A_STEP * np.arange(-_MARGIN, _A_STEPS + _MARGIN + 1)),
-        np.exp(_LOG_K_STEP * np.arange(-_MARGIN, _K_STEPS + _MARGIN + 1)),
-        indexing="ij",
-    )
-    table = exact_mean(curve, a_m_s.ravel(), k.ravel()).reshape(k.shape)
-    return floats(ndimage.spline_filter(table, mode="mirror"))
+def _rises(curve: Curve) -> tuple[Floats, Floats]:
+    """The curve as a sum of steps, each a speed and a rise. Slopes are split by Gauss's rule."""
+    speeds, values = np.pad(curve.speeds_m_s, 1, "edge"), np.pad(curve.values, 1)
+    steps = [np.empty((2, 0))]
+    for start, width, rise in zip(speeds, np.diff(speeds), np.diff(values), strict=False):
+        at, shares = _GAUSS[int(width > 0.13)]
+        pieces = max(math.ceil(width / _LONGEST_PIECE_M_S), 1)
+        places = (np.arange(pieces)[:, None] + (at + 1) / 2).ravel() / pieces
+        steps += [floats([start + width * places, np.tile(shares, pieces) * rise / 2 / pieces])] * bool(rise)
+    step_speeds, rises = np.concatenate(steps, axis=1)
+    return step_speeds, rises
+
+
+def integral(curve: Curve, a_m_s: Floats, k: Values) -> Floats:
+    """``∫ curve(v) f(v) dv`` for a flat array of A: each rise, times the chance that it is reached."""
+    speeds, rises = _rises(curve)
+    mean, step = np.empty(a_m_s.size), _VALUES_AT_ONCE // max(speeds.size, 1) + 1
+    for part in (slice(start, start + step) for start in range(0, a_m_s.size, step)):
+        shapes = floats(k)[part, None] if np.ndim(k) else k
+        mean[part] = np.einsum("ij,j", weibull.exceedance(speeds, a_m_s[part, None], shapes), rises)
+    return mean
+
+
+def _axis(octaves: tuple[int, int], bits: int) -> Floats:
+    """The ends and middles of the patches."""
+    octave, step = np.divmod(np.arange(octaves[0] * (2 << bits), octaves[1] * (2 << bits) + 1), 2 << bits)
+    return floats(2.0**octave * (1 + step / (2 << bits)))
+
+
+@lru_cache(maxsize=128)
+def _table(curve: Curve) -> Array:
+    """Shaped (patch of k, patch of A, term), and fitted to the `integral` at nine points of each patch."""
+    a_m_s = _axis(_A_OCTAVES, _A_BITS)
+    exact = floats([integral(curve, a_m_s, k) for k in _axis(_K_OCTAVES, _K_BITS)])
+    y, x = np.indices((3, 3)) / 2
+    fit = np.linalg.pinv(floats([x**0, x, x * x, x * y, y, y * y]).reshape(6, 9)).reshape(3, 3, 6)
+    terms = np.tensordot(sliding_window_view(exact, (3, 3))[::2, ::2], fit)
+    return np.ascontiguousarray(np.where(np.abs(terms) > _NOTHING, terms, 0), dtype=np.float32)
 
 
 def weibull_mean(curve: Curve, a_m_s: Values, k: Values) -> Floats:
-    """The curve's mean for each A and k: from a table of `exact_mean` where that serves, else directly."""
-    scales, shapes = np.broadcast_arrays(floats(a_m_s), floats(k))
-    shape = scales.shape
-    scales, shapes = np.maximum(scales.ravel(), 1e-6), shapes.ravel()
-    row, col = np.log(scales) / _LOG_A_STEP, np.log(shapes) / _LOG_K_STEP
-    tabulated = (row >= 0) & (row <= _A_STEPS) & (col >= 0) & (col <= _K_STEPS)
-    mean = np.full(scales.size, np.nan)
-    mean[tabulated] = ndimage.map_coordinates(
-        _spline(curve), [row[tabulated] + _MARGIN, col[tabulated] + _MARGIN], mode="mirror", prefilter=False
-    )
-    direct = ~(mean >= _SMALLEST_TABULATED_SHARE * curve.peak) & np.isfinite(row + col)
-    mean[direct] = exact_mean(curve, scales[direct], shapes[direct])
+    """The curve's mean for each A and k: from its table where that reaches, else by the `integral`.
+
+    NaN where A or k is not one that wind can have.
+    """
+    shape = np.broadcast_shapes(np.shape(a_m_s), np.shape(k))
+    scales, shapes = (np.broadcast_to(floats(values), shape).ravel() for values in (a_m_s, k))
+    mean, lowest = np.empty(scales.size), min(*curve.values, 0.0)
+    with _BUILDING:
+        table = _table(curve)
+    if _look_up(table, scales.view(np.int64), shapes.view(np.int64), np.float32(lowest), mean):
+        beyond = np.flatnonzero(np.isnan(mean))
+        for values, (low, high) in ((scales, A_RANGE_M_S), (shapes, K_RANGE)):
+            beyond = beyond[(values[beyond] >= low) & (values[beyond] <= high)]
+        found = integral(curve, np.maximum(scales[beyond], 0.01), shapes[beyond])
+        mean[beyond] = np.where(np.abs(found) > _NOTHING, np.maximum(found, lowest), 0)
     return mean.reshape(shape)
+
+
+@inner
+def _place(number: int, first_octave: int, bits: int) -> tuple[np.uint64, np.float32]:
+    """From a double's bits, its patch and its place in it. Below the table, the patch is far too high."""
+    rest = _MANTISSA_BITS - bits
+    patch = (number >> rest) - ((_EXPONENT_BIAS + first_octave) << bits)
+    return np.uint64(patch), np.float32(number & ((1 << rest) - 1)) * np.float32(1 / (1 << rest))
+
+
+@kernel
+def _look_up(table: Array, a_bits: Ints, k_bits: Ints, lowest: np.float32, mean: Floats) -> int:
+    """Fill in the means, and count those beyond the table, which are NaN."""
+    rows, cols = (
+        np.uint64((_K_OCTAVES[1] - _K_OCTAVES[0]) << _K_BITS),
+        np.uint64((_A_OCTAVES[1] - _A_OCTAVES[0]) << _A_BITS),
+    )
+    patches, missed = table.reshape(-1, 6), 0
+    for i in range(len(mean)):
+        col, x = _place(a_bits[i], _A_OCTAVES[0], _A_BITS)
+        row, y = _place(k_bits[i], _K_OCTAVES[0], _K_BITS)
+        if row >= rows or col >= cols:
+            mean[i], missed = np.nan, missed + 1
+            continue
+        t, p = patches, row * cols + col
+        value = t[p, 0] + x * (t[p, 1] + x * t[p, 2] + y * t[p, 3]) + y * (t[p, 4] + y * t[p, 5])
+        mean[i] = value if value > lowest else lowest
+    return missed

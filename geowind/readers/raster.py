@@ -1,9 +1,12 @@
 """Rasters, read window by window, unpacked and masked."""
 
+import re
+import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +52,7 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Raster:
-    """One band of a file. It holds no open handle, so any thread or process can read it."""
+    """One band of a file. Any thread or process can read it, each through a handle of its own."""
 
     name: str
     band: int
@@ -58,6 +61,14 @@ class Raster:
     """Whether the file's rows run south to north, and its columns east to west."""
     fills: tuple[float, ...] = ()
     """Values that mean no data, though the file does not say so."""
+
+    @cached_property
+    def _handles(self) -> threading.local:
+        """They close with their thread, or with this object."""
+        return threading.local()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Raster, (self.name, self.band, self.grid, self.flips, self.fills)
 
     def read(self, window: Grid) -> Floats:
         """The values in a window that the raster holds; NaN where there is no data."""
@@ -73,7 +84,10 @@ class Raster:
             (size - axis.stop, size - axis.start) if flip else (axis.start, axis.stop)
             for axis, size, flip in zip((rows, cols), self.grid.shape, self.flips, strict=True)
         ]
-        with _opened(self.name) as file:
+        with _read_errors(self.name):
+            if not hasattr(self._handles, "file"):
+                self._handles.file = rasterio.open(self.name)
+            file = self._handles.file
             stored = file.read(self.band, window=Window.from_slices(*spans), masked=True)
             values = floats(stored.data) * file.scales[self.band - 1] + file.offsets[self.band - 1]
         values[np.ma.getmaskarray(stored) | ~np.isfinite(values) | np.isin(values, self.fills)] = np.nan
@@ -86,7 +100,7 @@ class Raster:
         """
         fills: dict[float, int] = {}
         lowest, highest, count, suspects = np.inf, -np.inf, 0, 0
-        for tile in window.tiles(2048):
+        for tile in window.tiles(1024):
             values = self.read(tile)
             values = values[np.isfinite(values)]
             odd = values[quantity.excludes(values) | (values == -9_999)]
@@ -115,14 +129,37 @@ class Raster:
 
 @contextmanager
 def _opened(name: str) -> Iterator[Any]:
+    with _read_errors(name), rasterio.open(name) as file:
+        yield file
+
+
+@contextmanager
+def _read_errors(name: str) -> Iterator[None]:
     try:
-        with rasterio.open(name) as file:
-            yield file
+        yield
     except RasterioError as error:
         raise InputError(
             f"the raster {Path(name).name} is damaged or cut short ({error.__cause__ or error}). "
             "Download it again."
         ) from error
+
+
+def files_behind(name: str) -> list[Path]:
+    """Every file that a raster draws on: its own, its sidecars, and the members of a VRT with theirs."""
+    found, pending = dict[str, None](), [name]
+    while pending:
+        with (
+            suppress(RasterioError),
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(pending.pop()) as file,
+        ):
+            new = [part for part in file.files if part not in found]
+            found |= dict.fromkeys(new)
+            pending += new if file.driver == "VRT" else []
+    # A member of an archive, or a variable of a file, stands for that whole file.
+    plain = (Path(re.sub(r'^(?:/vsi\w+/|\w\w+:"?)\{?|(?:"|\}).*|:[^:/\\]+$', "", part)) for part in found)
+    holders = [path if path.exists() else next(filter(Path.is_file, path.parents), None) for path in plain]
+    return [path for path in dict.fromkeys(holders) if path]
 
 
 def is_raster(path: Path) -> bool:

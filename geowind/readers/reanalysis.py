@@ -3,11 +3,13 @@
 The files may split the record by time, by variable or both, and may overlap. Each step counts once.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import reduce
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +27,7 @@ _AXES = {"time": ("valid_time", "time"), "lat": ("latitude", "lat", "y"), "lon":
 _M_S_PER_UNIT = {"ms": 1.0, "ms1": 1.0, "meterssecond": 1.0, "": 1.0, "kmh": 1 / 3.6, "kmh1": 1 / 3.6}
 _M_S_PER_UNIT |= dict.fromkeys(("kt", "kts", "knot", "knots"), 1852 / 3600)
 _ERA5_STEP_DEGREES = 0.25
+_BLOCK_VALUES, _LARGEST_BLOCK_VALUES = 2_000_000, 16_000_000
 _FASTEST_M_S = 150
 """Anything faster is a fill value."""
 
@@ -40,6 +43,15 @@ class _File:
 
 
 @dataclass(frozen=True)
+class Block:
+    steps: Ints
+    nodes: Ints
+    """Flat indices into the window."""
+    speeds_m_s: Mapping[float, Array]
+    """By height, shaped (step, node); NaN in gaps."""
+
+
+@dataclass(frozen=True)
 class Reanalysis:
     grid: Grid
     """Its nodes are the cells' centres."""
@@ -49,28 +61,68 @@ class Reanalysis:
     steps: Mapping[tuple[str, float], tuple[Ints, Ints]]
     """For each variable and time: the file that holds it, and its index there."""
 
-    def speeds(self, steps: Ints, window: Grid) -> dict[float, Floats]:
-        """Wind speed at each height, shaped (step, node); NaN in gaps."""
-        parts = {key: np.empty((steps.size, window.size)) for key in self.steps}
-        for number in np.unique([files[steps] for files, _ in self.steps.values()]):
-            file = self.files[number]
-            rows, cols = self._nodes(file, window)
-            with located(file.path.name), _opened(file.path) as data:
-                for key, (files, indices) in self.steps.items():
-                    if (here := files[steps] == number).any():
-                        parts[key][here] = _read(data[file.variables[key]], indices[steps][here], rows, cols)
-        return {
-            height: parts["speed", height]
-            if ("speed", height) in parts
-            else np.hypot(parts["u", height], parts["v", height])
-            for height in self.heights_m
-        }
+    def blocks(self, window: Grid, heights_m: Sequence[float]) -> Iterator[Block]:
+        """All steps of a window's nodes, cut along the files' own chunks so that each is unpacked once."""
+        keys = [key for key in self.steps if key[1] in heights_m]
+        holders = np.array([self.steps[key][0] for key in keys])
+        for group in _grouped(np.unique(holders, axis=1, return_inverse=True)[1].ravel()):
+            files = {key: self.files[number] for key, number in zip(keys, holders[:, group[0]], strict=True)}
+            with ExitStack() as stack:
+                opened = {}
+                for path in dict.fromkeys(file.path for file in files.values()):
+                    with located(path.name):
+                        opened[path] = stack.enter_context(_opened(path))
+                variables = {key: opened[file.path][file.variables[key]] for key, file in files.items()}
+                index = {key: (self.steps[key][1][group], *self._nodes(files[key], window)) for key in keys}
+                sizes = _block_shape(variables[keys[0]], window)
+                cuts = [
+                    _grouped(axis // size, axis) for axis, size in zip(index[keys[0]], sizes, strict=True)
+                ]
+                for rows, cols, steps in product(cuts[1], cuts[2], cuts[0]):
+                    parts = {}
+                    for key, (own_steps, own_rows, own_cols) in index.items():
+                        with located(files[key].path.name), _read_errors():
+                            parts[key] = _read(
+                                variables[key], own_steps[steps], own_rows[rows], own_cols[cols]
+                            )
+                    nodes = (rows[:, None] * len(window.cols) + cols).ravel()
+                    yield Block(group[steps], nodes, {height: _speed(parts, height) for height in heights_m})
 
     def _nodes(self, file: _File, window: Grid) -> tuple[Ints, Ints]:
         """The file's own indices of a window's rows and columns."""
         lon, lat = window.xy(floats(window.cols) + 0.5, floats(window.rows) + 0.5)
         rows = np.abs(file.latitudes - lat[:, None]).argmin(axis=1)
         return rows, np.abs(earth.unwrap(file.longitudes - lon[:, None], 0)).argmin(axis=1)
+
+
+def _grouped(labels: Ints, order: Ints | None = None) -> list[Ints]:
+    """The positions of each label; `order` sorts both the labels and the positions within each."""
+    positions = np.argsort(labels if order is None else order, kind="stable")
+    return np.split(positions, np.flatnonzero(np.diff(labels[positions])) + 1)
+
+
+def _block_shape(variable: xr.DataArray, window: Grid) -> list[int]:
+    """Steps, rows and columns: whole chunks, joined across first, then down, then in time."""
+    stored = variable.encoding.get("preferred_chunks", {})
+    shape = [next((stored[name] for name in names if name in stored), 1) for names in _AXES.values()]
+    wanted = variable.sizes["time"], *window.shape
+    shape[0] = shape[0] if stored else 744
+
+    def values() -> int:
+        return int(np.minimum(shape, wanted).prod())
+
+    for axis, whole in reversed(list(enumerate(variable.sizes[name] for name in _AXES))):
+        shape[axis] *= max(_BLOCK_VALUES // values(), 1)
+        shape[axis] = whole if shape[axis] >= wanted[axis] else shape[axis]
+    shape[0] = math.ceil(shape[0] / math.ceil(values() / _LARGEST_BLOCK_VALUES))
+    return shape
+
+
+def _speed(parts: Mapping[tuple[str, float], Array], height_m: float) -> Array:
+    if ("speed", height_m) in parts:
+        return parts["speed", height_m]
+    u, v = parts["u", height_m], parts["v", height_m]
+    return np.sqrt(np.add(np.square(u, out=u), np.square(v, out=v), out=u), out=u)
 
 
 def open_reanalysis(paths: Sequence[Path], warn: Warn) -> Reanalysis:
@@ -152,11 +204,20 @@ def _opened(path: Path) -> Iterator[xr.Dataset]:
     if start[:2] == b"PK" or start == b"GRIB":
         fix = "Unpack it, and name the files in it." if start[:2] == b"PK" else "Download it as NetCDF."
         raise InputError(f"this is {'a ZIP archive' if start[:2] == b'PK' else 'GRIB'}, not NetCDF. {fix}")
-    try:
-        with xr.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False) as data:
+    with _read_errors():
+        data = xr.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
+    with data:
+        with _read_errors():
             if start[:3] == b"CDF":
                 _check_length(path, data)
-            yield _with_plain_axes(data)
+            plain = _with_plain_axes(data)
+        yield plain
+
+
+@contextmanager
+def _read_errors() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError) as error:
@@ -194,7 +255,7 @@ def _with_plain_axes(data: xr.Dataset) -> xr.Dataset:
 
 
 def _describe(path: Path) -> _File:
-    with _opened(path) as data:
+    with _opened(path) as data, _read_errors():
         variables = {}
         for name, variable in data.data_vars.items():
             if match := _WIND.fullmatch(str(name)):
@@ -231,7 +292,7 @@ def _grid(file: _File) -> Grid:
     return centred(Grid(earth.LONLAT, west, north, dx, dy, range(lat.size), range(lon.size)))
 
 
-def _read(variable: xr.DataArray, indices: Ints, rows: Ints, cols: Ints) -> Floats:
+def _read(variable: xr.DataArray, indices: Ints, rows: Ints, cols: Ints) -> Array:
     """Values in m/s, shaped (step, node). Whole slices are read, since scattered indices are slow."""
     unit = re.sub(r"[\W_]", "", str(variable.attrs.get("units", "")).lower())
     if unit not in _M_S_PER_UNIT and not unit.startswith(("ms", "met")):
@@ -245,7 +306,14 @@ def _read(variable: xr.DataArray, indices: Ints, rows: Ints, cols: Ints) -> Floa
             versions = [piece.isel(expver=i, drop=True) for i in range(piece.sizes["expver"])]
             piece = reduce(xr.DataArray.fillna, versions)
         piece = piece.squeeze([dim for dim in piece.dims if dim not in _AXES])
-        pieces.append(piece.transpose(*_AXES).to_numpy()[:, rows - rows.min()][:, :, cols - cols.min()])
-    values = floats(np.concatenate(pieces)).reshape(indices.size, -1) * _M_S_PER_UNIT.get(unit, 1.0)
+        values = piece.transpose(*_AXES).to_numpy()
+        for axis, wanted in ((1, rows), (2, cols)):
+            values = values if (np.diff(wanted) == 1).all() else values.take(wanted - wanted.min(), axis)
+        pieces.append(values.astype(np.float32, copy=False).reshape(run.size, -1))
+    values = np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
+    if unit in _M_S_PER_UNIT and _M_S_PER_UNIT[unit] != 1:
+        values = values * np.float32(_M_S_PER_UNIT[unit])
     lowest = -_FASTEST_M_S if str(variable.name)[0] in "uvUV" else 0
-    return np.where((values >= lowest) & (values <= _FASTEST_M_S), values, np.nan)
+    if not lowest <= values.min() <= values.max() <= _FASTEST_M_S:
+        values = np.where((values >= lowest) & (values <= _FASTEST_M_S), values, np.nan)
+    return values

@@ -19,6 +19,7 @@ from geowind.readers.table import Table, plain, read_table
 from geowind.readers.text import read_bytes
 from geowind.spatial import shapes
 from geowind.spatial.earth import LONLAT
+from geowind.storage.digest import digest
 
 _LATITUDE = r"(lat|latitude|y|northing)(deg|degrees|dd|n)?"
 _LONGITUDE = r"(lon|long|lng|longitude|x|easting)(deg|degrees|dd|e)?"
@@ -55,6 +56,14 @@ class Features:
         return [
             f"{unnamed} {i}" if pd.isna(name) or name == "" else str(name) for i, name in enumerate(names, 1)
         ]
+
+    def digest(self, column: str | None) -> str:
+        """Of the shapes, and of a column if they have it."""
+        named = [name for name in self.columns if column and str(name).lower() == column.lower()]
+        return digest(
+            np.frombuffer(b"".join(shapely.to_wkb(self.shapes)), np.uint8),
+            self.columns[named].to_dict("list"),
+        )
 
     def polygons(self) -> Array:
         if (shapely.get_dimensions(self.shapes) < 2).any():

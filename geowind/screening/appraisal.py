@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geowind import details
-from geowind.arrays import Bools, Floats, Values
+from geowind.arrays import Bools, Floats, Values, floats
 from geowind.by_place import with_values
 from geowind.costs.model import CostModel, Place, total
 from geowind.energy import losses, production
@@ -18,6 +18,7 @@ from geowind.screening.job import Job
 from geowind.screening.plans import Design, Plan
 from geowind.screening.ways import Survey
 from geowind.spatial.grid import Cells
+from geowind.storage.cache import NO_CACHE, Cache
 from geowind.study.farm import FLOATING_FROM_DEPTH_M, Offshore
 from geowind.turbines.curve import Curve
 from geowind.turbines.turbine import Turbine
@@ -40,10 +41,10 @@ class Outcome:
 class Appraisal:
     """Some cells, all on land or all at sea, and how each of a plan's designs does in them."""
 
-    def __init__(self, cells: Cells, plan: Plan, job: Job) -> None:
+    def __init__(self, cells: Cells, plan: Plan, job: Job, cache: Cache = NO_CACHE) -> None:
         self.cells, self.plan = cells, plan
         self.elevation_m = job.ground.elevation_m(cells)
-        self.survey = Survey(cells, self.elevation_m, plan, job.ground, job.ways)
+        self.survey = Survey(cells, self.elevation_m, plan, job.ground, job.ways, cache)
         self.place = self.survey.place(plan.designs[0])
         self.climate = Climate(job.wind, cells, at_sea=plan.at_sea)
         self.gaps: dict[str, Bools] = {}
@@ -163,10 +164,15 @@ def cheapest(outcomes: Iterable[Outcome]) -> dict[str, Floats]:
             "design": design.number,
             "technology": TECHNOLOGY_CODES[design.plant.technology],
         }
+        if not best and outcome.possible.all():
+            best = {
+                name: np.broadcast_to(floats(value), outcome.possible.shape) for name, value in values.items()
+            }
+            continue
         if not best:
-            best = {name: np.full(outcome.possible.shape, np.nan) for name in values}
-            best |= {name: outcome.values[name].copy() for name in layers_in("place")}
+            best = dict.fromkeys(values, np.full(outcome.possible.shape, np.nan))
+            best |= {name: outcome.values[name] for name in layers_in("place")}
         wins = outcome.possible & ~(best["lcoe_per_mwh"] <= outcome.values["lcoe_per_mwh"])
-        for name, value in values.items():
-            np.copyto(best[name], value, where=wins)
+        if wins.any():
+            best = {name: np.where(wins, value, best[name]) for name, value in values.items()}
     return best

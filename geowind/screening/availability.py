@@ -5,11 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from geowind.arrays import Bools, Floats
+from geowind.arrays import Array, Bools, Floats, floats
+from geowind.errors import Warn
+from geowind.kernel import kernel
 from geowind.screening.appraisal import Appraisal
 from geowind.screening.job import Job
 from geowind.screening.rules import Rule, too_deep
 from geowind.spatial.grid import Cells
+from geowind.storage.cache import NO_CACHE, Cache
 from geowind.study.farm import Offshore
 
 NO_WIND = "without wind data"
@@ -48,23 +51,66 @@ class Availability:
 
 
 def measure(
-    cells: Cells, parts: int, designs: Floats, job: Job, *, at_sea: bool, every_rule: bool = False
+    cells: Cells,
+    parts: int,
+    designs: Floats,
+    job: Job,
+    *,
+    at_sea: bool,
+    every_rule: bool = False,
+    cache: Cache = NO_CACHE,
 ) -> Availability:
     """`designs` has the number of each cell's design."""
-    sea = job.ground.sea_sub_cells(cells, parts)
-    covered = {}
+    sea, covered = job.ground.sea_sub_cells(cells, parts), {}
     for rule in (rule for rule in job.rules if every_rule or rule.lowers_availability):
-        if rule.at_sea is None:
-            covered[rule] = rule.covers(cells, parts, designs)
-        elif (touched := (ground := sea == rule.at_sea).any(axis=1)).any():
-            ground[touched] &= rule.covers(cells[touched], parts, designs[touched])
-            covered[rule] = ground
-    return Availability(at_sea, job.extent.coverage.sub_cells(cells, parts), sea != at_sea, covered)
+        ground = None if rule.at_sea is None else sea if rule.at_sea else ~sea
+        if ground is None or ground.any():
+            covered[rule] = _covered(rule, cells, parts, hubs_for(rule, designs, job), ground, cache)
+    return Availability(at_sea, job.extent.coverage.sub_cells(cells, parts), ~sea if at_sea else sea, covered)
+
+
+def hubs_for(rule: Rule, designs: Floats, job: Job) -> Floats:
+    """The hub heights of these designs, where they are of the rule's setting and matter to it; else NaN."""
+    hubs_m = np.full(designs.size if rule.follows_hubs else 0, np.nan)
+    for plan in (plan for plan in job.plans if rule.follows_hubs and plan.at_sea == rule.at_sea):
+        for design in plan.designs:
+            hubs_m[designs == design.number] = design.plant.hub_height_m
+    return hubs_m
+
+
+def _covered(
+    rule: Rule, cells: Cells, parts: int, hubs_m: Floats, ground: Bools | None, cache: Cache
+) -> Bools:
+    def compute(_: Warn) -> dict[str, Array]:
+        if ground is None:
+            return {"bits": np.packbits(rule.covers(cells, parts, hubs_m))}
+        found, touched = ground.copy(), count(ground) > 0
+        found[touched] &= rule.covers(cells[touched], parts, hubs_m[touched] if hubs_m.size else hubs_m)
+        return {"bits": np.packbits(found)}
+
+    bits = cache.fetch("exclusions", (rule.key, cells.identity, parts, hubs_m), compute)["bits"]
+    return np.unpackbits(bits, count=len(cells) * parts**2).view(bool).reshape(len(cells), -1)
 
 
 def count(sub_cells: Bools) -> Floats:
     """The share of each cell's sub-cells that are true."""
-    return np.asarray(np.count_nonzero(sub_cells, axis=1) / sub_cells.shape[1])
+    if (none := not sub_cells.any()) or sub_cells.all():
+        return np.full(len(sub_cells), float(not none))
+    if sub_cells.shape[1] % 4:
+        return floats(sub_cells.mean(axis=1))
+    return _shares(np.ascontiguousarray(sub_cells).view(np.uint32))
+
+
+@kernel
+def _shares(words: Array) -> Floats:
+    """Each word holds four sub-cells, which one multiplication adds up in its top byte."""
+    shares = np.empty(len(words))
+    for cell in range(len(words)):
+        total = np.int64(0)
+        for i in range(words.shape[1]):
+            total += (np.int64(words[cell, i]) * 0x01010101 >> 24) & 0xFF
+        shares[cell] = total / (4 * words.shape[1])
+    return shares
 
 
 def blanks(appraisal: Appraisal, has_design: Bools) -> dict[str, Bools]:

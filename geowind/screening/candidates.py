@@ -149,7 +149,7 @@ class _Overlap:
 
 def _overlap(shape: Geometry, job: Job, store: TileStore) -> _Overlap:
     grid, parts = job.extent.grid, job.extent.parts
-    coverage = Coverage(shape, grid)
+    coverage = Coverage.of(shape, grid)
     found = [np.empty((4, 0))]
     for tile in grid.over(shape.bounds).grown(1, 1).clipped_to(grid).tiles(max(2048 // parts, 1)):
         touched = coverage.any_part(tile) & job.extent.coverage.any_part(tile)

@@ -6,18 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from geowind.arrays import Bools, Floats, Values
+from geowind.arrays import Array, Bools, Floats, Values
 from geowind.energy.hub_wind import HubWind, NodeShare, RecordedWind, WeibullWind
 from geowind.energy.record_mean import RecordMeans
-from geowind.errors import located, warn_at
+from geowind.errors import Warn, located, warn_at
 from geowind.readers.raster import Quantity
-from geowind.screening.records import gather_records
+from geowind.screening.limits import check_nodes
+from geowind.screening.records import follows_levels, gather_records, is_stepwise, reduced_height
 from geowind.screening.sources import Sources, misses
 from geowind.screening.tasks import Progress
 from geowind.spatial.fields import Field, Gridded, Mapped, Uniform
 from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.resample import node_weights
 from geowind.wind import air, profile, weibull
+from geowind.wind.histogram import SpeedHistograms
 
 ASSUMED_K = 2.0
 _SPEED = Quantity("a mean wind speed or Weibull A", 0, 40, "m/s", can_be_zero=False)
@@ -110,7 +112,7 @@ class Climate:
         return air.density_at_altitude(altitude_m, self._others.get("temperature_c"))
 
     def _follows(self, levels: Iterable[float]) -> bool:
-        return _follows_levels(self._source.law, levels)
+        return follows_levels(self._source.law, levels)
 
     def _as_scale(self, speed_m_s: Floats, k: Floats) -> Floats:
         return weibull.scale_from_mean(speed_m_s, k) if self._source.speeds_are_means else speed_m_s
@@ -133,7 +135,7 @@ class Climate:
 
     def _recorded(self, records: Records, hub_m: float) -> RecordedWind:
         # Shear from two levels and Justus's law differ step by step, so the histograms already hold them.
-        stepwise = self._follows(records.levels_m) or self._source.law == "justus"
+        stepwise = is_stepwise(records.levels_m, self._source.law)
         means = records.means[hub_m]
         factors: list[Values]
         if not self._speeds:
@@ -153,11 +155,6 @@ class Climate:
             for (node, weight), factor in zip(self._nodes, factors, strict=True)
         ]
         return RecordedWind(means, shares)
-
-
-def _follows_levels(law: str, levels: Iterable[float]) -> bool:
-    """Whether the shear comes from the source's own heights."""
-    return law == "auto" and len(list(levels)) > 1
 
 
 def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], progress: Progress) -> WindSource:
@@ -193,20 +190,31 @@ def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], prog
 def _open_records(
     sources: Sources, grid: Grid, heights_m: list[float], law: str, progress: Progress
 ) -> Records:
-    def lift(levels: Mapping[float, Floats], to_m: float) -> tuple[Floats, Bools]:
-        if _follows_levels(law, levels):
-            return profile.speed_from_levels(levels, to_m)
-        from_m = profile.nearest_height(levels, to_m)
-        speeds = profile.justus_speed(levels[from_m], from_m, to_m) if law == "justus" else levels[from_m]
-        return speeds, np.zeros(speeds.shape, dtype=bool)
-
     key, reanalysis = "wind.reanalysis", sources.reanalysis()
     nodes = reanalysis.grid.near(grid.meridian)
     window = nodes.over(grid.bounds).grown(1, 1).held_by(nodes)
+    reduced = {height: reduced_height(reanalysis.heights_m, law, height) for height in heights_m}
+    distinct = sorted(set(reduced.values()))
+
+    def gather(warn: Warn) -> dict[str, Array]:
+        found = gather_records(reanalysis, window, distinct, law, warn, progress)
+        return {f"{part} {z}": values for z in distinct for part, values in vars(found[z]).items()}
+
     with located(key):
         if not window.size:
             raise misses(nodes.bounds, grid.bounds)
-        means = gather_records(reanalysis, window, heights_m, lift, warn_at(key, sources.warn), progress)
+        check_nodes(window.size, len(distinct))
+        depends_on = (
+            sources.fingerprint(key),
+            window,
+            distinct,
+            is_stepwise(reanalysis.heights_m, law) and law,
+        )
+        arrays = sources.cache.fetch("reanalysis", depends_on, gather, warn_at(key, sources.warn))
+    shared = {
+        z: RecordMeans(SpeedHistograms(arrays[f"shares {z}"], arrays[f"moments {z}"])) for z in distinct
+    }
+    means = {height: shared[z] for height, z in reduced.items()}
     speeds = (found.moments[0].reshape(window.shape) for found in means.values())
     fields = [Gridded(window, partial(_part_of, speed, window), sources.region) for speed in speeds]
     return Records(window, reanalysis.heights_m, means, fields)

@@ -1,7 +1,7 @@
 """The ground that a study's exclusions cover, from vectors or rasters, with their buffers."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -9,31 +9,76 @@ import rasterio.features
 import shapely
 
 from geowind.arrays import Array, Bools, Floats
-from geowind.errors import InputError, listed
+from geowind.errors import InputError, Warn, listed
+from geowind.readers.raster import Raster
 from geowind.screening.sources import Sources
 from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.earth import Bounds
-from geowind.spatial.grid import Grid
+from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.plane import Plane
+from geowind.spatial.strips import WIDEST_BUFFER_KM, Strips
+from geowind.storage.digest import digest
 from geowind.study.tables import Exclusion
 
 _RASTER_KEYS = ("values", "above", "below")
 
 
-def open_exclusions(sources: Sources, grid: Grid) -> Iterator[tuple[str, Coverage]]:
+@dataclass(frozen=True)
+class Excluded:
+    """The ground that one exclusion covers."""
+
+    areas: Coverage
+    strips: Strips
+    key: str
+    """A digest of all that it depends on."""
+
+    def sub_cells(self, cells: Cells, parts: int) -> Bools:
+        fine = cells.window.subdivided(parts)
+        covered = self.strips.samples(fine)
+        if self.areas.edges.size:
+            covered |= self.areas.samples(fine)
+        return cells.pick_sub_cells(covered)
+
+    def crossed(self, window: Grid) -> Bools:
+        """At least all sub-cells that it covers in part."""
+        return self.areas.crossed(window) | self.strips.touched(window)
+
+
+def open_exclusions(sources: Sources, grid: Grid) -> Iterator[tuple[str, Excluded]]:
     """Each exclusion's name, and what it covers."""
     for index, exclusion in enumerate(sources.study.exclusions):
-        key, buffer_km = f"exclusions[{index}]", exclusion.buffer_m / 1000
-        near = earth.widen(grid.bounds, 1.1 * buffer_km + 1)
-        read = _from_raster if sources.is_raster(key, exclusion) else _from_vector
-        found = read(sources, key, exclusion, near, grid)
-        if buffer_km and found.size:
+        name = exclusion.name or PurePosixPath(exclusion.path).stem
+        yield name, _open(sources, f"exclusions[{index}]", exclusion, grid)
+
+
+def _open(sources: Sources, key: str, exclusion: Exclusion, grid: Grid) -> Excluded:
+    buffer_km = exclusion.buffer_m / 1000
+    near = earth.widen(grid.bounds, 1.1 * buffer_km + 1)
+    layer = (
+        sources.raster(key, exclusion)
+        if sources.is_raster(key, exclusion)
+        else _from_vector(sources, key, exclusion)
+    )
+
+    def lay_out(warn: Warn) -> dict[str, Array]:
+        found = (
+            _from_raster(layer, exclusion, near, grid, warn)
+            if isinstance(layer, Raster)
+            else shapes.cut_to(layer, near)
+        )
+        if buffer_km > WIDEST_BUFFER_KM and found.size:
             found = Plane.over(grid.bounds).buffered(found, buffer_km)
-        yield exclusion.name or PurePosixPath(exclusion.path).stem, Coverage(found, grid)
+        strips = Strips.around(found if 0 < buffer_km <= WIDEST_BUFFER_KM else found[:0], buffer_km, grid)
+        return {"edges": Coverage.of(shapes.parts(found, 2), grid).edges, "strips": strips.pieces}
+
+    settled = digest(sources.fingerprint(key), exclusion.model_dump(exclude={"name", "path"}), grid)
+    with sources.opening(key, exclusion) as (_, warn):
+        laid = sources.cache.fetch("outlines", [settled], lay_out, warn)
+    return Excluded(Coverage(laid["edges"], grid), Strips(laid["strips"], grid), settled)
 
 
-def _from_vector(sources: Sources, key: str, exclusion: Exclusion, near: Bounds, grid: Grid) -> Array:
+def _from_vector(sources: Sources, key: str, exclusion: Exclusion) -> Array:
     found = sources.features(key, exclusion).shapes
     with sources.opening(key, exclusion) as (_, warn):
         if given := [name for name in _RASTER_KEYS if getattr(exclusion, name) is not None]:
@@ -43,28 +88,26 @@ def _from_vector(sources: Sources, key: str, exclusion: Exclusion, near: Bounds,
             if thin.all():
                 raise InputError(f"{cause}. Give buffer_m.")
             warn(f"{cause} without buffer_m.")
-    return shapes.cut_to(found, near)
+    return found
 
 
-def _from_raster(sources: Sources, key: str, exclusion: Exclusion, near: Bounds, grid: Grid) -> Array:
-    raster = sources.raster(key, exclusion)
+def _from_raster(raster: Raster, exclusion: Exclusion, near: Bounds, grid: Grid, warn: Warn) -> Array:
     raster = replace(raster, grid=raster.grid.near(grid.meridian))
     found, present = [np.array([], dtype=object)], set[float]()
-    with sources.opening(key, exclusion) as (_, warn):
-        if all(getattr(exclusion, name) is None for name in _RASTER_KEYS):
-            raise InputError("a raster must say which cells it excludes. Add values = [...], above or below.")
-        for block in raster.grid.over(near).held_by(raster.grid).tiles(512):
-            values = raster.read(block)
-            if len(present) < 1000:
-                present.update(np.unique(values[np.isfinite(values)]).tolist())
-            if (excluded := _excluded(values, exclusion)).any():
-                found.append(_outlines(excluded, block))
-        if present and len(found) == 1:
-            shown = listed((f"{value:g}" for value in sorted(present)), most=45)
-            warn(
-                f"none of its cells near the region match. The values present are: {shown}. "
-                "Its nodata value never matches."
-            )
+    if all(getattr(exclusion, name) is None for name in _RASTER_KEYS):
+        raise InputError("a raster must say which cells it excludes. Add values = [...], above or below.")
+    for block in raster.grid.over(near).held_by(raster.grid).tiles(512):
+        values = raster.read(block)
+        if len(present) < 1000:
+            present.update(np.unique(values[np.isfinite(values)]).tolist())
+        if (excluded := _excluded(values, exclusion)).any():
+            found.append(_outlines(excluded, block))
+    if present and len(found) == 1:
+        shown = listed((f"{value:g}" for value in sorted(present)), most=45)
+        warn(
+            f"none of its cells near the region match. The values present are: {shown}. "
+            "Its nodata value never matches."
+        )
     return np.concatenate(found)
 
 

@@ -9,13 +9,13 @@ from shapely import Geometry
 from geowind.by_place import LayerTable
 from geowind.errors import InputError, km2, located
 from geowind.readers.crs import parse_crs
+from geowind.screening.limits import check_cells
 from geowind.screening.sources import Sources, misses
 from geowind.spatial import earth, shapes
 from geowind.spatial import region as regions
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Grid
 
-MOST_CELLS = 500_000_000
 _SUB_CELL_BUDGET = 16_000_000
 
 
@@ -58,13 +58,9 @@ def find_extent(sources: Sources) -> Extent:
     else:
         own_m = float(f"{1000 * wind_grid.over(covered.bounds).resolution_km:.2g}") if wind_grid else math.nan
         grid = _square_grid(region, settings.crs, settings.resolution_m or own_m)
-    if grid.size > MOST_CELLS:
-        raise InputError(
-            f"region.resolution_m: the grid would have {grid.size:,} cells, and the limit is {MOST_CELLS:,}. "
-            "Set a larger resolution_m (it is in metres), or a smaller region."
-        )
+    check_cells(grid, settings.resolution_m)
     parts = _parts(grid, shapes.area_km2(region), has_exclusions=bool(sources.study.exclusions))
-    return Extent(region, grid, Coverage(region, grid), parts, beyond_wind_km2)
+    return Extent(region, grid, Coverage.of(region, grid), parts, beyond_wind_km2)
 
 
 def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:

@@ -169,10 +169,10 @@ def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any
 
 def clipped_land_warnings(job: Job, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     """Name the sites whose boats round an edge of the land that the coastline does not know."""
-    mesh, boats, shore = job.ways.mesh, job.ways.boats, job.ground.shore
-    if not (mesh and boats and shore and job.study.layers.coastline):
+    network, shore = job.ways.to("ports"), job.ground.shore
+    if not (network and shore and job.study.layers.coastline):
         return
-    names = []
+    names, mesh, boats = [], network.mesh, network.boats()
     for site in (site for site in sites if site["setting"] == "offshore"):
         course = boats.course(mesh.starts(floats([site["longitude"]]), floats([site["latitude"]])))
         lon, lat = floats(earth.geodesic_line(*course, job.extent.grid.meridian).xy)

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from geowind.arrays import Array, Bools, Floats
 from geowind.by_place import LayerTable
-from geowind.costs.model import Place
 from geowind.errors import InputError
 from geowind.screening.extent import Extent
 from geowind.screening.relief import Relief, open_relief
@@ -19,6 +18,7 @@ from geowind.spatial.coverage import Coverage
 from geowind.spatial.distance import PIECE_DEGREES, Nearest
 from geowind.spatial.fields import sub_cells_below
 from geowind.spatial.grid import Cells
+from geowind.storage.digest import digest
 
 GRID_AT_SEA_KM = 2
 """Parts of the grid farther out than this are other farms' cables, and no place to connect."""
@@ -36,6 +36,8 @@ class Ground:
     shore: Nearest | None
     grid: Nearest | None
     ports: Nearest | None
+    key: str
+    """A digest of all that it depends on."""
 
     def elevation_m(self, cells: Cells) -> Floats:
         return self.relief.elevation_m.on(cells) if self.relief else np.full(len(cells), np.nan)
@@ -55,15 +57,16 @@ class Ground:
             ~self.land.sub_cells(cells, parts) if self.land else np.zeros((len(cells), parts**2), dtype=bool)
         )
 
-    def survey(self, cells: Cells, elevation_m: Floats, *, at_sea: bool) -> Place:
-        """Depth, and distances by straight lines."""
-        blank, start = np.full(len(cells), np.nan), cells.centres_km
-        shore_km, landfall = self.shore.to(start) if self.shore else (blank, start)
-        land_cable_km = self.grid.to(landfall if at_sea else start)[0] if self.grid else np.zeros(len(cells))
-        if not at_sea:
-            return Place(blank, shore_km, blank, blank, land_cable_km)
-        port_km = self.ports.on(cells) if self.ports else shore_km
-        return Place(water_depth_m(elevation_m), shore_km, port_km, shore_km, land_cable_km)
+    def distances(self, cells: Cells, *, at_sea: bool) -> dict[str, Floats]:
+        """By straight lines, under the names of `Place`. Those that do not apply are left out."""
+        found, start = {}, cells.centres_km
+        if self.shore:
+            found["shore_km"], landfall = self.shore.to(start)
+            start = landfall if at_sea else start
+        found["land_cable_km"] = self.grid.to(start)[0] if self.grid else np.zeros(len(cells))
+        if at_sea and self.ports:
+            found["port_km"] = self.ports.on(cells)
+        return found
 
 
 def water_depth_m(elevation_m: Floats) -> Floats:
@@ -84,12 +87,13 @@ def open_ground(sources: Sources, extent: Extent, *, screens_sea: bool) -> Groun
         shore = Nearest(pieces) if pieces.size else None
     ground = Ground(
         land_polygons=polygons,
-        land=None if polygons is None else Coverage(polygons, grid),
+        land=None if polygons is None else Coverage.of(polygons, grid),
         relief=relief,
         sea_by_sign=sea_by_sign,
         shore=shore,
         grid=_nearest(sources, "layers.grid", layers.grid),
         ports=_nearest(sources, "layers.ports", layers.ports),
+        key=digest(sources.fingerprint("layers."), layers.model_dump(exclude={"zones"}), sea_by_sign, grid),
     )
     if ground.grid is None:
         sources.warn("layers.grid is not given, so cable on land counts as 0 km everywhere.")

@@ -16,6 +16,9 @@ from geowind.screening.ways import Ways, open_ways
 from geowind.screening.zones import Zones, open_zones
 from geowind.spatial.fields import Field
 from geowind.spatial.grid import Grid
+from geowind.storage.cache import Cache
+from geowind.storage.checksums import Checksums
+from geowind.storage.digest import digest, program_digest
 from geowind.study.study import Study
 
 _RATE = Quantity("a discount rate (a fraction: for 8 %, write 0.08)", -0.2, 0.99)
@@ -35,6 +38,10 @@ class Job:
     rules: Sequence[Rule]
     zones: Zones
     ways: Ways
+    cache: Cache
+    checksums: Checksums
+    key: str
+    """A digest of all that a tile's content depends on."""
 
 
 def prepare(sources: Sources, progress: Progress) -> Job:
@@ -51,8 +58,25 @@ def prepare(sources: Sources, progress: Progress) -> Job:
     wind = open_wind(sources, grid, [d.plant.hub_height_m for plan in plans for d in plan.designs], progress)
     rules = make_rules(sources, plans, grid, ground, wind)
     progress(step, 4, 4)
-    ways = open_ways(plans, ground, grid, progress, sources.warn)
-    return Job(sources.study, extent, ground, wind, plans, currency, money, rules, zones, ways)
+    ways = open_ways(plans, ground, grid, sources.cache, progress, sources.warn)
+    study = sources.study.model_dump(exclude={"sites", "uncertainty", "description"})
+    designs = [(design, design.plant.turbine.power_kw) for plan in plans for design in plan.designs]
+    key = digest(program_digest(), study, designs, sources.fingerprint(""))
+    return Job(
+        sources.study,
+        extent,
+        ground,
+        wind,
+        plans,
+        currency,
+        money,
+        rules,
+        zones,
+        ways,
+        sources.cache,
+        sources.checksums,
+        key,
+    )
 
 
 def _open_money(sources: Sources, plans: Sequence[Plan], grid: Grid) -> dict[str, Field]:

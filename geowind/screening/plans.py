@@ -8,6 +8,7 @@ from itertools import product
 from geowind.costs.model import CostModel, Plant
 from geowind.energy import wakes
 from geowind.errors import InputError, listed, located, warn_at
+from geowind.screening.limits import check_designs, check_farm
 from geowind.screening.sources import Sources
 from geowind.study.farm import Farm, Offshore
 from geowind.study.tables import SETTINGS
@@ -89,6 +90,8 @@ def _screened(sources: Sources) -> list[str]:
 def _designs(sources: Sources, setting: str, model: CostModel, first: int) -> list[Design]:
     farm = sources.study.farm(setting)
     builds = _builds(sources, setting, model)
+    check_designs(setting, len(builds) * len(farm.turbines) * len(set(farm.hub_heights_m or [0])))
+    check_farm(setting, farm.farm_mw / farm.density_mw_per_km2)
     towers: list[tuple[Turbine, float, Curve | float]] = []
     for index, choice in enumerate(farm.turbines):
         key = f"{setting}.turbines" + f"[{index}]" * (len(farm.turbines) > 1)

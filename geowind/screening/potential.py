@@ -45,12 +45,10 @@ def tally_potential(
     gwh = yearly_mwh(best["capacity_factor"][cell], mw)
     economic = lcoe <= np.broadcast_to(price_per_mwh, len(cells))[cell]
     sums = area_km2, available_km2, mw, gwh, gwh * lcoe / 1000, mw * economic, gwh * economic
-    tally.add_rows("zones", zone * 4 + technology, floats(sums).T)
+    tally.add_rows("zones", zone * 4 + technology, sums)
 
     step = np.ceil(np.log(np.maximum(lcoe, 1e-9) / _anchor(job)) / np.log1p(CURVE_STEP)).astype(np.int64)
-    tally.add_rows(
-        "supply", (step * 4 + technology)[mw > 0], floats([mw, gwh]).T[mw > 0], highest=lcoe[mw > 0]
-    )
+    tally.add_rows("supply", (step * 4 + technology)[mw > 0], [mw[mw > 0], gwh[mw > 0]], highest=lcoe[mw > 0])
 
 
 def _anchor(job: Job) -> float:

@@ -1,62 +1,100 @@
 """One pass over a reanalysis, into a histogram for each node and height."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise, product
 
 import numpy as np
 
-from geowind.arrays import Bools, Floats
-from geowind.energy.record_mean import RecordMeans
+from geowind.arrays import Ints, floats
 from geowind.errors import Warn, listed
 from geowind.readers.reanalysis import Reanalysis
 from geowind.screening.tasks import Progress
 from geowind.spatial.grid import Grid
+from geowind.wind import profile
 from geowind.wind.calendar import RecordCalendar, month_name
-from geowind.wind.histogram import HistogramBuilder
-from geowind.wind.profile import SHEAR_BOUNDS
+from geowind.wind.histogram import HistogramBuilder, SpeedHistograms
 
-_VALUES_AT_ONCE = 1_000_000
 _COARSEST_STEP_HOURS = 3
+_VALUES_AT_ONCE = 65_536
+"""Few enough to stay in the processor's cache from one step to the next."""
 
-Lift = Callable[[Mapping[float, Floats], float], tuple[Floats, Bools]]
-"""From speeds at the record's heights to those at another, and where the shear had to be bounded."""
+
+def reduced_height(levels_m: Sequence[float], law: str, to_m: float) -> float:
+    """The height of the histogram that serves a hub. A shear that is the same in all steps only scales it."""
+    return to_m if is_stepwise(levels_m, law) else profile.nearest_height(levels_m, to_m)
+
+
+def follows_levels(law: str, levels: Iterable[float]) -> bool:
+    """Whether the shear comes from the source's own heights."""
+    return law == "auto" and len(list(levels)) > 1
+
+
+def is_stepwise(levels_m: Sequence[float], law: str) -> bool:
+    return follows_levels(law, levels_m) or law == "justus"
 
 
 def gather_records(
-    reanalysis: Reanalysis,
-    window: Grid,
-    heights_m: Sequence[float],
-    lift: Lift,
-    warn: Warn,
-    progress: Progress,
-) -> dict[float, RecordMeans]:
+    reanalysis: Reanalysis, window: Grid, heights_m: Sequence[float], law: str, warn: Warn, progress: Progress
+) -> dict[float, SpeedHistograms]:
+    """`heights_m` are those that `reduced_height` gives."""
     calendar = RecordCalendar(reanalysis.times)
-    builders = {height: HistogramBuilder(window.size) for height in heights_m}
-    bounded = dict.fromkeys(heights_m, 0)
-    counts = np.zeros((12, window.size), dtype=np.int64)
-    at_once, done = max(_VALUES_AT_ONCE // window.size, 1), 0
-    for month in range(12):
-        steps = np.flatnonzero(calendar.month == month)
-        for start in range(0, steps.size, at_once):
-            levels = reanalysis.speeds(steps[start : start + at_once], window)
-            valid = np.all([np.isfinite(speeds) for speeds in levels.values()], axis=0)
-            counts[month] += valid.sum(axis=0)
-            for height, builder in builders.items():
-                speeds, held = lift(levels, height)
-                builder.add(np.where(valid, speeds, np.nan))
-                bounded[height] += int((held & valid).sum())
-            done += len(valid)
-            progress("Reading the reanalysis", done, reanalysis.times.size)
-        for builder in builders.values():
-            builder.close_period(calendar.hours_per_step(month, counts[month]))
+    counts = np.bincount(calendar.month, minlength=12)[:, None].repeat(window.size, axis=1)
+    # Each month's weight is spread over its valid steps, so a record with gaps is read a second time.
+    for _ in range(2):
+        weights = floats([calendar.hours_per_step(month, counts[month]) for month in range(12)])
+        builders = {height: HistogramBuilder(weights) for height in heights_m}
+        bounded = _fill(builders, reanalysis, window, calendar.month, law, progress)
+        assumed, counts = counts, builders[heights_m[0]].counts
+        if ((counts == assumed) | (counts == 0)).all():
+            break
 
     _warn_of_coverage(calendar, counts[:, counts.any(axis=0)], warn)
     for height, count in bounded.items():
         if count:
             warn(
                 f"in {100 * count / counts.sum():.2g}% of the steps the shear exponent was held within "
-                f"{SHEAR_BOUNDS[0]} to {SHEAR_BOUNDS[1]}, to reach {height:g} m."
+                f"{profile.SHEAR_BOUNDS[0]} to {profile.SHEAR_BOUNDS[1]}, to reach {height:g} m."
             )
-    return {height: RecordMeans(builder.finish()) for height, builder in builders.items()}
+    return {height: builders.pop(height).finish() for height in heights_m}
+
+
+def _fill(
+    builders: Mapping[float, HistogramBuilder],
+    reanalysis: Reanalysis,
+    window: Grid,
+    months: Ints,
+    law: str,
+    progress: Progress,
+) -> dict[float, int]:
+    """Count the whole record. Gives, for each height, the values whose shear had to be bounded."""
+    levels_m, bounded, done = reanalysis.heights_m, dict.fromkeys(builders, 0), 0
+    needed_m = {profile.nearest_height(levels_m, height) for height in builders}
+    if follows := follows_levels(law, levels_m):
+        needed_m.update(*(profile.pair_around(levels_m, z) for z in builders if z not in levels_m))
+    for block in reanalysis.blocks(window, sorted(needed_m)):
+        for month, steps, columns in _slices(months[block.steps], block.nodes.size):
+            levels = {height: speeds[steps, columns] for height, speeds in block.speeds_m_s.items()}
+            if len(levels) > 1 and (gaps := np.isnan(sum(levels.values()))).any():
+                levels = {height: np.where(gaps, np.nan, speeds) for height, speeds in levels.items()}
+            for height, builder in builders.items():
+                speeds = levels[from_m := profile.nearest_height(levels, height)]
+                if height != from_m and follows:
+                    speeds, held = profile.speed_from_levels(levels, height)
+                    bounded[height] += int(np.count_nonzero(held))
+                elif height != from_m:
+                    speeds = profile.justus_speed(speeds, from_m, height)
+                builder.add(speeds, month, block.nodes[columns])
+        done += block.steps.size * block.nodes.size
+        progress("Reading the reanalysis", done, months.size * window.size)
+    return bounded
+
+
+def _slices(months: Ints, nodes: int) -> Iterator[tuple[int, slice, slice]]:
+    """A block in small parts, each of one month and of few nodes, whose histograms then stay in the cache."""
+    starts = np.union1d(np.flatnonzero(np.diff(months)) + 1, [0, months.size])
+    width = max(_VALUES_AT_ONCE // int(np.diff(starts).max()), 1)
+    for first, (start, stop) in product(range(0, nodes, width), pairwise(starts)):
+        yield months[start], slice(start, stop), slice(first, first + width)
 
 
 def _warn_of_coverage(calendar: RecordCalendar, counts: np.ndarray, warn: Warn) -> None:

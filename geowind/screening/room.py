@@ -5,13 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from geowind.arrays import Array, Bools, floats
-from geowind.screening.availability import measure
+from geowind.arrays import Array, Bools, Floats, floats
+from geowind.screening.availability import hubs_for, measure
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
 from geowind.screening.store import TileStore
 from geowind.spatial.fields import sub_cells_below
 from geowind.spatial.grid import Grid
+from geowind.storage.digest import digest
 from geowind.study.farm import Offshore
 
 _BLOCK_SUB_CELLS = 640
@@ -25,6 +26,10 @@ class Room:
         sub_cell_km = min(math.sqrt(plan.farm_km2) / 60, 0.1)
         self.parts = min(max(math.ceil(max(store.grid.cell_km) / sub_cell_km - 1e-3), 2), _BLOCK_SUB_CELLS)
         self._size = _BLOCK_SUB_CELLS // self.parts
+        self._region, self._deepest_m = digest(job.extent.coverage.edges), None
+        if isinstance(farm := plan.farm, Offshore):
+            floats_too = any(design.plant.technology == "floating" for design in plan.designs)
+            self._deepest_m = min(farm.max_depth_m, math.inf if floats_too else farm.max_fixed_depth_m)
         self._block = lru_cache(maxsize=1024)(self._packed_block)
 
     def clear(self, window: Grid) -> Bools:
@@ -39,16 +44,22 @@ class Room:
         return found
 
     def _packed_block(self, block: Grid) -> Array:
-        job, parts, designs = self._job, self.parts, self._store.read("design", block)
+        job, designs = self._job, floats(self._store.read("design", block))
         own = np.isin(designs, [design.number for design in self._plan.designs])
+        rules = [(rule.key, hubs_for(rule, designs[own], job)) for rule in job.rules]
+        key = job.ground.key, self._region, self._plan.setting, self._deepest_m, self.parts, block, own, rules
+        return job.cache.fetch("room", key, lambda _: {"bits": self._measured(block, own, designs[own])})[
+            "bits"
+        ]
+
+    def _measured(self, block: Grid, own: Bools, designs: Floats) -> Array:
+        job, parts = self._job, self.parts
         clear = np.zeros((*block.shape, parts**2), dtype=bool)
         if own.any():
             cells = block.cells(own)
-            clear[own] = measure(cells, parts, floats(designs[own]), job, at_sea=self._plan.at_sea).free
-            if isinstance(farm := self._plan.farm, Offshore) and job.ground.relief:
-                floats_too = any(design.plant.technology == "floating" for design in self._plan.designs)
-                deepest_m = min(farm.max_depth_m, math.inf if floats_too else farm.max_fixed_depth_m)
-                clear[own] &= ~sub_cells_below(job.ground.relief.elevation_m, -deepest_m, cells, parts)
+            clear[own] = measure(cells, parts, designs, job, at_sea=self._plan.at_sea).free
+            if self._deepest_m and job.ground.relief:
+                clear[own] &= ~sub_cells_below(job.ground.relief.elevation_m, -self._deepest_m, cells, parts)
         fine = block.subdivided(parts)
         clear = clear.reshape(*block.shape, parts, parts).swapaxes(1, 2).reshape(fine.shape)
         for outline in (job.extent.coverage, job.ground.land, *(rule.outline for rule in job.rules)):

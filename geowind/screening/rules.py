@@ -1,7 +1,7 @@
 """The exclusions and limits of a study, each as the sub-cells that it covers."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,18 +9,18 @@ import numpy as np
 from geowind.arrays import Bools, Floats
 from geowind.errors import InputError
 from geowind.screening.climate import Climate, WindSource
-from geowind.screening.exclusions import open_exclusions
+from geowind.screening.exclusions import Excluded, open_exclusions
 from geowind.screening.ground import Ground, water_depth_m
 from geowind.screening.plans import Plan
 from geowind.screening.sources import Sources
-from geowind.spatial.coverage import Coverage
 from geowind.spatial.fields import Field, Mapped, sub_cells_below
 from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.slope import slope_degrees
+from geowind.storage.digest import digest
 from geowind.study.farm import Offshore, Onshore
 
 Covers = Callable[[Cells, int, Floats], Bools]
-"""From cells, their sub-cells a side and each one's design number, to an array of (cell, sub-cell)."""
+"""From cells, their sub-cells a side and each one's hub height, to an array of (cell, sub-cell)."""
 _COARSEST_SLOPE_KM = 0.25
 
 
@@ -32,9 +32,12 @@ class Rule:
     at_sea: bool | None
     """Whether it holds at sea or on land; None for both."""
     covers: Covers
-    outline: Coverage | None = None
+    key: str
+    """A digest of all that it depends on, but for the cells and their hubs."""
+    outline: Excluded | None = None
     lowers_availability: bool = True
     """False for a limit that takes a whole cell's design away instead."""
+    follows_hubs: bool = False
 
 
 def too_deep(farm: Offshore) -> str:
@@ -46,17 +49,19 @@ def make_rules(
 ) -> list[Rule]:
     limits = [rule for plan in plans for rule in _limits(plan, ground, wind, sources, grid)]
     rules, names = [], {rule.name for rule in limits}
-    for given, coverage in open_exclusions(sources, grid):
+    for given, excluded in open_exclusions(sources, grid):
         name = next(
             n for i in range(len(names) + 1) if (n := f"{given} ({i + 1})" if i else given) not in names
         )
         names.add(name)
-        rules.append(Rule(name, f'excluded by "{name}"', None, partial(_inside, coverage), coverage))
+        rules.append(
+            Rule(name, f'excluded by "{name}"', None, partial(_inside, excluded), excluded.key, excluded)
+        )
     return rules + limits
 
 
 def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid: Grid) -> Iterator[Rule]:
-    farm = plan.farm
+    farm, highest_m = plan.farm, max(design.plant.hub_height_m for design in plan.designs)
 
     def rule(key: str, words: str, unit: str, covers: Covers) -> Rule:
         # Only the limit on wind can stand in both tables of one study.
@@ -66,7 +71,12 @@ def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid
             and sources.study.offshore.min_wind_m_s
         )
         name = f"{plan.setting}.{key}" if both else key
-        return Rule(name, f"{words} {key} ({getattr(farm, key):g}{unit})", plan.at_sea, covers)
+        limit, of_wind = getattr(farm, key), key == "min_wind_m_s"
+        depends_on = (sources.fingerprint("wind."), sources.study.wind, highest_m) if of_wind else ()
+        settled = digest(ground.key, plan.setting, key, limit, depends_on)
+        return Rule(
+            name, f"{words} {key} ({limit:g}{unit})", plan.at_sea, covers, settled, follows_hubs=of_wind
+        )
 
     if isinstance(farm, Offshore) and ground.relief:
         depth = Mapped(ground.relief.elevation_m, water_depth_m)
@@ -78,9 +88,15 @@ def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid
             yield rule("max_shore_km", "farther out than", " km", _above(ground.shore, farm.max_shore_km))
         if farm.min_depth_m:
             yield rule("min_depth_m", "shallower than", " m", _below(depth, farm.min_depth_m))
-        yield Rule("max_depth_m", too_deep(farm), True, _above(depth, farm.max_depth_m), None, False)
+        deep = rule("max_depth_m", "deeper than", " m", _above(depth, farm.max_depth_m))
+        yield replace(deep, lowers_availability=False)
     if farm.min_wind_m_s:
-        yield rule("min_wind_m_s", "calmer than", " m/s", partial(_calm, wind, plan, farm.min_wind_m_s))
+        yield rule(
+            "min_wind_m_s",
+            "calmer than",
+            " m/s",
+            partial(_calm, wind, plan.at_sea, highest_m, farm.min_wind_m_s),
+        )
     if isinstance(farm, Onshore) and farm.max_slope_deg:
         if not (ground.relief and (raster := ground.relief.raster)):
             raise InputError("onshore.max_slope_deg: slopes need heights. Give layers.elevation as a raster.")
@@ -91,8 +107,8 @@ def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid
         yield rule("max_slope_deg", "steeper than", "°", _above(slope_degrees(raster), farm.max_slope_deg))
 
 
-def _inside(coverage: Coverage, cells: Cells, parts: int, designs: Floats) -> Bools:
-    return coverage.sub_cells(cells, parts)
+def _inside(excluded: Excluded, cells: Cells, parts: int, hubs_m: Floats) -> Bools:
+    return excluded.sub_cells(cells, parts)
 
 
 def _below(field: Field, limit: float) -> Covers:
@@ -103,14 +119,20 @@ def _above(field: Field, limit: float) -> Covers:
     return _below(Mapped(field, np.negative), -limit)
 
 
-def _calm(wind: WindSource, plan: Plan, limit_m_s: float, cells: Cells, parts: int, designs: Floats) -> Bools:
+def _calm(
+    wind: WindSource,
+    at_sea: bool,
+    highest_m: float,
+    limit_m_s: float,
+    cells: Cells,
+    parts: int,
+    hubs_m: Floats,
+) -> Bools:
     """At the hub of each cell's design, or where it has none, at the highest on offer."""
-    hubs_m = np.full(len(cells), max(design.plant.hub_height_m for design in plan.designs))
-    for design in plan.designs:
-        hubs_m[designs == design.number] = design.plant.hub_height_m
+    hubs_m = np.where(np.isnan(hubs_m), highest_m, hubs_m)
     calm = np.zeros((len(cells), parts**2), dtype=bool)
     for hub_m in np.unique(hubs_m):
-        speed = _HubSpeed(wind, float(hub_m), plan.at_sea)
+        speed = _HubSpeed(wind, float(hub_m), at_sea)
         calm[hubs_m == hub_m] = sub_cells_below(speed, limit_m_s, cells[hubs_m == hub_m], parts)
     return calm
 

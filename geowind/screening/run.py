@@ -34,22 +34,27 @@ class Screening:
     warnings: Sequence[str]
 
 
-def run_screening(study: Study, scratch: Path, runner: Runner, tile_size: int | None) -> Screening:
-    """Screen a study, keeping its tiles in the new folder `scratch`."""
+def _tile_size(job: Job, wanted: int | None) -> int:
+    """A tile holds the outcomes of all designs, and the sub-cells of all rules."""
+    designs = max(len(plan.designs) for plan in job.plans)
+    usual = _TILE_CELLS // (1 if designs <= 16 else 2 if designs <= 64 else 4)
+    return min(wanted or usual, 4 * usual, _TILE_SUB_CELLS * (4 if wanted else 1) // job.extent.parts)
+
+
+def run_screening(study: Study, tiles_home: Path, runner: Runner, tile_size: int | None) -> Screening:
+    """Screen a study, keeping its tiles under `tiles_home`, and taking up any of them that lie there."""
     warnings = list(study.warnings)
     sources = Sources(study, warnings.append)
     with located(study.origin):
         named = read_candidates(sources)
         job = prepare(sources, runner.progress)
-        extent = job.extent
-        tile_size = tile_size or min(_TILE_CELLS, _TILE_SUB_CELLS // extent.parts)
-        store, tally = TileStore(scratch, extent.grid, tile_size), Tally()
-        for part in runner.map("Screening cells", partial(screen_tile, job, store), store.tiles()):
-            tally.merge(part)
+        store = TileStore.open(tiles_home, job.key, job.extent.grid, _tile_size(job, tile_size))
+        runner.map("Screening cells", partial(screen_tile, job, store), store.tiles())
+        tally = store.tally()
         findings.check_has_wind(job, tally)
         warnings += [*findings.area_warnings(job, tally), *findings.gap_warnings(job, tally)]
 
-        sites = with_ranges(choose_sites(job, store, tally, runner.progress), job)
+        sites = with_ranges(choose_sites(job, store, tally, runner), job)
         candidates = with_ranges(assess_candidates(named, job, store, warnings.append), job)
     warnings += findings.coarseness_warnings(
         job, tally, [*sites, *(row for row in candidates if "shore_km" in row)]
@@ -58,4 +63,5 @@ def run_screening(study: Study, scratch: Path, runner: Runner, tile_size: int | 
     for plan in job.plans:
         if (found := sum(site["setting"] == plan.setting for site in sites)) < study.sites.count:
             warnings.append(findings.shortfall(plan, found, job, tally))
+    job.cache.trim()
     return Screening(job, store, tally, sites, candidates, list(sources.files), list(dict.fromkeys(warnings)))

@@ -16,7 +16,7 @@ from geowind.screening.room import Room
 from geowind.screening.seeds import Seed, find_seeds
 from geowind.screening.store import BUILDABLE, TileStore
 from geowind.screening.tally import Tally
-from geowind.screening.tasks import Progress
+from geowind.screening.tasks import Runner
 from geowind.spatial import earth, patch
 from geowind.spatial.grid import Cells, Grid
 
@@ -33,18 +33,18 @@ class _Site:
     figures: Row
 
 
-def choose_sites(job: Job, store: TileStore, tally: Tally, progress: Progress) -> list[Row]:
+def choose_sites(job: Job, store: TileStore, tally: Tally, runner: Runner) -> list[Row]:
     """The ranked sites, with their outlines under `geometry`."""
     chosen: list[_Site] = []
     # Sea and land take turns, the one with less room first, so that neither crowds the other off the coast.
     plans = sorted(job.plans, key=lambda plan: tally.km2("available", plan.setting) / plan.farm_km2)
-    searches = [_Search(plan, job, store, Room(plan, job, store), chosen).sites() for plan in plans]
+    searches = [_Search(plan, job, store, Room(plan, job, store), chosen).sites(runner) for plan in plans]
     count = job.study.sites.count
     for done in range(count):
         for search in searches:
             if site := next(search, None):
                 chosen.append(site)
-        progress("Choosing sites", done + 1, count)
+        runner.progress("Choosing sites", done + 1, count)
     rows = ranked([site.figures | {"geometry": site.patch.outline()} for site in chosen], job)
     return [row | {"name": f"{row['setting'].capitalize()} {row['rank']}"} for row in rows]
 
@@ -58,8 +58,8 @@ class _Search:
     chosen: Sequence[_Site]
     """Grows between one site and the next."""
 
-    def sites(self) -> Iterator[_Site]:
-        seeds = find_seeds(self.plan, self.job, self.store, self.room.parts)
+    def sites(self, runner: Runner) -> Iterator[_Site]:
+        seeds = find_seeds(self.plan, self.job, self.store, self.room.parts, runner)
         seed = next(seeds, None)
         tried: list[_Site] = []
         while True:

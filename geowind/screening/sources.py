@@ -12,7 +12,7 @@ import shapely
 from geowind.arrays import Array, Floats
 from geowind.by_place import LayerTable
 from geowind.errors import InputError, Warn, listed, located, warn_at
-from geowind.readers.raster import Quantity, Raster, is_raster, open_raster
+from geowind.readers.raster import Quantity, Raster, files_behind, is_raster, open_raster
 from geowind.readers.reanalysis import Reanalysis, open_reanalysis
 from geowind.readers.text import existing
 from geowind.readers.vector import TABLE_SUFFIXES, Features, is_vector, read_features
@@ -20,6 +20,9 @@ from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.fields import Field, Gridded, Uniform, Zoned
 from geowind.spatial.grid import Grid
+from geowind.storage.cache import open_cache
+from geowind.storage.checksums import Checksums
+from geowind.storage.digest import digest
 from geowind.study.study import Study
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
@@ -40,14 +43,21 @@ class Sources:
         """The key and path of each file that was read, in order."""
         self.region: Coverage | None = None
         """Set once the region is known."""
+        self.checksums = Checksums()
+        self.cache = open_cache(self.checksums, warn)
         self._reanalysis: Reanalysis | None = None
+        self._shapes: dict[tuple[str, str], None] = {}
 
     def record(self, key: str, path: Path) -> None:
-        self.files[key, path] = None
-        if path.suffix.lower() == ".shp":
-            self.files |= {
-                (key, part): None for part in map(path.with_suffix, _SHAPEFILE_PARTS) if part.exists()
-            }
+        sidecars = map(path.with_suffix, _SHAPEFILE_PARTS) if path.suffix.lower() == ".shp" else ()
+        for part in (path, *filter(Path.exists, sidecars)):
+            self.checksums.watch(part)
+            self.files[key, part] = None
+
+    def fingerprint(self, *prefixes: str) -> str:
+        """A digest of all that has been read so far under the keys that begin like one of these."""
+        files = [(key, self.checksums.of(path)) for key, path in self.files if key.startswith(prefixes)]
+        return digest(files, [found for found in self._shapes if found[0].startswith(prefixes)])
 
     @contextmanager
     def opening(self, key: str, layer: LayerTable, *unused: str) -> Iterator[tuple[Path, Warn]]:
@@ -74,11 +84,17 @@ class Sources:
 
     def raster(self, key: str, layer: LayerTable) -> Raster:
         with self.opening(key, layer, "layer", "where", "column") as (path, warn):
-            return open_raster(path, layer.variable, layer.band, layer.crs, warn)
+            raster = open_raster(path, layer.variable, layer.band, layer.crs, warn)
+            for part in files_behind(raster.name):
+                self.record(key, path if part.samefile(path) else part)
+            return raster
 
     def features(self, key: str, layer: LayerTable, *, has_column: bool = False) -> Features:
         with self.opening(key, layer, "variable", "band", *["column"] * (not has_column)) as (path, warn):
-            return read_features(path, layer.layer, layer.where, layer.crs, warn)
+            features = read_features(path, layer.layer, layer.where, layer.crs, warn)
+        # A vector file may draw on others that GDAL does not name, so what was read counts too.
+        self._shapes[key, features.digest(layer.column)] = None
+        return features
 
     def polygons(self, key: str, layer: LayerTable) -> Array:
         features = self.features(key, layer)

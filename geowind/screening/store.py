@@ -1,27 +1,43 @@
-"""Finished tiles on disk, so that no step needs a whole country in memory."""
+"""Finished tiles on disk, so that no step needs a whole country in memory, and a stopped run can go on."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+import shutil
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from geowind.arrays import Array
 from geowind.layers import LAYERS
+from geowind.screening.tally import Tally
 from geowind.spatial.grid import Grid
+from geowind.storage.bundle import SUFFIX, read_bundle, write_bundle
 
 BUILDABLE = "buildable"
 """Bit `1 << code` is set for each technology that has a design in the cell."""
 
 
+_TALLY = "tally"
+
+
+@dataclass(frozen=True)
 class TileStore:
-    def __init__(self, folder: Path, grid: Grid, tile_size: int) -> None:
-        self.grid, self._folder, self._size = grid, folder, tile_size
-        self._load = lru_cache(maxsize=32)(self._load_uncached)
-        folder.mkdir()
+    folder: Path
+    grid: Grid
+    tile_size: int
+
+    @classmethod
+    def open(cls, home: Path, key: str, grid: Grid, tile_size: int) -> Self:
+        """The store of the job with this key. What other jobs have left in `home` is cleared."""
+        folder = home / f"{key}-{tile_size}"
+        folder.mkdir(parents=True, exist_ok=True)
+        for other in set(home.iterdir()) - {folder}:
+            shutil.rmtree(other, ignore_errors=True)
+        return cls(folder, grid, tile_size)
 
     def tiles(self) -> list[Grid]:
-        return list(self.grid.tiles(self._size))
+        return list(self.grid.tiles(self.tile_size))
 
     def blank(self, name: str, window: Grid) -> Array:
         if name == BUILDABLE:
@@ -30,22 +46,46 @@ class TileStore:
             return np.full(window.shape, np.nan, dtype=np.float32)
         return np.full(window.shape, LAYERS[name].blank, dtype=LAYERS[name].dtype)
 
-    def write(self, tile: Grid, arrays: Mapping[str, Array]) -> None:
+    def write(self, tile: Grid, arrays: Mapping[str, Array], tally: Tally) -> None:
         """Store a tile. An array that it lacks reads as blank."""
-        np.savez(self._path(tile.rows.start, tile.cols.start), allow_pickle=False, **arrays)
+        compact = {name: values[:1, :1] if _is_uniform(values) else values for name, values in arrays.items()}
+        write_bundle(self._path(tile), {**compact, _TALLY: tally.as_array()})
+
+    def has(self, tile: Grid) -> bool:
+        """Whether the tile is there, and sound."""
+        try:
+            read_bundle(self._path(tile))
+        except OSError:
+            return False
+        return True
+
+    def tally(self) -> Tally:
+        total = Tally()
+        for tile in self.tiles():
+            total.merge(Tally.from_array(read_bundle(self._path(tile), [_TALLY])[0][_TALLY]))
+        return total
 
     def read(self, name: str, window: Grid) -> Array:
         """One array over any window, blank beyond the grid."""
-        values = self.blank(name, window)
-        for tile in self.grid.tiles_under(window, self._size):
-            if (stored := self._load(name, tile.rows.start, tile.cols.start)) is not None:
-                shared = tile.clipped_to(window)
-                values[shared.index_in(window)] = stored[shared.index_in(tile)]
-        return values
+        found = self.read_some([name], window)
+        return found[name] if found else self.blank(name, window)
 
-    def _path(self, top: int, left: int) -> Path:
-        return self._folder / f"{top}_{left}.npz"
+    def read_some(self, names: Iterable[str], window: Grid) -> dict[str, Array]:
+        """The same for several arrays. Those that no tile under the window has are left out."""
+        found = {}
+        for tile in self.grid.tiles_under(window, self.tile_size):
+            shared = tile.clipped_to(window)
+            for name, stored in read_bundle(self._path(tile), names)[0].items():
+                if name not in found:
+                    found[name] = self.blank(name, window)
+                found[name][shared.index_in(window)] = (
+                    stored[shared.index_in(tile)] if stored.size > 1 else stored
+                )
+        return found
 
-    def _load_uncached(self, name: str, top: int, left: int) -> Array | None:
-        with np.load(self._path(top, left)) as file:
-            return file.get(name)  # type: ignore[no-any-return]
+    def _path(self, tile: Grid) -> Path:
+        return self.folder / f"{tile.rows.start}_{tile.cols.start}{SUFFIX}"
+
+
+def _is_uniform(values: Array) -> bool:
+    return bool(values[0, 0] == values[-1, -1] and (values == values[0, 0]).all())

@@ -1,15 +1,20 @@
 """Sums over the tiles."""
 
+import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
-from geowind.arrays import Floats, Ints
+from geowind.arrays import Array, Floats, Ints
+from geowind.kernel import kernel
 
 Key = tuple[str, str, str]
 """A setting, a topic, and an item within the topic."""
 _FINE = 1e8
+_MOST_PARTS = 64
 
 
 @dataclass
@@ -24,20 +29,39 @@ class Tally:
     """Each design's items; None for those that vary by cell."""
 
     def add(self, areas_km2: Floats, setting: str, topic: str, item: str = "") -> None:
-        self._m2[setting, topic, item] += int(np.rint(areas_km2 * 1e6).astype(np.int64).sum())
+        self._m2[setting, topic, item] += _whole_sum(areas_km2, 1e6)
 
     def merge(self, other: "Tally") -> None:
         self._m2.update(other._m2)
         self.stored |= other.stored
         self.constants |= other.constants
         for topic, parts in other._rows.items():
-            self._rows[topic] = [_grouped(self._rows.get(topic, []) + parts)]
+            held = self._rows.get(topic, []) + parts
+            self._rows[topic] = held if len(held) < _MOST_PARTS else [_grouped(held)]
 
-    def add_rows(self, topic: str, keys: Ints, values: Floats, highest: Floats | None = None) -> None:
-        """Add up rows of values by key, and keep each key's highest of another value."""
-        whole = np.rint(values * _FINE).astype(np.int64)
-        part = keys, whole, np.zeros(keys.size) if highest is None else highest
-        self._rows.setdefault(topic, []).append(_grouped([part]))
+    def add_rows(
+        self, topic: str, keys: Ints, columns: Sequence[Floats], highest: Floats | None = None
+    ) -> None:
+        """Add up columns of values by key, and keep each key's highest of another value."""
+        if keys.size:
+            places, tops = keys - keys.min(), np.zeros(keys.size) if highest is None else highest
+            used = np.flatnonzero(counts := np.bincount(places))
+            sums = np.column_stack([_whole_sums(places, column, counts.size)[used] for column in columns])
+            self._rows.setdefault(topic, []).append(
+                (used + keys.min(), sums, _highest(places, tops, counts.size)[used])
+            )
+
+    def as_array(self) -> Array:
+        """As the bytes of JSON, to be stored with its tile."""
+        rows = {topic: [part.tolist() for part in _grouped(parts)] for topic, parts in self._rows.items()}
+        fields = list(self._m2.items()), rows, list(self.stored), list(self.constants.items())
+        return np.frombuffer(json.dumps(fields).encode(), dtype=np.uint8)
+
+    @classmethod
+    def from_array(cls, data: Array) -> Self:
+        m2, rows, stored, constants = json.loads(data.tobytes())
+        rows = {topic: [tuple(map(np.array, parts))] for topic, parts in rows.items()}
+        return cls(Counter({tuple(key): value for key, value in m2}), rows, set(stored), dict(constants))
 
     def rows(self, topic: str, columns: int) -> tuple[Ints, Floats, Floats]:
         """The keys in order, their sums, and their highest values."""
@@ -62,3 +86,27 @@ def _grouped(parts: list[tuple[Ints, Ints, Floats]]) -> tuple[Ints, Ints, Floats
     order = np.argsort(keys)
     unique, starts = np.unique(keys[order], return_index=True)
     return unique, np.add.reduceat(values[order], starts), np.maximum.reduceat(others[order], starts)
+
+
+@kernel
+def _whole_sum(values: Floats, units: float) -> int:
+    total = 0
+    for i in range(len(values)):
+        total += int(np.rint(values[i] * units))
+    return total
+
+
+@kernel
+def _whole_sums(places: Ints, values: Floats, size: int) -> Ints:
+    sums = np.zeros(size, dtype=np.int64)
+    for i in range(len(values)):
+        sums[places[i]] += int(np.rint(values[i] * _FINE))
+    return sums
+
+
+@kernel
+def _highest(places: Ints, values: Floats, size: int) -> Floats:
+    highest = np.full(size, -np.inf)
+    for i in range(len(values)):
+        highest[places[i]] = max(highest[places[i]], values[i])
+    return highest

@@ -6,30 +6,45 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
-import dask
+import dask.threaded
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 Progress = Callable[[str, int, int], None]
 """Is told a step's name, and how much of how much is done."""
 
+GDAL_CACHE_BYTES = 64_000_000
+"""GDAL would fill a twentieth of the machine's memory with blocks that are read or written only once."""
+
 
 def no_progress(step: str, done: int, total: int) -> None:
     pass
 
 
+class Runner(Protocol):
+    @property
+    def progress(self) -> Progress: ...
+
+    def map(self, step: str, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        """The outcome for each item, in order. A task may be run twice, and in another process."""
+
+
 @dataclass(frozen=True)
-class Runner:
+class Threads:
     workers: int | None = None
     progress: Progress = no_progress
 
     def map(self, step: str, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
-        """The outcome for each item, in order. After a failure, no task is left running."""
-        tasks = [dask.delayed(partial(work, item), pure=False)() for item in items]
+        """After a failure, no task is left running."""
+        graph = {f"task-{number}": (partial(work, item),) for number, item in enumerate(items)}
         finished = count(1)
         self.progress(step, 0, len(items))
         after_task = (None, None, None, lambda *_: self.progress(step, next(finished), len(items)), None)
-        with ThreadPoolExecutor(self.workers or min(os.cpu_count() or 1, 8)) as pool:
-            return list(dask.compute(*tasks, scheduler="threads", pool=pool, callbacks=[after_task]))
+        with ThreadPoolExecutor(self.workers or min(_cores(), 8)) as pool:
+            return list(dask.threaded.get(graph, list(graph), pool=pool, callbacks=[after_task]))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

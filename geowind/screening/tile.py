@@ -1,11 +1,11 @@
 """The map job for one tile."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from geowind import details
-from geowind.arrays import Array, Floats
+from geowind.arrays import Array, Bools, Floats
 from geowind.layers import LAYERS, TECHNOLOGY_CODES
 from geowind.screening import potential
 from geowind.screening.appraisal import Appraisal, Outcome, cheapest
@@ -18,40 +18,59 @@ from geowind.screening.tally import Tally
 from geowind.spatial.grid import Cells, Grid
 
 
-def screen_tile(job: Job, store: TileStore, tile: Grid) -> Tally:
-    """Compute a tile's layers into the store, and return its areas."""
+def screen_tile(job: Job, store: TileStore, tile: Grid) -> None:
+    """Compute a tile's layers and sums into the store, unless an earlier run has."""
+    if store.has(tile):
+        return
+    job.checksums.check_unchanged()
     tally, arrays = Tally(), dict[str, Array]()
-    in_region = tile.cells(job.extent.coverage.any_part(tile))
-    if len(in_region):
-        plans = {plan.setting: plan for plan in job.plans}
-        cell_km2 = tile.cell_areas_km2()
-        kinds = job.ground.kinds(in_region)
-        for kind, chosen in (kinds | {"unknown": ~(kinds["onshore"] | kinds["offshore"])}).items():
-            if not len(cells := in_region[chosen]):
+    plans = {plan.setting: plan for plan in job.plans}
+    for kind, cells, chosen in _kinds(tile, job):
+        found = (
+            _screen_cells(cells, plans[kind], job, tally)
+            if kind in plans
+            else _pass_over(cells, kind, job, tally)
+        )
+        for name, values in found.items():
+            if not (name in LAYERS or name == BUILDABLE or job.study.output.explain) or _is_blank(values):
                 continue
-            index = cells.index_in(tile)
-            if kind in plans:
-                found = _screen_cells(cells, cell_km2[index], plans[kind], job, tally)
+            if name not in arrays:
+                arrays[name] = store.blank(name, tile)
+            if len(cells) == tile.size:
+                np.copyto(arrays[name].reshape(-1), values, casting="unsafe")
             else:
-                found = _pass_over(cells, cell_km2[index], kind, job, tally)
-            for name, values in found.items():
-                if (
-                    name in LAYERS
-                    or name == BUILDABLE
-                    or (job.study.output.explain and not np.isnan(values).all())
-                ):
-                    arrays.setdefault(name, store.blank(name, tile))[index] = values
-    store.write(tile, arrays)
+                arrays[name][chosen] = values
     tally.stored.update(arrays)
-    return tally
+    job.checksums.check_unchanged()
+    store.write(tile, arrays, tally)
 
 
-def _screen_cells(cells: Cells, cell_km2: Floats, plan: Plan, job: Job, tally: Tally) -> dict[str, Array]:
-    appraisal = Appraisal(cells, plan, job)
+def _is_blank(values: Array) -> bool:
+    return bool(np.isnan(values[0]) and np.isnan(values).all())
+
+
+def _kinds(tile: Grid, job: Job) -> Iterator[tuple[str, Cells, Bools]]:
+    """The tile's cells in the region, by whether they are land or sea, and where they lie in it."""
+    if (in_region := job.extent.coverage.any_part(tile)).any():
+        every = tile.cells(in_region)
+        kinds = job.ground.kinds(every)
+        for kind, own in (kinds | {"unknown": ~(kinds["onshore"] | kinds["offshore"])}).items():
+            if own.all():
+                yield kind, every, in_region
+            elif own.any():
+                chosen = in_region.copy()
+                chosen[in_region] = own
+                yield kind, every[own], chosen
+
+
+def _screen_cells(cells: Cells, plan: Plan, job: Job, tally: Tally) -> dict[str, Array]:
+    appraisal, cell_km2 = Appraisal(cells, plan, job, job.cache), cells.areas_km2
     outcomes = list(appraisal.outcomes())
     best = cheapest(outcomes)
     has_design = np.isfinite(best["design"])
-    availability = measure(cells, job.extent.parts, best["design"], job, at_sea=plan.at_sea, every_rule=True)
+    availability = measure(
+        cells, job.extent.parts, best["design"], job, at_sea=plan.at_sea, every_rule=True, cache=job.cache
+    )
     region_km2, available = cell_km2 * count(availability.in_region), count(availability.free)
     available_km2 = np.where(has_design, available * cell_km2, np.nan)
 
@@ -68,21 +87,22 @@ def _screen_cells(cells: Cells, cell_km2: Floats, plan: Plan, job: Job, tally: T
         "capacity_mw": potential.capacity_mw(available_km2, plan),
     }
     found = {
-        name: np.where(np.isnan(layers[name]), layer.blank, layers[name]) for name, layer in LAYERS.items()
+        name: np.fmax(layers[name], 0) if layer.is_class else layers[name] for name, layer in LAYERS.items()
     }
     found[details.AT_SEA] = np.full(len(cells), float(plan.at_sea))
     for cause, blank in blanks(appraisal, has_design).items():
-        tally.add(region_km2[blank], plan.setting, "blank", cause)
-        found[details.BLANK + cause] = np.where(blank, 1, np.nan)
+        if blank.any():
+            tally.add(region_km2[blank], plan.setting, "blank", cause)
+            found[details.BLANK + cause] = np.where(blank, 1, np.nan)
     found |= _obstacles(availability, cell_km2 * has_design, plan, tally)
     return found | _designs(outcomes, appraisal, best, region_km2, tally)
 
 
-def _pass_over(cells: Cells, cell_km2: Floats, kind: str, job: Job, tally: Tally) -> dict[str, Array]:
+def _pass_over(cells: Cells, kind: str, job: Job, tally: Tally) -> dict[str, Array]:
     """Cells that are not screened still count in the areas of the region and its rules."""
-    no_design = np.full(len(cells), np.nan)
+    no_design, cell_km2 = np.full(len(cells), np.nan), cells.areas_km2
     availability = measure(
-        cells, job.extent.parts, no_design, job, at_sea=kind == "offshore", every_rule=True
+        cells, job.extent.parts, no_design, job, at_sea=kind == "offshore", every_rule=True, cache=job.cache
     )
     tally.add(cell_km2 * count(availability.in_region), kind, "region")
     tally.add(cell_km2 * count(availability.in_region & availability.other_kind), kind, "passed over")
@@ -114,8 +134,9 @@ def _designs(
     found: dict[str, Array] = {BUILDABLE: np.zeros(region_km2.size, dtype=np.uint8)}
     for outcome in outcomes:
         design, wins = outcome.design, best["design"] == outcome.design.number
+        won = np.count_nonzero(wins)
         tally.add(region_km2[wins], appraisal.plan.setting, "design", str(design.number))
-        found[BUILDABLE][outcome.possible] |= 1 << TECHNOLOGY_CODES[design.plant.technology]
+        found[BUILDABLE] |= outcome.possible * np.uint8(1 << TECHNOLOGY_CODES[design.plant.technology])
         if len(outcomes) > 1:
             stands, reaches = appraisal.limits(design)
             refusals = [details.WRONG_DEPTH, details.TOO_FAR_FOR_AC]
@@ -125,6 +146,7 @@ def _designs(
             name: None if np.ndim(value) else float(value) for name, value in outcome.items.items()
         }
         for name, value in outcome.items.items():
-            if np.ndim(value):
-                np.copyto(found.setdefault(name, np.full(wins.size, np.nan)), value, where=wins)
+            if np.ndim(value) and won:
+                others = found.get(name, np.nan)
+                found[name] = np.asarray(value) if won == wins.size else np.where(wins, value, others)
     return found

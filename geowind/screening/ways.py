@@ -1,16 +1,17 @@
 """The way of a cable to the grid and of a boat to port, straight or by the cheapest route."""
 
-import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
+from dask.utils import SerializableLock
 
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.costs.model import Place
 from geowind.errors import InputError, Warn
-from geowind.screening.ground import SHORE_SEARCH_KM, Ground
+from geowind.screening.ground import SHORE_SEARCH_KM, Ground, water_depth_m
 from geowind.screening.plans import Design, Plan
 from geowind.screening.tasks import Progress
 from geowind.spatial import earth, shapes
@@ -18,7 +19,9 @@ from geowind.spatial.contour import land_by_sign
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.mesh import Mesh, Starts, build_mesh
-from geowind.spatial.routes import Routes
+from geowind.spatial.routes import Routes, find_routes
+from geowind.storage.cache import Cache
+from geowind.storage.digest import digest
 
 _BOAT_ON_LAND = 1e5
 """What a km over land counts for a boat. It crosses land only out of water that has no other way out."""
@@ -29,31 +32,41 @@ _LAND_DISCOUNTS = (0.02, 0.25, 0.5, 0.75, 0.9, 0.97)
 """From the route with the least sea towards the cheapest. The last that fits is taken."""
 
 
-class Cables:
-    """The cheapest cable to the grid, for any design."""
+class Network:
+    """A mesh, and the routes over it, each found when it is first needed."""
 
-    def __init__(self, mesh: Mesh) -> None:
-        self._mesh, self._routes, self._lock = mesh, dict[float, Routes](), threading.Lock()
+    def __init__(self, mesh: Mesh, key: str, cache: Cache) -> None:
+        self.mesh, self.key, self._cache = mesh, key, cache
+        self._routes, self._lock = dict[tuple[str, float], Routes](), SerializableLock()
 
-    def routes(self, land_price_ratio: float) -> Routes:
+    def boats(self) -> Routes:
+        return self._to("ports", _BOAT_ON_LAND)
+
+    def cables(self, land_price_ratio: float) -> Routes:
+        return self._to("grid", land_price_ratio)
+
+    def _to(self, goal: str, ratio: float) -> Routes:
         with self._lock:
-            if land_price_ratio not in self._routes:
-                self._routes[land_price_ratio] = Routes(self._mesh, "grid", land_price_ratio)
-            return self._routes[land_price_ratio]
+            if (goal, ratio) not in self._routes:
+                found = self._cache.fetch(
+                    "routes", (self.key, goal, ratio), lambda _: find_routes(self.mesh, goal, ratio)
+                )
+                self._routes[goal, ratio] = Routes(self.mesh, ratio, **found)
+            return self._routes[goal, ratio]
 
-    def lengths_km(self, starts: Starts, design: Design) -> tuple[Floats, Floats, Floats]:
-        """At sea and on land, and the price ratio of the route that is taken.
+    def cable_km(self, starts: Starts, design: Design) -> tuple[Floats, Floats, Floats]:
+        """The cheapest cable at sea and on land, and the price ratio of the route that is taken.
 
         Where the cheapest has more sea than the design can span, a route is taken that would be the
         cheapest if land cost less. If none of those fits, the cheapest stands.
         """
         ratio, limit_km = design.land_price_ratio, design.longest_subsea_km
-        sea_km, land_km = self.routes(ratio).lengths_km(starts)
+        sea_km, land_km = self.cables(ratio).lengths_km(starts)
         ratios, long = np.full(sea_km.size, ratio), np.flatnonzero(sea_km > limit_km)
         for share in _LAND_DISCOUNTS:
             if not long.size:
                 break
-            other_sea_km, other_land_km = self.routes(ratio * share).lengths_km(starts.some(long))
+            other_sea_km, other_land_km = self.cables(ratio * share).lengths_km(starts.some(long))
             long = long[fits := other_sea_km <= limit_km]
             sea_km[long], land_km[long], ratios[long] = other_sea_km[fits], other_land_km[fits], ratio * share
         return sea_km, land_km, ratios
@@ -61,37 +74,72 @@ class Cables:
 
 @dataclass(frozen=True)
 class Ways:
-    mesh: Mesh | None = None
-    cables: Cables | None = None
-    boats: Routes | None = None
+    network: Network | None = None
     islands: Coverage | None = None
     """The land that has no grid."""
+
+    def to(self, goal: str) -> Network | None:
+        """The network, if it leads to the grid or to the ports."""
+        return self.network if self.network and goal in self.network.mesh.goals else None
 
 
 class Survey:
     """The depth and distances of some cells, all on land or all at sea, for each design."""
 
-    def __init__(self, cells: Cells, elevation_m: Floats, plan: Plan, ground: Ground, ways: Ways) -> None:
-        self._cables, self._places = ways.cables, dict[tuple[float, float], Place]()
-        self._straight = ground.survey(cells, elevation_m, at_sea=plan.at_sea)
-        self._routed = _routed(cells, plan, ways)
+    def __init__(
+        self, cells: Cells, elevation_m: Floats, plan: Plan, ground: Ground, ways: Ways, cache: Cache
+    ) -> None:
+        self._cells, self._ways, self._cache = cells, ways, cache
+        self._routed, self._places = _routed(cells, plan, ways), dict[tuple[float, float], Place]()
+        found = self._kept(
+            "distances", (ground.key, plan.at_sea), lambda: ground.distances(cells, at_sea=plan.at_sea)
+        )
+        blank = np.full(len(cells), np.nan)
+        shore_km = found.get("shore_km", blank)
+        self._straight = Place(blank, shore_km, blank, blank, found["land_cable_km"])
         self.landlocked: Bools = np.zeros(len(cells), dtype=bool)
         """Where no boat can come from a port."""
-        if ways.mesh and self._routed.any():
-            self._starts = ways.mesh.starts(*(axis[self._routed] for axis in cells.lonlat))
-            if plan.at_sea and ways.boats:
-                sea_km, land_km = ways.boats.lengths_km(self._starts)
-                self._straight = replace(self._straight, port_km=sea_km + land_km)
-                self.landlocked = (land_km > 0.1) | ~np.isfinite(sea_km)
+        if not plan.at_sea:
+            return
+        port_km = found.get("port_km", shore_km)
+        if (network := ways.to("ports")) and self._routed.any():
+            sea_km, land_km = self._route(network, "ports", lambda: network.boats().lengths_km(self._starts))
+            port_km, self.landlocked = sea_km + land_km, (land_km > 0.1) | ~np.isfinite(sea_km)
+        self._straight = Place(
+            water_depth_m(elevation_m), shore_km, port_km, shore_km, found["land_cable_km"]
+        )
 
     def place(self, design: Design) -> Place:
-        if not (self._cables and self._routed.any()):
+        if not ((network := self._ways.to("grid")) and self._routed.any()):
             return self._straight
         if (key := (design.land_price_ratio, design.longest_subsea_km)) not in self._places:
             sea_km, land_km = self._straight.subsea_cable_km.copy(), self._straight.land_cable_km.copy()
-            sea_km[self._routed], land_km[self._routed], _ = self._cables.lengths_km(self._starts, design)
+            routed = self._route(network, key, lambda: network.cable_km(self._starts, design)[:2])
+            sea_km[self._routed], land_km[self._routed] = routed
             self._places[key] = replace(self._straight, subsea_cable_km=sea_km, land_cable_km=land_km)
         return self._places[key]
+
+    @cached_property
+    def _starts(self) -> Starts:
+        assert self._ways.network
+        return self._ways.network.mesh.starts(*(axis[self._routed] for axis in self._cells.lonlat))
+
+    def _route(
+        self, network: Network, key: object, lengths_km: Callable[[], tuple[Floats, Floats]]
+    ) -> Floats:
+        depends_on = network.key, key, np.packbits(self._routed)
+        return self._kept("legs", depends_on, lambda: {"km": floats(lengths_km())})["km"]
+
+    def _kept(
+        self, step: str, key: tuple[object, ...], compute: Callable[[], Mapping[str, Floats]]
+    ) -> dict[str, Floats]:
+        """Rounded to single precision, from the cache or not, which halves the cache."""
+        found = self._cache.fetch(
+            step,
+            (*key, self._cells.identity),
+            lambda _: {name: km.astype(np.float32) for name, km in compute().items()},
+        )
+        return {name: floats(km) for name, km in found.items()}
 
 
 def _routed(cells: Cells, plan: Plan, ways: Ways) -> Bools:
@@ -105,9 +153,9 @@ def cable_course(
 ) -> shapely.LineString | None:
     """The cable from a point of a farm that stands in these cells. None where there is no cable."""
     start = floats([longitude]), floats([latitude])
-    if ways.mesh and ways.cables and _routed(cells, plan, ways).any():
-        starts = ways.mesh.starts(*start)
-        lon, lat = ways.cables.routes(ways.cables.lengths_km(starts, design)[2].item()).course(starts)
+    if (network := ways.to("grid")) and _routed(cells, plan, ways).any():
+        starts = network.mesh.starts(*start)
+        lon, lat = network.cables(network.cable_km(starts, design)[2].item()).course(starts)
     else:
         points = [earth.to_space(*start)]
         for target in (ground.shore if plan.at_sea else None, ground.grid):
@@ -116,7 +164,9 @@ def cable_course(
     return earth.geodesic_line(lon, lat, cells.grid.meridian) if lon.size > 1 else None
 
 
-def open_ways(plans: Sequence[Plan], ground: Ground, grid: Grid, progress: Progress, warn: Warn) -> Ways:
+def open_ways(
+    plans: Sequence[Plan], ground: Ground, grid: Grid, cache: Cache, progress: Progress, warn: Warn
+) -> Ways:
     # On land a route differs from the straight line only where sea and land have different prices.
     plans = [plan for plan in plans if plan.farm.routing == "least_cost"]
     plans = [plan for plan in plans if plan.at_sea or (ground.grid and plan.designs[0].land_price_ratio != 1)]
@@ -140,11 +190,20 @@ def open_ways(plans: Sequence[Plan], ground: Ground, grid: Grid, progress: Progr
             f"{plans[0].setting}.routing: the region, with its nearest grid and ports, spans too much of the "
             'Earth for least-cost routes. Check those layers, split the region, or set routing = "straight".'
         )
-    progress("Finding routes", 0, 1)
-    mesh = build_mesh(land, goals, grid.bounds, reach_km, min(0.25, grid.resolution_km / 2))
-    boats = Routes(mesh, "ports", _BOAT_ON_LAND) if "ports" in goals else None
-    progress("Finding routes", 1, 1)
-    return Ways(mesh, Cables(mesh) if "grid" in goals else None, boats, islands)
+    step, key = "Finding routes", digest(ground.key, list(goals))
+    ratios = {design.land_price_ratio for plan in plans for design in plan.designs if "grid" in goals}
+    progress(step, 0, 2)
+    spacing_km = min(0.25, grid.resolution_km / 2)
+    arrays = cache.fetch("mesh", [key], lambda _: build_mesh(land, goals, grid.bounds, reach_km, spacing_km))
+    network = Network(Mesh.from_arrays(arrays, grid.bounds), key, cache)
+    progress(step, 1, 2)
+    # Found here, they are found once for all the workers of a cluster.
+    for ratio in ratios:
+        network.cables(ratio)
+    if "ports" in goals:
+        network.boats()
+    progress(step, 2, 2)
+    return Ways(network, islands)
 
 
 def _land(ground: Ground, grid: Grid) -> Array | None:
@@ -162,4 +221,6 @@ def _islands(land: Array, lines: Array, grid: Grid, reach_km: float) -> Coverage
     served, touching = shapely.STRtree(lines).query(masses, predicate="intersects")
     served = np.union1d(served, shapely.STRtree(masses).nearest(np.delete(lines, touching)))
     islands = np.delete(masses, served)
-    return Coverage(islands, grid) if shapely.intersects(islands, shapely.box(*grid.bounds)).any() else None
+    return (
+        Coverage.of(islands, grid) if shapely.intersects(islands, shapely.box(*grid.bounds)).any() else None
+    )

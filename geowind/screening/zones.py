@@ -45,7 +45,7 @@ def open_zones(sources: Sources, grid: Grid) -> Zones:
             if (near := shapes.cut_to(features.shapes[labels == name], earth.widen(grid.bounds, 1))).size:
                 names.append(name)
                 outlines.append(
-                    (grid.over(tuple(shapely.total_bounds(near))).grown(1, 1), Coverage(near, grid))
+                    (grid.over(tuple(shapely.total_bounds(near))).grown(1, 1), Coverage.of(near, grid))
                 )
         if not names:
             raise misses(tuple(shapely.total_bounds(features.shapes)), grid.bounds)

@@ -13,11 +13,12 @@ LEAF = 8
 def build_tree(ends: Floats) -> tuple[Floats, Floats]:
     """The pieces in the tree's order, and the boxes, both shaped (piece or box, end, axis).
 
-    Box n holds the boxes 2n + 1 and 2n + 2. The later half of the boxes are the leaves.
+    Box n holds the boxes 2n + 1 and 2n + 2. The later half of the boxes are the leaves, and some
+    pieces stand twice to fill them.
     """
     axes = ends.shape[2]
     levels = max(math.ceil(math.log2(len(ends) / LEAF)), 0)
-    order = np.minimum(np.arange(LEAF << levels), len(ends) - 1)
+    order = np.arange(LEAF << levels) * len(ends) // (LEAF << levels)
     middles = ends.mean(axis=1)
     for level in range(levels):
         groups = order.reshape(1 << level, -1)

@@ -4,35 +4,60 @@ The polygons are put on the lattice once and never clipped to a tile, so every t
 """
 
 import math
+from typing import Self
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from geowind.arrays import Array, Bools, Floats
+from geowind.kernel import inner, kernel
 from geowind.spatial import earth, shapes
 from geowind.spatial.grid import EDGE_TOLERANCE, Cells, Grid
-from geowind.spatial.kernel import kernel
+
+
+def on_lattice(pieces: Floats, grid: Grid) -> Floats:
+    """`shapes.segments` that were cut near a grid, as the column and row of one end and then the other."""
+    # Most pieces start where the one before ends, and such a point is projected once.
+    joined = np.append((pieces[1:, 0] == pieces[:-1, 1]).all(axis=1), False)[: len(pieces)]
+    points = np.concatenate([pieces[:, 0], pieces[~joined, 1]])
+    # The cut has set the longitudes already. Unwrapping would tear edges at the far meridian.
+    x, y = earth.convert(points[:, 0], points[:, 1], earth.LONLAT, grid.crs)
+    placed = np.column_stack([(x - grid.x0) / grid.dx, (grid.y0 - y) / grid.dy])
+    ends = np.where(joined, np.arange(1, len(pieces) + 1), len(pieces) - 1 + np.cumsum(~joined))
+    return np.hstack([placed[: len(pieces)], placed[ends]])
+
+
+class RowIndex:
+    """Pieces `on_lattice`, with any further columns, sorted so that those level with a window are found."""
+
+    def __init__(self, pieces: Floats, dx: float, reach_rows: float = 0.0) -> None:
+        pieces = pieces[np.isfinite(pieces).all(axis=1)]
+        self.pieces, self._dx = pieces[np.argsort(pieces[:, 1])], dx
+        self._rows = self.pieces[:, 1].copy()
+        self._margin = float(np.abs(pieces[:, 1] - pieces[:, 3]).max(initial=0)) + reach_rows + 1
+
+    def frame(self, window: Grid) -> tuple[Floats, int, int, int, int, int]:
+        """The pieces level with a window, its sub-cells a side, and its corner and shape."""
+        parts = round(self._dx / window.dx)
+        first, last = self._rows.searchsorted(
+            [window.rows.start / parts - self._margin, window.rows.stop / parts + self._margin]
+        )
+        return self.pieces[first:last], parts, window.rows.start, window.cols.start, *window.shape
 
 
 class Coverage:
     """Polygons, which may overlap, ready to be asked about any window of one grid."""
 
-    def __init__(self, polygons: Array | Geometry, grid: Grid) -> None:
-        self._dx = grid.dx
+    def __init__(self, edges: Floats, grid: Grid) -> None:
+        self._dx, index = grid.dx, RowIndex(edges, grid.dx)
+        self.edges, self._frame = index.pieces, index.frame
+
+    @classmethod
+    def of(cls, polygons: Array | Geometry, grid: Grid) -> Self:
         near = shapes.cut_to(polygons, earth.widen(grid.bounds, 5 + 2 * max(grid.cell_km)))
         pieces = shapes.segments(shapely.orient_polygons(shapes.parts(near, 2)), shapes.STRAIGHT_DEGREES)
-        if earth.is_geographic(grid.crs):
-            # The cut has set the longitudes already. Unwrapping would tear edges at the far meridian.
-            x, y = earth.convert(pieces[..., 0], pieces[..., 1], earth.LONLAT, grid.crs)
-            col, row = (x - grid.x0) / grid.dx, (grid.y0 - y) / grid.dy
-        else:
-            col, row = grid.position(pieces[..., 0], pieces[..., 1])
-        edges = np.column_stack([col[:, 0], row[:, 0], col[:, 1], row[:, 1]])
-        edges = edges[np.isfinite(edges).all(axis=1)]
-        self._edges: Floats = edges[np.argsort(edges[:, 1])]
-        self._rows = self._edges[:, 1].copy()
-        self._tallest = float(np.abs(edges[:, 1] - edges[:, 3]).max(initial=0))
+        return cls(on_lattice(pieces, grid), grid)
 
     def is_for(self, grid: Grid) -> bool:
         """Whether a grid has the cells that this was made for, and not their sub-cells."""
@@ -56,19 +81,11 @@ class Coverage:
 
     def on(self, cells: Cells) -> Bools:
         """Whether the centre of each of these cells, or sub-cells, is covered."""
-        return self.centres(cells.window)[cells.index_in(cells.window)]
+        return cells.pick(self.centres(cells.window))
 
     def sub_cells(self, cells: Cells, parts: int) -> Bools:
         """The `samples` of these cells, shaped (cell, sub-cell)."""
         return cells.pick_sub_cells(self.samples(cells.window.subdivided(parts)))
-
-    def _frame(self, window: Grid) -> tuple[Floats, int, int, int, int, int]:
-        """The edges level with a window, its sub-cells a side, and its corner and shape."""
-        parts, margin = round(self._dx / window.dx), self._tallest + 1
-        first, last = self._rows.searchsorted(
-            [window.rows.start / parts - margin, window.rows.stop / parts + margin]
-        )
-        return self._edges[first:last], parts, window.rows.start, window.cols.start, *window.shape
 
 
 @kernel
@@ -77,15 +94,23 @@ def sample_point(row: int, col: int) -> tuple[float, float]:
 
     Centres would line up with a straight road or border, and all miss it or all hit it. These never do.
     """
-    return (0.37 + row * 0.6180339887498949) % 1, (0.61 + col * 0.4142135623730951) % 1
+    right, down = 0.37 + row * 0.6180339887498949, 0.61 + col * 0.4142135623730951
+    return right - np.floor(right), down - np.floor(down)
 
 
 @kernel
 def _fill(edges: Floats, parts: int, top: int, left: int, height: int, width: int, sampled: bool) -> Bools:
     """Scan each row along its middle from the left, counting the edges crossed by their direction."""
     turns = np.zeros((height, width + 1), dtype=np.int16)
+    turns_inside = np.zeros(height, dtype=np.bool_)
     for i in range(len(edges)):
         x1, y1, x2, y2 = edges[i, 0] * parts, edges[i, 1] * parts, edges[i, 2] * parts, edges[i, 3] * parts
+        if min(x1, x2) > left + width + 1:
+            continue
+        if max(x1, x2) >= left - 1:
+            turns_inside[
+                max(math.floor(min(y1, y2)) - top, 0) : max(math.floor(max(y1, y2)) + 1 - top, 0)
+            ] = True
         first, last = math.ceil(min(y1, y2) - 0.5), math.ceil(max(y1, y2) - 0.5)
         for row in range(max(first, top), min(last, top + height)):
             right = sample_point(row, 0)[0] if sampled else 0.5
@@ -93,8 +118,11 @@ def _fill(edges: Floats, parts: int, top: int, left: int, height: int, width: in
             turns[row - top, min(max(col - left, 0), width)] += 1 if y2 > y1 else -1
         if sampled and x1 != x2 and max(x1, x2) >= left and min(x1, x2) <= left + width:
             _turn_to_samples(turns, x1, y1, x2, y2, top, left)
-    inside = np.zeros((height, width), dtype=np.bool_)
+    inside = np.empty((height, width), dtype=np.bool_)
     for row in range(height):
+        if not turns_inside[row]:
+            inside[row] = turns[row, 0] != 0
+            continue
         winding = 0
         for col in range(width):
             winding += turns[row, col]
@@ -102,7 +130,7 @@ def _fill(edges: Floats, parts: int, top: int, left: int, height: int, width: in
     return inside
 
 
-@kernel
+@inner
 def _turn_to_samples(turns: Array, x1: float, y1: float, x2: float, y2: float, top: int, left: int) -> None:
     """Count an edge where it passes between the middle of a row and a sample point."""
     height, width = turns.shape[0], turns.shape[1] - 1
@@ -116,7 +144,7 @@ def _turn_to_samples(turns: Array, x1: float, y1: float, x2: float, y2: float, t
             turns[row - top, col - left + 1] -= turn
 
 
-@kernel
+@inner
 def _span_between(
     x1: float, y1: float, x2: float, y2: float, upper: float, lower: float
 ) -> tuple[float, float]:
@@ -135,6 +163,8 @@ def _crossed(edges: Floats, parts: int, top: int, left: int, height: int, width:
     crossed = np.zeros((height, width), dtype=np.bool_)
     for i in range(len(edges)):
         x1, y1, x2, y2 = edges[i, 0] * parts, edges[i, 1] * parts, edges[i, 2] * parts, edges[i, 3] * parts
+        if min(x1, x2) > left + width or max(x1, x2) < left:
+            continue
         for row in range(max(math.floor(min(y1, y2)), top), min(math.floor(max(y1, y2)) + 1, top + height)):
             upper, lower = max(min(y1, y2), row + EDGE_TOLERANCE), min(max(y1, y2), row + 1 - EDGE_TOLERANCE)
             if upper > lower:

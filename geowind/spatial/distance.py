@@ -1,21 +1,27 @@
 """Ground distance to the nearest point of a set of lines and points.
 
 The search runs in three dimensions, where no projection bends it, through a tree of boxes around short
-straight pieces. It is exact, so it knows nothing of regions, tiles or the date line.
+straight pieces. It is exact, so it knows nothing of regions, tiles or the date line. Neighbouring points
+share one walk through the tree, which leaves each of them a few pieces to try.
 """
 
 import math
 
 import numpy as np
 
-from geowind.arrays import Floats, floats
+from geowind.arrays import Floats, Ints, floats
+from geowind.kernel import inner, kernel
 from geowind.spatial import earth
 from geowind.spatial.box_tree import LEAF, build_tree
 from geowind.spatial.grid import Cells
-from geowind.spatial.kernel import kernel
 
 PIECE_DEGREES = 0.02
 """A chord this long lies within 0.1 m of the ground."""
+_RUNS = (128, 32, 8)
+"""A run of points is cut into shorter ones, each of which thins the list of pieces further."""
+_LONGEST_LIST = 512
+
+Vector = tuple[float, float, float]
 
 
 class Nearest:
@@ -23,12 +29,17 @@ class Nearest:
 
     def __init__(self, pieces: Floats) -> None:
         self.pieces = pieces
-        self._ends, self._boxes = build_tree(earth.to_space(pieces[..., 0], pieces[..., 1]))
+        ends, self._boxes = build_tree(earth.to_space(pieces[..., 0], pieces[..., 1]))
+        steps = ends[:, 1] - ends[:, 0]
+        is_repeat = np.append(False, (ends[1:] == ends[:-1]).all(axis=(1, 2)))
+        self._table = np.column_stack(
+            [ends[:, 0], steps, 1 / np.maximum((steps**2).sum(axis=1), 1e-30), is_repeat]
+        )
 
     def to(self, points_km: Floats) -> tuple[Floats, Floats]:
         """For points in space: the distance in km, and the nearest point."""
-        nearest = _search(np.ascontiguousarray(points_km), self._ends, self._boxes)
-        return earth.between_km(points_km, nearest), nearest
+        chords_km, nearest = _search(np.ascontiguousarray(points_km), self._table, self._boxes)
+        return earth.ground_km(chords_km), nearest
 
     def on(self, cells: Cells) -> Floats:
         """Distance in km from each cell's centre."""
@@ -36,65 +47,166 @@ class Nearest:
 
     def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
         """Bounds on the distance from anywhere in each cell."""
-        corner = earth.to_space(*cells.grid.lonlat(floats(cells.col), floats(cells.row)))
-        reach_km = 1.2 * earth.between_km(cells.centres_km, corner)
-        distance_km = self.on(cells)
+
+        def half_diagonal_km(col: Floats, row: Floats) -> Floats:
+            centre, corner = (earth.to_space(*cells.grid.lonlat(col - back, row - back)) for back in (0, 0.5))
+            return floats([earth.between_km(centre, corner)])
+
+        distance_km, reach_km = self.on(cells), 1.2 * cells.smooth(half_diagonal_km)[:, 0]
         return np.maximum(distance_km - reach_km, 0), distance_km + reach_km
 
 
-@kernel
-def _to_box(point: Floats, boxes: Floats, node: int) -> float:
-    squared = 0.0
-    for axis in range(3):
-        squared += max(boxes[node, 0, axis] - point[axis], point[axis] - boxes[node, 1, axis], 0.0) ** 2
-    return squared
+@inner
+def _squared(v: Vector) -> float:
+    return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]
 
 
-@kernel
-def _to_piece(point: Floats, ends: Floats, piece: int) -> tuple[float, float]:
-    """The squared distance to a piece, and how far along it the nearest point lies."""
-    dot = length = squared = 0.0
-    for axis in range(3):
-        step = ends[piece, 1, axis] - ends[piece, 0, axis]
-        dot += (point[axis] - ends[piece, 0, axis]) * step
-        length += step**2
-    along = min(max(dot / length, 0.0), 1.0) if length > 0 else 0.0
-    for axis in range(3):
-        step = ends[piece, 1, axis] - ends[piece, 0, axis]
-        squared += (ends[piece, 0, axis] + along * step - point[axis]) ** 2
-    return squared, along
+@inner
+def _less(v: Vector, w: Vector, times: float) -> Vector:
+    return v[0] - times * w[0], v[1] - times * w[1], v[2] - times * w[2]
 
 
-@kernel
-def _search(points: Floats, ends: Floats, boxes: Floats) -> Floats:
-    nearest = np.full(points.shape, np.nan)
-    stack = np.empty(64, dtype=np.int64)
-    first_leaf = len(boxes) // 2
-    found = 0
-    for i in range(len(points)):
-        point = points[i]
-        if not math.isfinite(point[0]):
+@inner
+def _point(points: Floats, i: int) -> Vector:
+    return points[i, 0], points[i, 1], points[i, 2]
+
+
+@inner
+def _from_box(p: Vector, boxes: Floats, n: int) -> Vector:
+    """The way to a point from the nearest point of a box."""
+    return (
+        p[0] - min(max(p[0], boxes[n, 0, 0]), boxes[n, 1, 0]),
+        p[1] - min(max(p[1], boxes[n, 0, 1]), boxes[n, 1, 1]),
+        p[2] - min(max(p[2], boxes[n, 0, 2]), boxes[n, 1, 2]),
+    )
+
+
+@inner
+def _from_piece(p: Vector, table: Floats, n: int) -> Vector:
+    way, step = _less(p, _point(table, n), 1.0), (table[n, 3], table[n, 4], table[n, 5])
+    along = (way[0] * step[0] + way[1] * step[1] + way[2] * step[2]) * table[n, 6]
+    return _less(way, step, min(max(along, 0.0), 1.0))
+
+
+@inner
+def _may_win(way: Vector, best: Vector, best_km: float, radius_km: float) -> bool:
+    """Whether a box or piece may be nearer than the centre's best piece, anywhere in a ball.
+
+    Distance to a convex shape never falls under its tangent, and that to the best piece exceeds its own
+    by no more than ``radius² / (2 distance)``.
+    """
+    own_km = math.sqrt(_squared(way))
+    behind_km = own_km - best_km - 1e-7
+    if behind_km <= 0 or behind_km > 2 * radius_km or best_km < radius_km / 4:
+        return behind_km <= 2 * radius_km
+    turn_km = math.sqrt(_squared(_less(best, way, best_km / own_km)))
+    return behind_km * best_km <= radius_km * (turn_km + radius_km / 2)
+
+
+@inner
+def _ball(points: Floats, start: int, stop: int) -> tuple[Vector, float]:
+    centre, squared = _point(points, (start + stop) // 2), 0.0
+    for i in range(start, stop):
+        squared = max(squared, _squared(_less(_point(points, i), centre, 1.0)))
+    return centre, math.sqrt(squared)
+
+
+@inner
+def _walk(
+    centre: Vector,
+    radius_km: float,
+    guess: int,
+    table: Floats,
+    boxes: Floats,
+    stack: Ints,
+    found: Ints,
+    most: int,
+) -> int:
+    """List the pieces that may be nearest to any point in a ball, and count them; -1 if they are too many."""
+    best, count, first_leaf = _from_piece(centre, table, guess), 0, len(boxes) // 2
+    best_km = math.sqrt(_squared(best))
+    stack[0], depth = 0, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if not _may_win(_from_box(centre, boxes, node), best, best_km, radius_km):
             continue
-        # The last point's answer prunes most of the tree. Ties go to the first piece, so it sways nothing.
-        best, along = _to_piece(point, ends, found)
-        stack[0], depth = 0, 1
-        while depth:
-            depth -= 1
-            node = stack[depth]
-            if _to_box(point, boxes, node) > best * (1 + 1e-9) + 1e-12:
+        if node < first_leaf:
+            left = 2 * node + 1
+            swap = _squared(_from_box(centre, boxes, left + 1)) < _squared(_from_box(centre, boxes, left))
+            stack[depth], stack[depth + 1], depth = left + 1 - swap, left + swap, depth + 2
+            continue
+        for piece in range((node - first_leaf) * LEAF, (node - first_leaf + 1) * LEAF):
+            way = _from_piece(centre, table, piece)
+            if table[piece, 7] or not _may_win(way, best, best_km, radius_km):
                 continue
-            if node < first_leaf:
-                right_is_nearer = _to_box(point, boxes, 2 * node + 2) < _to_box(point, boxes, 2 * node + 1)
-                stack[depth], stack[depth + 1] = (
-                    2 * node + 2 - right_is_nearer,
-                    2 * node + 1 + right_is_nearer,
-                )
-                depth += 2
-                continue
-            for piece in range((node - first_leaf) * LEAF, (node - first_leaf + 1) * LEAF):
-                squared, share = _to_piece(point, ends, piece)
-                if squared < best or (squared == best and piece < found):
-                    best, along, found = squared, share, piece
-        for axis in range(3):
-            nearest[i, axis] = ends[found, 0, axis] + along * (ends[found, 1, axis] - ends[found, 0, axis])
+            if _squared(way) < _squared(best):
+                best, best_km = way, math.sqrt(_squared(way))
+            if radius_km == 0 and count:
+                found[1] = piece
+                found[0] = _nearest_of(centre, table, found, 0, 2)
+            elif count == most:
+                return -1
+            else:
+                found[count], count = piece, count + 1
+    return count
+
+
+@inner
+def _nearest_of(p: Vector, table: Floats, found: Ints, start: int, stop: int) -> int:
+    """Ties go to the first piece, so that a point's answer does not depend on its neighbours."""
+    least, nearest = np.inf, 0
+    for i in range(start, stop):
+        squared = _squared(_from_piece(p, table, found[i]))
+        if squared < least or (squared == least and found[i] < nearest):
+            least, nearest = squared, found[i]
     return nearest
+
+
+@inner
+def _thin(points: Floats, start: int, stop: int, table: Floats, found: Ints, first: int, last: int) -> int:
+    """After the list from `first` to `last`, write what some points need of it; give where that ends."""
+    centre, radius_km = _ball(points, start, stop)
+    best = _from_piece(centre, table, _nearest_of(centre, table, found, first, last))
+    best_km, end = math.sqrt(_squared(best)), last
+    for i in range(first, last):
+        found[end] = found[i]
+        end += _may_win(_from_piece(centre, table, found[i]), best, best_km, radius_km)
+    return end
+
+
+@kernel
+def _search(points: Floats, table: Floats, boxes: Floats) -> tuple[Floats, Floats]:
+    chords_km, nearest = np.empty(len(points)), np.empty(points.shape)
+    stack, found = np.empty(64, dtype=np.int64), np.empty(3 * _LONGEST_LIST + 1, dtype=np.int64)
+    start, piece, size = 0, 0, _RUNS[0]
+    while start < len(points):
+        if not math.isfinite(_squared(_point(points, start))):
+            chords_km[start], nearest[start], start = np.nan, np.nan, start + 1
+            continue
+        # A run ends at a jump, such as that to the next row of cells.
+        stop, stride = start + 1, np.inf
+        while stop < min(start + size, len(points)):
+            step = _squared(_less(_point(points, stop), _point(points, stop - 1), 1.0))
+            if not step < 9 * stride + 1e-12:
+                break
+            stride, stop = step if stop == start + 1 else stride, stop + 1
+        centre, radius_km = _ball(points, start, stop)
+        long = middle = short = _walk(
+            centre, radius_km, piece, table, boxes, stack, found, min(16 * (stop - start), _LONGEST_LIST)
+        )
+        if long < 0:
+            size = (stop - start) // 2
+            continue
+        for i in range(start, stop):
+            if (i - start) % _RUNS[1] == 0:
+                middle = _thin(points, i, min(i + _RUNS[1], stop), table, found, 0, long)
+            if (i - start) % _RUNS[2] == 0:
+                short = _thin(points, i, min(i + _RUNS[2], stop), table, found, long, middle)
+            point = _point(points, i)
+            piece = _nearest_of(point, table, found, middle, short)
+            way = _from_piece(point, table, piece)
+            chords_km[i] = math.sqrt(_squared(way))
+            nearest[i, 0], nearest[i, 1], nearest[i, 2] = _less(point, way, 1.0)
+        start, size = stop, min(size + 1 + size // 4, _RUNS[0])
+    return chords_km, nearest

@@ -6,7 +6,6 @@ from typing import Protocol
 
 import numpy as np
 import shapely
-from scipy.interpolate import LinearNDInterpolator
 
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.spatial import resample
@@ -111,13 +110,13 @@ class Gridded:
 
     def _statistics(self, boxes: resample.Boxes) -> Floats:
         window = boxes.window(self.grid)
+        if boxes.col.size and (0 < window.size <= _LARGEST_READ or boxes.col.size == 1 <= window.size):
+            return resample.box_statistics(self.read(window), window, boxes)
         found = np.full((5, boxes.col.size), np.nan)
-        if window.size > _LARGEST_READ and boxes.col.size > 1:
+        if window.size:
             order = np.argsort(boxes.row if len(window.rows) > len(window.cols) else boxes.col)
             for half in np.array_split(order, 2):
                 found[:, half] = self._statistics(boxes[half])
-        elif window.size and boxes.col.size:
-            found = resample.box_statistics(self.read(window), window, boxes)
         return found
 
 
@@ -136,7 +135,7 @@ class Zoned(_Unbounded):
         self._zones, self._cell_km = [], max(grid.cell_km)
         for value in np.unique(values)[::-1]:
             zone = polygons[values == value]
-            self._zones.append((value, shapely.total_bounds(zone), Coverage(zone, grid)))
+            self._zones.append((value, shapely.total_bounds(zone), Coverage.of(zone, grid)))
 
     def on(self, cells: Cells) -> Floats:
         found = np.full(len(cells), np.nan)
@@ -148,7 +147,7 @@ class Zoned(_Unbounded):
             if (near := np.flatnonzero((latitude >= south - margin) & (latitude <= north + margin))).size:
                 some = cells[near]
                 found[near[coverage.on(some)]] = value
-                at_edge[near[coverage.crossed(some.window)[some.index_in(some.window)]]] = value
+                at_edge[near[some.pick(coverage.crossed(some.window))]] = value
         return np.where(np.isnan(found), at_edge, found)
 
 
@@ -156,6 +155,8 @@ class Scattered(_Unbounded):
     """Values at points, linear over the triangles between them and NaN outside."""
 
     def __init__(self, longitude: Floats, latitude: Floats, values: Floats, grid: Grid) -> None:
+        from scipy.interpolate import LinearNDInterpolator  # Slow to import, and seldom needed.
+
         self._grid = grid
         points = self._on_ground(longitude, latitude)
         shown = np.isfinite(points).all(axis=1)

@@ -12,6 +12,7 @@ from rasterio.transform import Affine
 from geowind.arrays import Array, Bools, Floats, Ints, Values, floats
 from geowind.spatial import earth
 from geowind.spatial.earth import LONLAT, Bounds
+from geowind.spatial.smooth import Smooth, Squares
 
 EDGE_TOLERANCE = 1e-3
 """A shape must reach this share of a cell's width into it to count, so that rounding adds no cells."""
@@ -153,16 +154,14 @@ class Grid:
         return math.sqrt(math.prod(self.cell_km))
 
     def cell_areas_km2(self) -> Floats:
-        """The true area of each cell: half the cross product of its diagonals in space."""
-        cols, rows = (np.arange(axis.start, axis.stop + 1, dtype=float) for axis in (self.cols, self.rows))
-        corner = earth.to_space(*self.lonlat(*np.meshgrid(cols, rows)))
-        cross = np.cross(corner[1:, 1:] - corner[:-1, :-1], corner[1:, :-1] - corner[:-1, 1:])
-        return floats(np.nan_to_num(np.sqrt((cross**2).sum(axis=-1)) / 2))
+        return self.cells(np.ones(self.shape, dtype=bool)).areas_km2.reshape(self.shape)
 
     def cells(self, chosen: Bools) -> "Cells":
         """The cells where an array of this window's shape is true."""
-        row, col = np.nonzero(chosen)
-        return Cells(self, row + self.rows.start, col + self.cols.start)
+        row, col = np.meshgrid(
+            *(np.arange(axis.start, axis.stop) for axis in (self.rows, self.cols)), indexing="ij", copy=False
+        )
+        return Cells(self, row[chosen], col[chosen])
 
 
 def _common(first: range, second: range) -> range:
@@ -190,18 +189,65 @@ class Cells:
         return Cells(self.grid, self.row[chosen], self.col[chosen])
 
     @cached_property
+    def _squares(self) -> Squares:
+        return Squares(
+            self.row, self.col, max(self.grid.dx, self.grid.dy) * earth.metres_per_unit(self.grid.crs)
+        )
+
+    def smooth(self, function: Smooth) -> Floats:
+        """A smooth function of lattice positions at their centres, shaped (cell, component)."""
+        return self._squares.values(function)
+
+    @cached_property
     def lonlat(self) -> tuple[Floats, Floats]:
-        return self.grid.lonlat(floats(self.col) + 0.5, floats(self.row) + 0.5)
+        lon, lat = self.smooth(lambda col, row: floats(self.grid.lonlat(col, row))).T.copy()
+        return lon, lat
 
     @cached_property
     def centres_km(self) -> Floats:
         """The centres as points in space."""
-        return earth.to_space(*self.lonlat)
+        return self.smooth(lambda col, row: earth.to_space(*self.grid.lonlat(col, row)).T)
+
+    @cached_property
+    def areas_km2(self) -> Floats:
+        """The true area of each: half the cross product of its diagonals in space."""
+
+        def area(col: Floats, row: Floats) -> Floats:
+            right, down = floats([[-1, 1, 1, -1], [-1, 1, -1, 1]])[..., None] / 2
+            corner = earth.to_space(*self.grid.lonlat(col + right, row + down))
+            cross = np.cross(corner[1] - corner[0], corner[3] - corner[2])
+            return floats([np.nan_to_num(np.linalg.norm(cross, axis=-1) / 2)])
+
+        return self.smooth(area)[:, 0]
 
     @cached_property
     def window(self) -> Grid:
         """The smallest window that holds them."""
-        return self.grid.around(floats(self.col) + 0.5, floats(self.row) + 0.5)
+        if not len(self):
+            return self.grid.window(range(0), range(0))
+        return self.grid.window(
+            *(range(int(axis.min()), int(axis.max()) + 1) for axis in (self.row, self.col))
+        )
+
+    @cached_property
+    def identity(self) -> tuple[Grid, Array]:
+        """Little data that tells them from any other cells, as long as they run row by row."""
+        chosen = np.zeros(self.window.size, dtype=bool)
+        chosen[self._flat_index] = True
+        return self.window, np.packbits(chosen)
+
+    @cached_property
+    def _flat_index(self) -> Ints:
+        row, col = self.index_in(self.window)
+        return row * len(self.window.cols) + col
+
+    def pick(self, values: Array) -> Array:
+        """Their own values, from an array of their `window`."""
+        return values.ravel() if self._fill_window else values.ravel().take(self._flat_index)
+
+    @cached_property
+    def _fill_window(self) -> bool:
+        return len(self) == self.window.size and bool((np.diff(self._flat_index) == 1).all())
 
     def index_in(self, window: Grid) -> tuple[Ints, Ints]:
         """Where they lie in an array of a window that holds them."""
@@ -210,8 +256,15 @@ class Cells:
     def pick_sub_cells(self, fine: Array) -> Array:
         """From an array of their subdivided `window`, their own part, shaped (cell, sub-cell)."""
         height, width = self.window.shape
-        parts, (row, col) = len(fine) // height, self.index_in(self.window)
-        return fine.reshape(height, parts, width, parts)[row, :, col, :].reshape(len(self), parts**2)
+        parts = len(fine) // height
+        # Each row of a cell's sub-cells moves as one item, which is many times faster.
+        size = parts * fine.itemsize
+        rows = np.ascontiguousarray(fine).view(f"u{size}" if size in (2, 4, 8) else f"V{size}")
+        by_cell = np.empty((height, width, parts), dtype=rows.dtype)
+        for part in range(parts):
+            by_cell[..., part] = rows[part::parts]
+        found = by_cell.view(fine.dtype).reshape(-1, parts**2)
+        return found if self._fill_window else found.take(self._flat_index, axis=0)
 
     def subdivided(self, parts: int) -> "Cells":
         """Their sub-cells, cell by cell, and row by row within each."""

@@ -16,10 +16,10 @@ from scipy.spatial import Delaunay, KDTree
 from shapely import Geometry
 
 from geowind.arrays import Array, Bools, Floats, Ints, floats
+from geowind.kernel import kernel
 from geowind.spatial import earth, shapes
 from geowind.spatial.box_tree import LEAF, build_tree
 from geowind.spatial.earth import Bounds
-from geowind.spatial.kernel import kernel
 from geowind.spatial.plane import Plane
 
 SEA, LAND = 0, 1
@@ -70,6 +70,13 @@ class Mesh:
     """For the grid and the ports: their nodes, and the km that each lies from the goal itself."""
     finder: KDTree
 
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array], bounds: Bounds) -> "Mesh":
+        """From what `build_mesh` gives for the same bounds."""
+        graph = Graph(*(arrays[name] for name in Graph._fields))
+        goals = {name: (arrays[name], arrays[f"{name}_km"]) for name in ("grid", "ports") if name in arrays}
+        return cls(Plane.over(bounds), graph, goals, KDTree(graph.at))
+
     def starts(self, longitude: Floats, latitude: Floats) -> Starts:
         at = np.nan_to_num(np.column_stack(self.plane.xy(longitude, latitude)))
         node = self.finder.query(at)[1].astype(np.int64)
@@ -83,8 +90,8 @@ class Mesh:
 
 def build_mesh(
     land: Array, goals: Mapping[str, Array], bounds: Bounds, reach_km: float, spacing_km: float
-) -> Mesh:
-    """A mesh for routes that start within the bounds and stay within `reach_km` of them.
+) -> dict[str, Array]:
+    """The arrays of a mesh for routes that start within the bounds and stay within `reach_km` of them.
 
     `goals` may have a `grid` and `ports`. All shapes are in longitude and latitude.
     """
@@ -104,19 +111,19 @@ def build_mesh(
     shore, ring = _along(rings, region, spacing_km)
     nodes.add_coast(shore, ring)
     nodes.add(_inshore(shore, region))
-    ends = {}
+    ends: dict[str, Array] = {}
     if "grid" in found:
         lines = shapely.simplify(_as_lines(found["grid"]), spacing_km / 10)
         ids = nodes.add(*_along(lines, region, spacing_km))
-        ends["grid"] = ids, np.zeros(ids.size)
+        ends["grid"], ends["grid_km"] = ids, np.zeros(ids.size)
     if "ports" in found:
         quays, inland_km = _quays(_along(_as_lines(found["ports"]), region, 1.0)[0], flat)
-        ends["ports"] = nodes.add(quays), inland_km
+        ends["ports"], ends["ports_km"] = nodes.add(quays), inland_km
     for box, count in zip((near, whole), _LATTICE_NODES, strict=True):
         nodes.add(_lattice(box, count))
 
     at, sides, chain = np.concatenate(nodes.at), np.concatenate(nodes.sides), np.concatenate(nodes.chain)
-    return Mesh(plane, Graph(at, sides, chain, *_neighbours(at, chain), coast, boxes), ends, KDTree(at))
+    return Graph(at, sides, chain, *_neighbours(at, chain), coast, boxes)._asdict() | ends
 
 
 def _flat_land(polygons: Array, near: Bounds, spacing_km: float) -> Geometry:

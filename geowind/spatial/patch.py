@@ -10,9 +10,9 @@ import shapely
 from shapely import Geometry
 
 from geowind.arrays import Bools, Floats, Ints, floats
+from geowind.kernel import kernel
 from geowind.spatial import shapes
 from geowind.spatial.grid import Cells, Grid
-from geowind.spatial.kernel import kernel
 
 WIDEST_GAP_KM = 0.5
 """A strip that is narrower than this does not break a patch."""

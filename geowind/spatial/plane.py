@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from geowind.arrays import Array, Floats
+from geowind.kernel import kernel
 from geowind.spatial import earth, shapes
 from geowind.spatial.earth import LONLAT, MEAN_RADIUS_KM, Bounds
-from geowind.spatial.kernel import kernel
 
 _STRAIGHT_DEGREES = 0.02
 """A line this short bends by less than 2 m between the plane and longitude and latitude."""

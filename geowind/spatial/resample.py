@@ -7,13 +7,15 @@ That one rule averages a finer source and interpolates a coarser one bilinearly.
 import math
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
 
-from geowind.arrays import Array, Bools, Floats, Ints, floats
+from geowind.arrays import Bools, Floats, Ints, floats
+from geowind.kernel import inner, kernel
 from geowind.spatial import earth
 from geowind.spatial.grid import Cells, Grid
-from geowind.spatial.kernel import kernel
 
 _FAR = -1e9
 """A position outside every source."""
@@ -37,40 +39,63 @@ class Boxes:
 
     def window(self, source: Grid) -> Grid:
         """The part of the source that they overlap."""
-        shown = self[self.col > _FAR]
-        cols = np.concatenate([shown.col - shown.width / 2, shown.col + shown.width / 2])
-        rows = np.concatenate([shown.row - shown.height / 2, shown.row + shown.height / 2])
-        return source.around(cols, rows).grown(1, 1).held_by(source)
+        left, right, top, bottom = _extent(self.col, self.row, self.width, self.height)
+        if left > right:
+            return source.window(range(0), range(0))
+        return source.around(floats([left, right]), floats([top, bottom])).grown(1, 1).held_by(source)
+
+
+@kernel
+def _extent(col: Floats, row: Floats, width: Floats, height: Floats) -> tuple[float, float, float, float]:
+    left, right, top, bottom = np.inf, -np.inf, np.inf, -np.inf
+    for i in range(len(col)):
+        if col[i] > _FAR:
+            left, right = min(left, col[i] - width[i] / 2), max(right, col[i] + width[i] / 2)
+            top, bottom = min(top, row[i] - height[i] / 2), max(bottom, row[i] + height[i] / 2)
+    return left, right, top, bottom
 
 
 def boxes_in(source: Grid, cells: Cells) -> Boxes:
-    position = partial(_position, source)
+    position = partial(_position, source, cells.grid)
 
-    def sizes(some: Cells) -> Floats:
-        across = position(some, 1, 0.5) - position(some, 0, 0.5)
-        down = position(some, 0.5, 1) - position(some, 0.5, 0)
+    def sizes(col: Floats, row: Floats) -> Floats:
+        across = position(col + 0.5, row) - position(col - 0.5, row)
+        down = position(col, row + 0.5) - position(col, row - 0.5)
         if earth.is_geographic(source.crs):
             across[0], down[0] = (earth.unwrap(step[0] * source.dx, 0) / source.dx for step in (across, down))
         return floats(np.nan_to_num(np.hypot(across, down)))
 
     # Rounding makes a cell that coincides with a source cell take that one's value alone.
-    col, row = np.nan_to_num(position(cells, 0.5, 0.5), nan=_FAR).round(6)
+    col, row = _rounded(cells.smooth(position), _FAR)
     extremes = [pick(axis) for axis in (cells.row, cells.col) for pick in (np.argmin, np.argmax)]
-    if sizes(cells[np.array(extremes)]).max() < 0.5:
-        return Boxes(col, row, np.ones(len(cells)), np.ones(len(cells)))
-    width, height = np.maximum(sizes(cells), 1).round(6)
-    return Boxes(col, row, width, height)
+    if sizes(floats(cells.col[extremes] + 0.5), floats(cells.row[extremes] + 0.5)).max() < 0.5:
+        return Boxes(col, row, *[np.ones(len(cells))] * 2)
+    return Boxes(col, row, *_rounded(cells.smooth(sizes), 1.0))
+
+
+@kernel
+def _rounded(pairs: Floats, least: float) -> Floats:
+    """To six decimals, with `least` for what is less or NaN; shaped (2, pair)."""
+    found = np.empty((2, len(pairs)))
+    for i in range(len(pairs)):
+        for n in range(2):
+            found[n, i] = np.rint(pairs[i, n] * 1e6) / 1e6 if pairs[i, n] > least else least
+    return found
 
 
 def reach_in(source: Grid, cells: Cells) -> Floats:
     """A bound on the source's columns plus rows between each cell's centre and any point in it."""
-    centre, *corners = (_position(source, cells, *offset) for offset in ((0.5, 0.5), (0, 0), (1, 0)))
-    return floats(1.1 * np.max([np.abs(corner - centre).sum(axis=0) for corner in corners], axis=0))
+
+    def reach(col: Floats, row: Floats) -> Floats:
+        offsets = (0, 0), (-0.5, -0.5), (0.5, -0.5)
+        centre, *corners = (_position(source, cells.grid, col + right, row + down) for right, down in offsets)
+        return floats([1.1 * np.max([np.abs(corner - centre).sum(axis=0) for corner in corners], axis=0)])
+
+    return cells.smooth(reach)[:, 0]
 
 
-def _position(source: Grid, cells: Cells, right: float, down: float) -> Floats:
-    xy = cells.grid.xy(floats(cells.col) + right, floats(cells.row) + down)
-    return floats(source.position(*xy, cells.grid.crs))
+def _position(source: Grid, grid: Grid, col: Floats, row: Floats) -> Floats:
+    return floats(source.position(*grid.xy(col, row), grid.crs))
 
 
 def boxes_at(source: Grid, longitude: Floats, latitude: Floats) -> Boxes:
@@ -78,58 +103,46 @@ def boxes_at(source: Grid, longitude: Floats, latitude: Floats) -> Boxes:
     return Boxes(col, row, np.ones(col.size), np.ones(col.size))
 
 
-def overlaps(centre: Floats, size: Floats) -> tuple[Ints, Floats]:
-    """Along one axis: the first source cell under each box, and the box's share on it and the next ones."""
-    low, high = centre - size / 2, centre + size / 2
-    first = np.floor(low).astype(np.int64)
-    edges = first[:, None] + np.arange(math.ceil(size.max()) + 2)
-    return first, floats(np.diff(np.clip(edges, low[:, None], high[:, None]))) / size[:, None]
-
-
-def has_value(boxes: Boxes, centre_is_valid: Bools, valid_share: Floats) -> Bools:
-    """A cell needs data at its centre or, where it averages a finer source, over half of itself."""
-    return centre_is_valid | ((boxes.width * boxes.height > 1.5) & (valid_share >= 0.5))
-
-
-def holds(values: Array, window: Grid, row: Ints, col: Ints) -> tuple[Bools, tuple[Ints, Ints]]:
-    """Whether an array of a window has a finite value at these cells, and a safe index for each."""
-    row, col = row - window.rows.start, col - window.cols.start
-    inside = (row >= 0) & (row < values.shape[0]) & (col >= 0) & (col < values.shape[1])
-    index = row * inside, col * inside
-    return inside & np.isfinite(values[index]), index
-
-
-def centre_holds(values: Array, window: Grid, boxes: Boxes) -> Bools:
-    row, col = (np.floor(axis).astype(np.int64) for axis in (boxes.row, boxes.col))
-    return holds(values, window, row, col)[0]
+@inner
+def _share(centre: Any, size: Any, cell: Any) -> Any:
+    """Along one axis, the share of a box that lies on a source cell. Not positive if they are apart."""
+    return (np.minimum(centre + size / 2, cell + 1) - np.maximum(centre - size / 2, cell)) / size
 
 
 def box_statistics(values: Floats, window: Grid, boxes: Boxes) -> Floats:
     """For each box, shaped (5, box): its value, the lowest and highest under it, its valid share, and the
-    mean of that share, which is the value if it `has_value`.
+    mean of that share.
+
+    To have a value, a box needs data at its centre or, where it averages a finer source, over half of itself.
     """
-    top, row_shares = overlaps(boxes.row, boxes.height)
-    left, col_shares = overlaps(boxes.col, boxes.width)
-    found = _gather(values, top - window.rows.start, row_shares, left - window.cols.start, col_shares)
-    value = np.where(has_value(boxes, centre_holds(values, window, boxes), found[3]), found[0], np.nan)
-    return np.stack([value, *found[1:], found[0]])
+    return _gather(
+        values, window.rows.start, window.cols.start, boxes.col, boxes.row, boxes.width, boxes.height
+    )
 
 
 @kernel
-def _gather(values: Floats, top: Ints, row_shares: Floats, left: Ints, col_shares: Floats) -> Floats:
-    found = np.full((4, len(top)), np.nan)
-    for i in range(len(top)):
-        total, weight, lowest, highest = 0.0, 0.0, np.inf, -np.inf
-        for down in range(max(0, -top[i]), min(row_shares.shape[1], values.shape[0] - top[i])):
-            for across in range(max(0, -left[i]), min(col_shares.shape[1], values.shape[1] - left[i])):
-                value = values[top[i] + down, left[i] + across]
-                share = row_shares[i, down] * col_shares[i, across]
-                if share > 0 and math.isfinite(value):
+def _gather(
+    values: Floats, top: int, left: int, col: Floats, row: Floats, width: Floats, height: Floats
+) -> Floats:
+    found = np.empty((5, len(col)))
+    bottom, right = top + values.shape[0], left + values.shape[1]
+    for i in range(len(col)):
+        x, y, wide, high = col[i], row[i], width[i], height[i]
+        total, weight, lowest, highest, has_centre = 0.0, 0.0, np.inf, -np.inf, False
+        first, last = max(math.floor(x - wide / 2), left), min(math.ceil(x + wide / 2), right)
+        for down in range(max(math.floor(y - high / 2), top), min(math.ceil(y + high / 2), bottom)):
+            row_share = _share(y, high, down)
+            for across in range(first, last):
+                value, share = values[down - top, across - left], row_share * _share(x, wide, across)
+                if math.isfinite(value):
                     total, weight = total + share * value, weight + share
                     lowest, highest = min(lowest, value), max(highest, value)
-        if weight > 0:
-            mean = min(max(total / weight, lowest), highest)
-            found[0, i], found[1, i], found[2, i], found[3, i] = mean, lowest, highest, weight
+                    has_centre |= (down == math.floor(y)) & (across == math.floor(x))
+        if weight <= 0:
+            total = weight = lowest = highest = np.nan
+        mean = min(max(total / weight, lowest), highest)
+        found[0, i] = mean if has_centre or (wide * high > 1.5 and weight >= 0.5) else np.nan
+        found[1, i], found[2, i], found[3, i], found[4, i] = lowest, highest, weight, mean
     return found
 
 
@@ -138,13 +151,26 @@ def node_weights(values: Floats, window: Grid, cells: Cells, has_data: Bools) ->
 
     A cell's shares add up to 1 over the finite values, and are NaN where it has no data.
     """
-    boxes = boxes_in(window, cells)
-    top, row_shares = overlaps(boxes.row, boxes.height)
-    left, col_shares = overlaps(boxes.col, boxes.width)
-    pairs = []
-    for down, across in np.ndindex(row_shares.shape[1], col_shares.shape[1]):
-        valid, (row, col) = holds(values, window, top + down, left + across)
-        pairs.append((row * values.shape[1] + col, row_shares[:, down] * col_shares[:, across] * valid))
+    boxes, axes = boxes_in(window, cells), []
+    for centre, size, held in ((boxes.row, boxes.height, window.rows), (boxes.col, boxes.width, window.cols)):
+        first = np.floor(centre - size / 2).astype(np.int64)
+        under = [first + step for step in range(math.ceil(size.max()) + 1)]
+        shares = [
+            _share.py_func(centre, size, cell) * (cell >= held.start) * (cell < held.stop)  # type: ignore[attr-defined]
+            for cell in under
+        ]
+        axes.append(
+            [
+                (np.clip(cell - held.start, 0, len(held) - 1), np.maximum(share, 0))
+                for cell, share in zip(under, shares, strict=True)
+            ]
+        )
+    pairs, valid = [], np.isfinite(values).ravel()
+    for (row, row_share), (col, col_share) in product(*axes):
+        node = row * values.shape[1] + col
+        pairs.append((node, row_share * col_share * valid[node]))
     total = floats(sum(share for _, share in pairs))
     total[~has_data] = np.nan
-    return [(node, share / total) for node, share in pairs]
+    return [
+        (node, share / total) for node, share in pairs[:1] + [pair for pair in pairs[1:] if pair[1].any()]
+    ]

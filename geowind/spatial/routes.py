@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from geowind.arrays import Floats, Ints, floats
-from geowind.spatial.kernel import kernel
+from geowind.arrays import Array, Floats, Ints, floats
+from geowind.kernel import inner, kernel
 from geowind.spatial.mesh import LAND, SEA, Graph, Mesh, Starts, in_sight
 from geowind.spatial.plane import ground_length_km
 
@@ -19,17 +19,23 @@ _SHORT_KM = 60
 """A start this near its goal looks twice as far around itself, since a small miss would weigh much."""
 
 
-class Routes:
-    """The routes from everywhere to one of a mesh's goals."""
+def find_routes(mesh: Mesh, goal: str, land_over_sea_price: float) -> dict[str, Array]:
+    """For each node: its `parent` on the way to a goal, and that way's `lengths_km` at sea and on land."""
+    nodes, beyond_km = mesh.goals[goal]
+    parent, leg_side, cost = _spread(mesh.graph, floats([1, land_over_sea_price]), nodes, beyond_km)
+    lengths_km = np.full((cost.size, 2), np.inf)
+    lengths_km[nodes, SEA], lengths_km[nodes, LAND] = beyond_km, 0
+    _add_up(mesh.graph.at, parent, leg_side, np.argsort(cost), lengths_km)
+    return {"parent": parent, "lengths_km": lengths_km}
 
-    def __init__(self, mesh: Mesh, goal: str, land_over_sea_price: float) -> None:
+
+class Routes:
+    """The routes from everywhere to one of a mesh's goals, by what `find_routes` found."""
+
+    def __init__(self, mesh: Mesh, land_over_sea_price: float, parent: Ints, lengths_km: Floats) -> None:
         self._mesh, self._prices = mesh, floats([1, land_over_sea_price])
-        nodes, beyond_km = mesh.goals[goal]
-        self._parent, leg_side, cost = _spread(mesh.graph, self._prices, nodes, beyond_km)
-        self._lengths_km = np.full((cost.size, 2), np.inf)
-        self._lengths_km[nodes, SEA], self._lengths_km[nodes, LAND] = beyond_km, 0
-        _add_up(mesh.graph.at, self._parent, leg_side, np.argsort(cost), self._lengths_km)
-        self._cost = (self._lengths_km * self._prices).sum(axis=1)
+        self._parent, self._lengths_km = parent, lengths_km
+        self._cost = (lengths_km * self._prices).sum(axis=1)
 
     def lengths_km(self, starts: Starts) -> tuple[Floats, Floats]:
         """At sea and on land."""
@@ -88,7 +94,7 @@ def _best_leg(
     return best, found
 
 
-@kernel
+@inner
 def _improve(graph: Graph, prices: Floats, cost: Floats, parent: Ints, leg_side: Ints, node: int) -> None:
     for side in range(2):
         x, y = graph.sides[node, side, 0], graph.sides[node, side, 1]

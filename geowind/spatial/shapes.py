@@ -21,6 +21,16 @@ def moved(shapes: Array | Geometry, move: Callable[[Floats, Floats], tuple[Float
     return shapely.transform(shapes, lambda xy: np.column_stack(move(xy[:, 0], xy[:, 1])))  # type: ignore[no-any-return]
 
 
+def densified(shapes: Array, longest: float) -> Array:
+    """The shapes, with no straight piece over a length. Those that have none are not copied."""
+    xy, shape = shapely.get_coordinates(shapes, return_index=True)
+    steps = np.diff(xy, axis=0) ** 2
+    coarse = np.unique(shape[1:][(steps[:, 0] + steps[:, 1] > longest**2) & (np.diff(shape) == 0)])
+    found = np.array(shapes, dtype=object)
+    found[coarse] = shapely.segmentize(found[coarse], longest)
+    return found
+
+
 def to_lonlat(shapes: Array, crs: str) -> Array:
     """Shapes of any CRS in longitude and latitude, unbroken where they cross the date line."""
     if earth.is_geographic(crs):
@@ -34,7 +44,7 @@ def to_lonlat(shapes: Array, crs: str) -> Array:
         return earth.unwrap(lon, meridian), lat
 
     piece = STRAIGHT_DEGREES * earth.metres_per_unit(LONLAT) / earth.metres_per_unit(crs)
-    return moved(shapely.segmentize(shapes, piece), move)
+    return moved(densified(shapes, piece), move)
 
 
 def from_lattice(shape: Geometry, grid: Grid) -> Geometry:
@@ -55,10 +65,10 @@ def footprint(grid: Grid) -> Geometry:
 
 def parts(shapes: Array | Sequence[Geometry] | Geometry, dimension: int | None = None) -> Array:
     """The single points, lines and polygons in the shapes; with `dimension`, those of 0, 1 or 2 alone."""
-    found: Array = shapely.get_parts(shapes)
+    found: Array = np.atleast_1d(np.asarray(shapes, dtype=object))
     while (shapely.get_type_id(found) > shapely.GeometryType.POLYGON).any():
         found = shapely.get_parts(found)
-    wanted = ~shapely.is_empty(found)
+    wanted = ~(shapely.is_empty(found) | shapely.is_missing(found))
     if dimension is not None:
         wanted &= shapely.get_dimensions(found) == dimension
     return found[np.flatnonzero(wanted)]
@@ -68,15 +78,21 @@ def cut_to(shapes: Array | Geometry, bounds: Bounds) -> Array:
     """The parts of the shapes within the bounds, with longitudes written as the bounds write them."""
     singles = parts(shapes)
     west, south, east, north = bounds
-    extent = shapely.bounds(singles)
+    extent, dimensions = shapely.bounds(singles), shapely.get_dimensions(singles)
     found = []
     for turn in (-360, 0, 360):
         near = (extent[:, 0] <= east - turn) & (extent[:, 2] >= west - turn)
         near &= (extent[:, 1] <= north) & (extent[:, 3] >= south)
         box = shapely.box(west - turn, south, east - turn, north)
+        crosses = ((extent[:, :2] < box.bounds[:2]) | (extent[:, 2:] > box.bounds[2:])).any(axis=1)
         for dimension in (0, 1, 2):
-            inside = parts(shapely.intersection(parts(singles[near], dimension), box), dimension)
-            found.append(shapely.transform(inside, lambda xy, turn=turn: xy + np.array([turn, 0])))
+            own = near & (dimensions == dimension)
+            inside = np.append(
+                singles[own & ~crosses], parts(shapely.intersection(singles[own & crosses], box), dimension)
+            )
+            found.append(
+                shapely.transform(inside, lambda xy, turn=turn: xy + np.array([turn, 0])) if turn else inside
+            )
     return np.concatenate(found)
 
 
@@ -96,7 +112,7 @@ def area_km2(shape: Array | Geometry) -> float:
 def segments(shapes: Array, longest_degrees: float) -> Floats:
     """Lines, outlines and points as straight pieces, shaped (piece, end, x or y). A point has no length."""
     lines = np.concatenate([parts(shapes, 1), shapely.get_rings(parts(shapes, 2))])
-    xy, line = shapely.get_coordinates(shapely.segmentize(lines, longest_degrees), return_index=True)
+    xy, line = shapely.get_coordinates(densified(lines, longest_degrees), return_index=True)
     points = shapely.get_coordinates(parts(shapes, 0))
     pieces = np.stack([xy[:-1], xy[1:]], axis=1)[line[:-1] == line[1:]]
     return np.concatenate([pieces, np.stack([points, points], axis=1)])

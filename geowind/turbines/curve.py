@@ -27,6 +27,9 @@ class Curve:
     def __call__(self, speed_m_s: ArrayLike) -> Floats:
         return floats(np.interp(floats(speed_m_s), self.speeds_m_s, self.values, left=0, right=0))
 
+    def over(self, divisor: float) -> "Curve":
+        return Curve(self.speeds_m_s, tuple(value / divisor for value in self.values))
+
     @property
     def peak(self) -> float:
         return max(self.values)

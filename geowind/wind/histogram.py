@@ -8,18 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from geowind.arrays import Floats, Ints
+from geowind.arrays import Array, Floats, Ints
+from geowind.kernel import kernel
 
 LOG_STEP = 0.005
 BIN_SPEEDS_M_S = 0.2 * np.exp(LOG_STEP * np.arange(1250))
 """From 0.2 to 103 m/s. Lower speeds count as the lowest."""
-
-
-def split_between_neighbours(position: Floats, size: int) -> tuple[Ints, Floats]:
-    """For positions along an axis of `size` points: the point below each, and the next point's share."""
-    position = np.clip(position, 0, size - 1)
-    below = np.minimum(position.astype(np.int64), size - 2)
-    return below, position - below
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,35 +27,55 @@ class SpeedHistograms:
 
 
 class HistogramBuilder:
-    """Gathers speeds piece by piece, in periods that each get a weight of their own."""
+    """Gathers speeds in any order, each with the weight of its period and node."""
 
-    def __init__(self, nodes: int) -> None:
-        self._period = np.zeros((nodes, BIN_SPEEDS_M_S.size), dtype=np.float64)
-        self._period_sums = np.zeros((4, nodes))
-        self._total = np.zeros(self._period.shape, dtype=np.float32)
-        self._total_sums = np.zeros((4, nodes))
+    def __init__(self, weights: Floats) -> None:
+        self._weights = weights
+        self._bins = np.zeros((weights.shape[1], BIN_SPEEDS_M_S.size))
+        self._sums = np.zeros((4, weights.shape[1]))
+        self.counts = np.zeros(weights.shape, dtype=np.int64)
+        """The valid steps of each period and node."""
 
-    def add(self, speeds_m_s: Floats) -> None:
-        """Count speeds of shape (time, node) into the open period. NaN is a gap."""
-        valid = np.isfinite(speeds_m_s)
-        speeds = np.where(valid, speeds_m_s, 0.0)
-        self._period_sums += [power.sum(axis=0) for power in (valid, speeds, speeds**2, speeds**2 * speeds)]
-        lowest, bins = BIN_SPEEDS_M_S[0], BIN_SPEEDS_M_S.size
-        below, share = split_between_neighbours(np.log(np.maximum(speeds / lowest, 1)) / LOG_STEP, bins)
-        index = (below + bins * np.arange(speeds.shape[1])).ravel()
-        counts = self._period.reshape(-1)
-        np.add.at(counts, index, ((1 - share) * valid).ravel())
-        np.add.at(counts, index + 1, (share * valid).ravel())
-
-    def close_period(self, weight_per_step: Floats) -> None:
-        """Add the open period to the total, with this weight for each step of each node."""
-        self._period *= weight_per_step[:, None]
-        self._total += self._period
-        self._total_sums += self._period_sums * weight_per_step
-        self._period[:] = 0
-        self._period_sums[:] = 0
+    def add(self, speeds_m_s: Array, period: int, nodes: Ints) -> None:
+        """Count speeds of shape (time, node). NaN is a gap."""
+        speeds = np.ascontiguousarray(speeds_m_s, dtype=np.float32)
+        positions = np.log(np.fmax(speeds / np.float32(BIN_SPEEDS_M_S[0]), 1)) / np.float32(LOG_STEP)
+        np.minimum(positions, np.float32(BIN_SPEEDS_M_S.size - 1.001), out=positions)
+        _count(speeds, positions, nodes, self._weights[period], self._bins, self._sums, self.counts[period])
 
     def finish(self) -> SpeedHistograms:
-        weight = np.where(self._total_sums[0] > 0, self._total_sums[0], np.nan)
-        self._total /= weight[:, None].astype(np.float32)
-        return SpeedHistograms(self._total, self._total_sums[1:] / weight)
+        weight = np.where(self._sums[0] > 0, self._sums[0], np.nan)
+        self._bins /= weight[:, None]
+        return SpeedHistograms(self._bins.astype(np.float32), self._sums[1:] / weight)
+
+
+@kernel
+def _count(
+    speeds: Array, positions: Array, nodes: Ints, weights: Floats, bins: Floats, sums: Floats, counts: Ints
+) -> None:
+    """Each speed is shared between the two bins beside its position."""
+    valid, first, second, third = (
+        np.zeros(len(nodes)),
+        np.zeros(len(nodes)),
+        np.zeros(len(nodes)),
+        np.zeros(len(nodes)),
+    )
+    own_weights = weights[nodes]
+    for step in range(len(speeds)):
+        for i in range(len(nodes)):
+            speed = np.float64(speeds[step, i]) if speeds[step, i] >= 0 else 0.0
+            valid[i] += speeds[step, i] >= 0
+            first[i] += speed
+            second[i] += speed * speed
+            third[i] += speed * speed * speed
+    for i in range(len(nodes)):
+        node, weight = np.uint64(nodes[i]), own_weights[i]
+        for step in range(len(speeds)):
+            if speeds[step, i] >= 0:
+                below = np.uint32(positions[step, i])
+                above = weight * (positions[step, i] - np.float32(below))
+                bins[node, below] += weight - above
+                bins[node, below + np.uint32(1)] += above
+        counts[node] += int(valid[i])
+        for order, total in enumerate((valid[i], first[i], second[i], third[i])):
+            sums[order, node] += weight * total

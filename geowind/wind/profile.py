@@ -1,5 +1,6 @@
 """How wind speed changes with height."""
 
+import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -18,7 +19,7 @@ def power_law(speed_m_s: Values, from_m: float, to_m: float, shear: Values) -> F
     >>> float(power_law(7.0, 50, 100, 1 / 7).round(3))
     7.729
     """
-    return floats(speed_m_s * (to_m / from_m) ** floats(shear))
+    return floats(speed_m_s * np.exp(floats(shear) * math.log(to_m / from_m)))
 
 
 def log_law(speed_m_s: Values, from_m: float, to_m: float, roughness_m: Values) -> Floats:
@@ -49,7 +50,7 @@ def nearest_height(heights_m: Iterable[float], to_m: float) -> float:
     return min(sorted(heights_m, reverse=True), key=lambda height: abs(np.log(height / to_m)))
 
 
-def _pair_around(heights_m: Iterable[float], to_m: float) -> tuple[float, float]:
+def pair_around(heights_m: Iterable[float], to_m: float) -> tuple[float, float]:
     heights = sorted(heights_m)
     upper = min(max(int(np.searchsorted(heights, to_m)), 1), len(heights) - 1)
     return heights[upper - 1], heights[upper]
@@ -60,7 +61,7 @@ def speed_from_levels(speeds_m_s: Mapping[float, Floats], to_m: float) -> tuple[
 
     Also returns where the exponent had to be held within `SHEAR_BOUNDS`.
     """
-    low_m, high_m = _pair_around(speeds_m_s, to_m)
+    low_m, high_m = pair_around(speeds_m_s, to_m)
     from_m = nearest_height((low_m, high_m), to_m)
     unbounded = np.zeros(speeds_m_s[from_m].shape, dtype=bool)
     if from_m == to_m:
@@ -77,6 +78,6 @@ def shape_from_levels(k: Mapping[float, Floats], to_m: float) -> Floats:
     """Weibull k, linear in the logarithm of height between levels and constant beyond them."""
     if len(k) == 1:
         return next(iter(k.values()))
-    low_m, high_m = _pair_around(k, to_m)
+    low_m, high_m = pair_around(k, to_m)
     share = float(np.clip(np.log(to_m / low_m) / np.log(high_m / low_m), 0, 1))
     return k[low_m] + share * (k[high_m] - k[low_m])

@@ -12,7 +12,12 @@ def moment(a_m_s: Values, k: Values, order: int) -> Floats:
     >>> float(moment(8.0, 2.0, 1).round(3))
     7.09
     """
-    return floats(floats(a_m_s) ** order * special.gamma(1 + order / floats(k)))
+    shapes = floats(k)
+    if shapes.size > 1 and shapes.min() == shapes.max():
+        return floats(
+            floats(a_m_s) ** order * np.full(shapes.shape, special.gamma(1 + order / shapes.flat[0]))
+        )
+    return floats(floats(a_m_s) ** order * special.gamma(1 + order / shapes))
 
 
 def scale_from_mean(mean_m_s: Values, k: Values) -> Floats:
@@ -26,8 +31,9 @@ def shape_from_moments(mean_m_s: Values, deviation_m_s: Values) -> Floats:
         return floats(np.clip((floats(deviation_m_s) / mean_m_s) ** -1.086, 1, 10))
 
 
-def tail(speed_m_s: Floats, a_m_s: Floats, k: Floats) -> tuple[Floats, Floats]:
-    """The probability of a higher speed than this, and those speeds' part of the mean in m/s."""
+def exceedance(speed_m_s: Values, a_m_s: Values, k: Values) -> Floats:
+    """The probability of a higher speed than this: ``exp(−(v / A)**k)``."""
     with np.errstate(over="ignore"):
-        reduced = (speed_m_s / a_m_s) ** k
-    return np.exp(-reduced), moment(a_m_s, k, 1) * special.gammaincc(1 + 1 / k, reduced)
+        exponent = np.asarray(floats(speed_m_s) ** k * -(floats(a_m_s) ** -floats(k)))
+    # NumPy is many times slower where the result underflows.
+    return np.exp(np.maximum(exponent, -600, out=exponent), out=exponent)

@@ -1,6 +1,7 @@
 """Sites and candidates as GeoJSON, GeoPackage and CSV."""
 
 import csv
+import errno
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -11,11 +12,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 from shapely import Geometry
 
 from geowind.screening.farms import TEXT_COLUMNS, WHOLE_COLUMNS, Row
 from geowind.spatial import earth, shapes
 from geowind.spatial.earth import LONLAT
+from geowind.writers.disk import check_room
 
 
 def as_frame(rows: Sequence[Row], columns: Sequence[str]) -> gpd.GeoDataFrame:
@@ -69,8 +72,12 @@ def write_geojson(path: Path, frame: gpd.GeoDataFrame) -> None:
 
 
 def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
-    for name, frame in layers.items():
-        frame.to_file(path, layer=name, driver="GPKG", engine="pyogrio", dataset_options={"VERSION": "1.2"})
+    try:
+        for name, frame in layers.items():
+            frame.to_file(path, "GPKG", layer=name, engine="pyogrio", dataset_options={"VERSION": "1.2"})
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(errno.EIO, f"{path.name}: {error}") from error
+    check_room(path)
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:

@@ -1,7 +1,8 @@
 """Which files a result has, and where each lies."""
 
 import json
-from collections.abc import Iterable, Iterator
+import operator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -39,14 +40,12 @@ def write_results(folder: Path, screening: Screening, layers: Iterable[str], run
         (folder / part).mkdir(parents=True)
     job, store = screening.job, screening.store
 
-    def write_layer(name: str) -> None:
-        write_geotiff(
-            folder / raster_file(name), LAYERS[name], job.currency, store.grid, partial(store.read, name)
-        )
-
-    writes = [partial(_write_details, folder / details.FILE, screening)] * job.study.output.explain
-    writes += [partial(write_layer, name) for name in dict.fromkeys(layers)]
-    runner.map("Writing rasters", lambda write: write(), writes)
+    writes = [_details_task(folder / details.FILE, screening)] if job.study.output.explain else []
+    writes += [
+        partial(write_geotiff, folder / raster_file(name), LAYERS[name], job.currency, store)
+        for name in dict.fromkeys(layers)
+    ]
+    runner.map("Writing rasters", operator.call, writes)
 
     frames = {"sites": as_frame(screening.sites, COLUMNS)}
     if job.study.sites.candidates:
@@ -76,15 +75,11 @@ def _cables(screening: Screening) -> Iterator[Row]:
             yield site | {"geometry": course}
 
 
-def _write_details(path: Path, screening: Screening) -> None:
-    """All that the tiles have stored and that is no raster of the result."""
+def _details_task(path: Path, screening: Screening) -> Callable[[], None]:
+    """Writes all that the tiles have stored and that is no raster of the result."""
     tally, elsewhere = screening.tally, {BUILDABLE, *screening.job.study.output.layers}
     path.parent.mkdir()
     tags = {details.ITEMS_TAG: json.dumps(dict(sorted(tally.constants.items())))}
-    write_bands(
-        path,
-        sorted(tally.stored - elsewhere | {details.AT_SEA}),
-        tags,
-        screening.store.grid,
-        screening.store.read,
+    return partial(
+        write_bands, path, sorted(tally.stored - elsewhere | {details.AT_SEA}), tags, screening.store
     )

@@ -1,8 +1,6 @@
 """`run.json` and `designs.csv`: what was run, on what, and with which assumptions."""
 
-import hashlib
 from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -26,7 +24,12 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
         "version": metadata.version("geowind"),
         "study": _study(job),
         "inputs": [
-            {"key": key, "path": str(path.resolve()), **_checksum(path)} for key, path in screening.inputs
+            {
+                "key": key,
+                "path": str(path.resolve()),
+                **dict(zip(("bytes", "sha256"), job.checksums.of(path), strict=True)),
+            }
+            for key, path in screening.inputs
         ],
         "warnings": list(screening.warnings),
         "grid": {
@@ -77,16 +80,6 @@ def _assumptions(plan: Plan) -> dict[str, Any]:
         "potential": "available area × usable_share × density_mw_per_km2; wakes between farms are left out",
         "generic_thrust": list(dict.fromkeys(generic)),
     }
-
-
-def _checksum(path: Path) -> dict[str, Any]:
-    digest, size = hashlib.sha256(), 0
-    for member in sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]:
-        with member.open("rb") as file:
-            while block := file.read(1 << 20):
-                digest.update(block)
-                size += len(block)
-    return {"bytes": size, "sha256": digest.hexdigest()}
 
 
 def design_table(screening: Screening) -> pd.DataFrame:

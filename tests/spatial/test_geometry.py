@@ -31,11 +31,11 @@ def test_coverage_agrees_with_shapely_for_overlaps_and_holes():
     rings = shapely.difference(shapely.buffer(centres, 0.2), shapely.buffer(centres, 0.1))
     lon, lat = np.meshgrid(np.arange(0.005, 1, 0.01), np.arange(0.995, 0, -0.01))
     expected = shapely.contains_xy(shapely.union_all(rings), lon, lat)
-    np.testing.assert_array_equal(Coverage(rings, grid).centres(grid), expected)
+    np.testing.assert_array_equal(Coverage.of(rings, grid).centres(grid), expected)
 
     right, down = np.array([[sample_point(row, col) for col in range(100)] for row in range(100)]).T / 100
     expected = shapely.contains_xy(shapely.union_all(rings), lon - 0.005 + right.T, lat + 0.005 - down.T)
-    np.testing.assert_array_equal(Coverage(rings, grid).samples(grid), expected)
+    np.testing.assert_array_equal(Coverage.of(rings, grid).samples(grid), expected)
 
 
 @pytest.mark.parametrize("cell_m", [400, 1500, 9000])

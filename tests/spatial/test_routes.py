@@ -3,17 +3,23 @@ import pyproj
 import pytest
 import shapely
 
-from geowind.spatial.mesh import build_mesh
-from geowind.spatial.routes import Routes
+from geowind.spatial.mesh import Mesh, build_mesh
+from geowind.spatial.routes import Routes, find_routes
 from tests.route_oracle import archipelago, best_routes, on_earth
+
+
+def routed_km(land, goal, goals, bounds, reach_km, land_price, where):
+    mesh = Mesh.from_arrays(build_mesh(np.array([land]), {goal: goals}, bounds, reach_km, 0.25), bounds)
+    return Routes(mesh, land_price, **find_routes(mesh, goal, land_price)).lengths_km(mesh.starts(*where))
 
 
 def lengths_km(land, goal, goals, starts, land_price, centre):
     lifted = on_earth(*centre)
     bounds = lifted(shapely.box(-60, -60, 60, 60)).bounds
-    mesh = build_mesh(np.array([lifted(land)]), {goal: lifted(shapely.points(goals))}, bounds, 1500, 0.25)
     where = shapely.get_coordinates(lifted(shapely.points(starts))).T
-    return np.column_stack(Routes(mesh, goal, land_price).lengths_km(mesh.starts(*where)))
+    return np.column_stack(
+        routed_km(lifted(land), goal, lifted(shapely.points(goals)), bounds, 1500, land_price, where)
+    )
 
 
 def test_no_direction_is_favoured(agree):
@@ -40,12 +46,6 @@ def test_routes_among_islands_cost_what_brute_force_finds(seed, centre, land_pri
 
 
 def test_a_long_route_has_its_geodesic_length():
-    mesh = build_mesh(
-        np.array([shapely.box(0, 0, 1, 1)]),
-        {"ports": shapely.points([[-20, 50]])},
-        (0, 55, 9, 60),
-        3000,
-        0.25,
-    )
-    sea_km, _ = Routes(mesh, "ports", 1e5).lengths_km(mesh.starts(np.array([8.0]), np.array([59.0])))
+    port, start = shapely.points([[-20, 50]]), np.array([[8.0], [59.0]])
+    sea_km, _ = routed_km(shapely.box(0, 0, 1, 1), "ports", port, (0, 55, 9, 60), 3000, 1e5, start)
     assert sea_km == pytest.approx(pyproj.Geod(ellps="WGS84").inv(8, 59, -20, 50)[2] / 1000, rel=0.001)

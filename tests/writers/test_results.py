@@ -8,7 +8,7 @@ import pytest
 import rasterio
 
 import geowind
-from geowind.writers import folder, results
+from geowind.writers import results
 
 LAYERS = """wind_speed_m_s weibull_a_m_s weibull_k power_density_w_m2 gross_capacity_factor capacity_factor
 aep_mwh capex_per_kw opex_per_kw_year lcoe_per_mwh npv_per_kw depth_m shore_km port_km subsea_cable_km
@@ -88,22 +88,6 @@ def test_a_failure_while_writing_leaves_the_last_result(world, monkeypatch):
 
     monkeypatch.setattr(results, "write_csv", disk_full)
     with pytest.raises(geowind.InputError, match="No space left"):
-        world.screen({"finance.discount_rate": 0.1}, out)
-    assert contents(out) == before
-
-
-def test_a_failure_while_moving_files_puts_the_last_result_back(world, monkeypatch):
-    out = world.screen().path
-    (out / "notes.txt").write_text("mine")
-    before, replace = contents(out), folder.Path.replace
-
-    def locked(source, target):
-        if source.parent.parent.name == "result" and source.name == "sites.csv":
-            raise PermissionError(13, "in use")
-        return replace(source, target)
-
-    monkeypatch.setattr(folder.Path, "replace", locked)
-    with pytest.raises(geowind.InputError, match="in use"):
         world.screen({"finance.discount_rate": 0.1}, out)
     assert contents(out) == before
 

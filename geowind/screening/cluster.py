@@ -1,0 +1,164 @@
+"""The same tasks on a Dask distributed cluster.
+
+What a step's tasks share goes through a file in the run's own folder, which the workers must reach anyway.
+So a task is small, and a worker that joins late or replaces a dead one needs nothing from the others.
+"""
+
+import logging
+import pickle
+import secrets
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import distributed
+from rasterio.env import set_gdal_config
+
+from geowind.errors import InputError, StoppedError
+from geowind.screening.tasks import GDAL_CACHE_BYTES, Item, Outcome, Progress
+from geowind.storage.digest import program_digest
+
+_CONNECT_S, _FIRST_WORKER_S, _NO_WORKER_S = 10, 60, 300
+_AGAIN = "The next run takes up the finished tiles."
+_loading = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Cluster:
+    client: distributed.Client
+    address: str
+    folder: Path
+    progress: Progress
+
+    def map(self, step: str, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        self.progress(step, 0, len(items))
+        shared = self.folder / f"step-{secrets.token_hex(8)}.pickle"
+        with shared.open("wb") as file:
+            cloudpickle.dump(work, file)
+        keys = [f"geowind-{shared.stem[5:]}-{number}" for number in range(len(items))]
+        tasks = [(str(shared), program_digest(), cloudpickle.dumps(item)) for item in items]
+        futures = self.client.map(_run_task, tasks, key=keys)
+        try:
+            return self._outcomes(step, futures)
+        except distributed.KilledWorker as error:
+            raise StoppedError(
+                f'scheduler {self.address}: workers died again and again in the step "{step}", most likely '
+                f"for want of memory. Give them more, or fewer threads, or a smaller --tile-size. {_AGAIN}"
+            ) from error
+        except (CancelledError, distributed.comm.CommClosedError) as error:
+            raise StoppedError(
+                f"scheduler {self.address}: it stopped answering. Start it again. {_AGAIN}"
+            ) from error
+
+    def _outcomes(self, step: str, futures: Sequence[distributed.Future]) -> list[Any]:
+        """Each is fetched as soon as it is there, so that a worker that dies takes none with it."""
+        outcomes, pending, staffed_at = dict[Any, Any](), list(futures), time.monotonic()
+        while pending:
+            ready = [future for future in pending if future.done()]
+            for future in ready:
+                with suppress(TimeoutError):
+                    outcomes[future.key] = future.result(timeout=1)
+            self.progress(step, len(outcomes), len(futures))
+            pending = [future for future in pending if future.key not in outcomes]
+            if self.client.status != "running":
+                raise CancelledError
+            if ready or self.client.nthreads():
+                staffed_at = time.monotonic()
+            elif time.monotonic() - staffed_at > _NO_WORKER_S:
+                raise _no_workers(self.address, _NO_WORKER_S)
+            time.sleep(0.05 if pending else 0)
+        return [outcomes[future.key] for future in futures]
+
+
+def _no_workers(address: str, seconds: float) -> StoppedError:
+    return StoppedError(
+        f"scheduler {address}: it has had no worker for {seconds:g} s. Start some with: dask worker {address}"
+    )
+
+
+@contextmanager
+def connected(address: str, folder: Path, progress: Progress) -> Iterator[Cluster]:
+    """A cluster whose workers can run geowind's tasks in `folder`."""
+    step, log = "Waiting for the cluster", logging.getLogger("distributed")
+    progress(step, 0, 1)
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with _client(address) as client:
+            try:
+                client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
+            except TimeoutError as error:
+                raise _no_workers(address, _FIRST_WORKER_S) from error
+            _check_workers(client, folder)
+            progress(step, 1, 1)
+            try:
+                yield Cluster(client, address, folder, progress)
+            finally:
+                with suppress(Exception):
+                    client.run(_forget_work, on_error="ignore")
+    finally:
+        log.setLevel(level)
+
+
+def _client(address: str) -> distributed.Client:
+    try:
+        return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False, name="geowind")
+    except (OSError, ValueError) as error:
+        raise StoppedError(
+            f"scheduler {address}: no Dask scheduler answers there. Give the address that `dask scheduler` "
+            "prints, such as tcp://10.0.0.5:8786."
+        ) from error
+
+
+def _check_workers(client: distributed.Client, folder: Path) -> None:
+    """Before any time is spent. Each task checks its worker once more."""
+    mark = folder / "reachable"
+    mark.touch()
+    for worker, answer in client.run(_check_worker, str(mark), program_digest(), on_error="return").items():
+        if isinstance(answer, InputError):
+            raise StoppedError(f"worker {worker}: {answer}")
+        if isinstance(answer, ImportError | AttributeError | pickle.UnpicklingError):
+            raise StoppedError(
+                f"worker {worker}: it cannot load geowind ({answer}). Install the same one there."
+            )
+
+
+def _check_worker(shared: str, program: str) -> None:
+    if program != program_digest():
+        raise StoppedError(
+            "a worker has another version of geowind, or of NumPy, SciPy, pyproj, rasterio or shapely. "
+            "Install the same versions everywhere, and restart the workers."
+        )
+    try:
+        Path(shared).open("r+b").close()
+    except OSError as error:
+        raise StoppedError(
+            f"a worker cannot read and write {Path(shared).parent} ({error.strerror}). Put the results on a "
+            "disk that every worker sees under the same path."
+        ) from error
+
+
+def _run_task(task: tuple[str, str, bytes]) -> Any:
+    shared, program, item = task
+    _check_worker(shared, program)
+    with _loading:
+        work = _shared_work(shared)
+    return work(pickle.loads(item))
+
+
+@lru_cache(maxsize=2)
+def _shared_work(shared: str) -> Any:
+    set_gdal_config("GDAL_CACHEMAX", GDAL_CACHE_BYTES)
+    with Path(shared).open("rb") as file:
+        return pickle.load(file)
+
+
+def _forget_work() -> None:
+    _shared_work.cache_clear()

@@ -1,0 +1,49 @@
+"""The largest jobs that are taken on. A larger one is refused before memory is spent on it."""
+
+from geowind.errors import InputError, km2
+from geowind.spatial.grid import Grid
+
+MOST_CELLS = 4_000_000_000
+"""Asia at 250 m has about 2,000 million."""
+FINEST_CELL_M, MOST_FINER_CELLS = 10, 10_000_000
+"""No wind atlas has cells so fine, so a large grid of them is a slip of the unit."""
+MOST_DESIGNS = 1000
+MOST_HISTOGRAMS = 500_000
+"""Nodes times heights; each takes 15 kB. Asia has about 200,000 nodes of ERA5."""
+LARGEST_FARM_KM2 = 10_000
+
+
+def check_cells(grid: Grid, resolution_m: float | None) -> None:
+    cells = (grid.rows.stop - grid.rows.start) * (grid.cols.stop - grid.cols.start)
+    is_fine = resolution_m is not None and resolution_m < FINEST_CELL_M
+    if cells > (limit := MOST_FINER_CELLS if is_fine else MOST_CELLS):
+        size = "the wind's own cells" if resolution_m is None else f"{resolution_m:g} m"
+        raise InputError(
+            f"region.resolution_m: at {size} the grid would have {cells:,} cells, and the limit is {limit:,}"
+            f"{f' for cells under {FINEST_CELL_M} m' * is_fine}. "
+            "Set a larger resolution_m (it is in metres), or a smaller region."
+        )
+
+
+def check_designs(setting: str, count: int) -> None:
+    if count > MOST_DESIGNS:
+        raise InputError(
+            f"{setting}.turbines: with hub_heights_m, foundations and exports they make {count:,} designs, "
+            f"and the limit is {MOST_DESIGNS:,}. Offer fewer turbines or heights."
+        )
+
+
+def check_farm(setting: str, area_km2: float) -> None:
+    if area_km2 > LARGEST_FARM_KM2:
+        raise InputError(
+            f"{setting}.farm_mw: at density_mw_per_km2 one farm would cover {km2(area_km2)}, and the "
+            f"limit is {km2(LARGEST_FARM_KM2)}. Check that both are in MW."
+        )
+
+
+def check_nodes(nodes: int, heights: int) -> None:
+    if nodes * heights > MOST_HISTOGRAMS:
+        raise InputError(
+            f"{nodes:,} of its nodes at {heights} height(s) make {nodes * heights:,} records to keep, and "
+            f"the limit is {MOST_HISTOGRAMS:,}. Set a smaller region.bbox, or fewer hub_heights_m."
+        )

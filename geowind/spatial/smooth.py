@@ -1,0 +1,79 @@
+"""Smooth functions of place, such as a projection, for many cells at the price of a few.
+
+A function is worked out at the corners of squares of cells, and interpolated between. The squares are
+fixed to the lattice, so a cell's value is the same in whatever company it is asked for.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from geowind.arrays import Floats, Ints, floats
+from geowind.kernel import kernel
+
+Smooth = Callable[[Floats, Floats], Floats]
+"""From columns and rows, with their fractions, to values shaped (component, point)."""
+_WIDEST_SQUARE_M = 4100
+"""A projection bends by about half a metre over this."""
+_MOST_BEND = 5e-4
+"""As a share of a square's diagonal. Past it, as at a pole or the date line, each cell is worked out."""
+
+
+class Squares:
+    """The squares that some cells lie in."""
+
+    def __init__(self, row: Ints, col: Ints, cell_m: float) -> None:
+        self._row, self._col = row, col
+        self._bits = int(math.log2(max(_WIDEST_SQUARE_M / cell_m, 1))) if row.size else 0
+        if self._bits > 1:
+            self._square, corners = _squares_of(row, col, self._bits)
+            offsets = (1 << self._bits) * floats([[0, 1, 0, 1, 0.5], [0, 0, 1, 1, 0.5]])
+            self._probes = (corners[:, :, None] + offsets[:, None] + 0.5).reshape(2, -1)
+
+    def values(self, function: Smooth) -> Floats:
+        """At the cells' centres, shaped (cell, component)."""
+        if self._bits <= 1:
+            return np.ascontiguousarray(function(floats(self._col + 0.5), floats(self._row + 0.5)).T)
+        probed = function(*self._probes)
+        probed = np.ascontiguousarray(probed.reshape(len(probed), -1, 5).transpose(1, 0, 2))
+        found = _interpolate(probed, self._square, self._row, self._col, self._bits)
+        bend, diagonal, size = np.linalg.norm(
+            [probed[..., :4].mean(axis=2) - probed[..., 4], np.ptp(probed, axis=2), probed[..., 4]], axis=2
+        )
+        if (rough := ~(bend <= _MOST_BEND * diagonal + 1e-7 * size)).any():
+            exact = rough[self._square]
+            found[exact] = function(self._col[exact] + 0.5, self._row[exact] + 0.5).T
+        return found
+
+
+@kernel
+def _squares_of(row: Ints, col: Ints, bits: int) -> tuple[Ints, Ints]:
+    """Each cell's square, and the squares' first columns and rows."""
+    top, left = row.min() >> bits, col.min() >> bits
+    numbers = np.zeros(((row.max() >> bits) - top + 1, (col.max() >> bits) - left + 1), dtype=np.int32)
+    square, corners = (
+        np.empty(len(row), dtype=np.int64),
+        np.empty((2, min(len(row), numbers.size)), dtype=np.int64),
+    )
+    count = 0
+    for i in range(len(row)):
+        down, across = row[i] >> bits, col[i] >> bits
+        if not numbers[down - top, across - left]:
+            corners[0, count], corners[1, count] = across << bits, down << bits
+            count += 1
+            numbers[down - top, across - left] = count
+        square[i] = numbers[down - top, across - left] - 1
+    return square, corners[:, :count]
+
+
+@kernel
+def _interpolate(probed: Floats, square: Ints, row: Ints, col: Ints, bits: int) -> Floats:
+    found, mask, step = np.empty((len(row), probed.shape[1])), (1 << bits) - 1, 1 / (1 << bits)
+    for i in range(len(row)):
+        right, down, s = (col[i] & mask) * step, (row[i] & mask) * step, square[i]
+        for n in range(probed.shape[1]):
+            upper = probed[s, n, 0] + right * (probed[s, n, 1] - probed[s, n, 0])
+            lower = probed[s, n, 2] + right * (probed[s, n, 3] - probed[s, n, 2])
+            found[i, n] = upper + down * (lower - upper)
+    return found

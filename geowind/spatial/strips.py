@@ -1,0 +1,124 @@
+"""The ground within a short distance of lines and points, burnt into sub-cells with no outline drawn.
+
+Around each straight piece the lattice is taken as flat, so its buffer is a strip with round ends.
+"""
+
+import math
+from typing import Self
+
+import numpy as np
+
+from geowind.arrays import Array, Bools, Floats, floats
+from geowind.kernel import inner, kernel
+from geowind.spatial import earth, shapes
+from geowind.spatial.coverage import RowIndex, on_lattice, sample_point
+from geowind.spatial.grid import Grid
+
+WIDEST_BUFFER_KM = 5.0
+"""Up to this, the flat lattice is right to 0.1 % of the buffer at 64° north."""
+_SAME_SCALE_DEGREES = 0.04
+
+Scale = tuple[float, float, float]
+"""In buffers: how far east a column and a row lead, and how far south a row; east being along the rows."""
+
+
+class Strips:
+    def __init__(self, pieces: Floats, grid: Grid) -> None:
+        """`pieces` has the four columns of `on_lattice`, and then a `Scale`."""
+        index = RowIndex(pieces, grid.dx, 1 + 1 / np.nanmin(pieces[:, 6], initial=np.inf))
+        self.pieces, self._frame = index.pieces, index.frame
+
+    @classmethod
+    def around(cls, geometry: Array, buffer_km: float, grid: Grid) -> Self:
+        """Around the points, lines and outlines of shapes that were cut near the grid."""
+        pieces = shapes.segments(geometry, 1.5 * shapes.STRAIGHT_DEGREES)
+        if not pieces.size:
+            return cls(np.empty((0, 7)), grid)
+        squares = np.floor(pieces[:, 0] / _SAME_SCALE_DEGREES) @ floats([2**14, 1])
+        changes = np.append(True, np.diff(squares) != 0)
+        distinct, square = np.unique(squares[changes], return_inverse=True)
+        east = np.rint(distinct / 2**14)
+        longitude, latitude = (floats([east, distinct - east * 2**14]) + 0.5) * _SAME_SCALE_DEGREES
+        scales = _scales_km(longitude, latitude, grid)
+        return cls(
+            np.hstack([on_lattice(pieces, grid), (scales / buffer_km)[square[changes.cumsum() - 1]]]), grid
+        )
+
+    def samples(self, window: Grid) -> Bools:
+        """Whether each sub-cell's `sample_point` is covered."""
+        return _burn(*self._frame(window), False)
+
+    def touched(self, window: Grid) -> Bools:
+        """Whether any part of each sub-cell may be covered."""
+        return _burn(*self._frame(window), True)
+
+
+def _scales_km(longitude: Floats, latitude: Floats, grid: Grid) -> Floats:
+    col, row = grid.position(longitude, np.clip(latitude, -89.9, 89.9))
+    step = min(0.05 / grid.resolution_km, 1)
+    here, right, down = (
+        earth.to_space(*grid.lonlat(col + x, row + y)) / step for x, y in ((0, 0), (step, 0), (0, step))
+    )
+    width = np.linalg.norm(right - here, axis=1)
+    shear = ((down - here) * (right - here)).sum(axis=1) / width
+    return np.column_stack([width, shear, np.sqrt(((down - here) ** 2).sum(axis=1) - shear**2)])
+
+
+@inner
+def _east_end(y: float, x2: float, y2: float, length: float, radius: float) -> float:
+    """Of a line of constant y through the strip from the origin to (x2, y2), where y2 ≥ 0."""
+    shift = -x2 / length * radius
+    if y <= shift:
+        return math.sqrt(max(radius * radius - y * y, 0.0))
+    if y >= y2 + shift:
+        return x2 + math.sqrt(max(radius * radius - (y - y2) * (y - y2), 0.0))
+    return (x2 * y + radius * length) / y2
+
+
+@inner
+def _columns(
+    y: float, x2: float, y2: float, length: float, radius: float, origin: float, width: float
+) -> tuple[int, int]:
+    """The first column within a radius of a piece, and the one after the last; x = 0 at column `origin`."""
+    if not (radius > 0 and -radius < y < y2 + radius):
+        return 0, 0
+    west, east = -_east_end(y, -x2, y2, length, radius), _east_end(y, x2, y2, length, radius)
+    return math.ceil(origin + west / width), math.floor(origin + east / width) + 1
+
+
+@kernel
+def _burn(pieces: Floats, parts: int, top: int, left: int, height: int, width: int, touched: bool) -> Bools:
+    covered = np.zeros((height, width), dtype=np.bool_)
+    downs = np.array([sample_point(0, col)[1] - 0.5 for col in range(left, left + width)])
+    for i in range(len(pieces)):
+        upper = 0 if pieces[i, 1] <= pieces[i, 3] else 2
+        col1, row1 = pieces[i, upper] * parts, pieces[i, upper + 1] * parts
+        col2, row2 = pieces[i, 2 - upper] * parts, pieces[i, 3 - upper] * parts
+        wide, shear, high = pieces[i, 4] / parts, pieces[i, 5] / parts, pieces[i, 6] / parts
+        # A sample lies within `slack` of the middle of its row, and a whole sub-cell of its centre.
+        slack = math.sqrt((abs(shear) + wide * touched) ** 2 + high * high) / 2
+        rows = (1 + slack) / high
+        cols = (1 + slack + rows * abs(shear)) / wide + 1
+        if max(col1, col2) + cols < left or min(col1, col2) - cols > left + width:
+            continue
+        x2, y2 = (col2 - col1) * wide + (row2 - row1) * shear, (row2 - row1) * high
+        length = max(math.sqrt(x2 * x2 + y2 * y2), 1e-12)
+        for row in range(max(math.floor(row1 - rows), top), min(math.ceil(row2 + rows), top + height)):
+            y, right = (row + 0.5 - row1) * high, 0.5 if touched else sample_point(row, 0)[0]
+            origin = col1 - right - (row + 0.5 - row1) * shear / wide
+            first, last = _columns(y, x2, y2, length, 1 + slack, origin, wide)
+            sure, doubt = (first, last) if touched else _columns(y, x2, y2, length, 1 - slack, origin, wide)
+            first, last = max(first, left), min(last, left + width)
+            sure, doubt = min(max(sure, first), last), min(max(doubt, first), last)
+            line = np.uint64(row - top)
+            for col in range(sure - left, doubt - left):
+                covered[line, np.uint64(col)] = True
+            for start, stop in ((first, sure), (max(sure, doubt), last)):
+                for col in range(start, stop):
+                    down = downs[np.uint64(col - left)]
+                    px, py = (col - origin) * wide + down * shear, y + down * high
+                    along = min(max((px * x2 + py * y2) / (length * length), 0.0), 1.0)
+                    covered[line, np.uint64(col - left)] |= (px - along * x2) ** 2 + (
+                        py - along * y2
+                    ) ** 2 <= 1
+    return covered
