@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from geowind.arrays import Floats
 from geowind.energy.hub_wind import WeibullWind
 from geowind.energy.production import gross_capacity_factor
-from geowind.energy.weibull_mean import A_RANGE_M_S, K_RANGE
+from geowind.energy.weibull_mean import A_RANGE_M_S, K_RANGE, tabulate
 from geowind.errors import InputError, python_warning
 from geowind.readers.catalogue import catalogue
 from geowind.study.farm import TurbineTable
@@ -100,6 +100,7 @@ def _gross(turbine: model.Turbine, *given: Any) -> Floats:
             f"{density.shape}, which do not fit together. Give each the same shape, or one number."
         ) from None
     _check("air_density", density)
+    tabulate(turbine.power_kw.over(turbine.rated_kw))
     found = gross_capacity_factor(turbine, WeibullWind(a_m_s, k), density)
     # An impossible A or k gives NaN, so most calls are spared a pass over both.
     if np.isnan(found.min(initial=0)):

@@ -8,35 +8,47 @@ from geowind.arrays import Floats, Ints
 from geowind.turbines.curve import Curve
 from geowind.wind.histogram import BIN_SPEEDS_M_S, LOG_STEP, SpeedHistograms
 
-_SHIFTS = 460
+_SHIFTS, _BLOCK = 460, 16
 LARGEST_FACTOR = float(np.exp(_SHIFTS * LOG_STEP))
 """About 10. Factors below its inverse count as that, where no turbine turns."""
 
 
 class RecordMeans:
-    """Means over the histograms of a set of nodes, through one table of (node, factor) for each curve."""
+    """Means over the histograms of a set of nodes, through one table of (factor, node) for each curve."""
 
     def __init__(self, histograms: SpeedHistograms) -> None:
         self.moments = histograms.moments
         self._shares = histograms.shares
-        self._tables: dict[Curve, NDArray[np.float32]] = {}
+        self._tables: dict[Curve, _Table] = {}
 
     def mean(self, curve: Curve, node: Ints, factor: Floats) -> Floats:
         """The curve's mean at each node, with its speeds multiplied by the factor."""
         if curve not in self._tables:
-            self._tables[curve] = self._tabulate(curve)
-        table = self._tables[curve]
+            self._tables[curve] = _Table(curve, self._shares)
         known = factor <= LARGEST_FACTOR
         position = np.log(np.where(known, np.maximum(factor, 1e-6), 1)) / LOG_STEP + _SHIFTS
         position = np.clip(position, 0, 2 * _SHIFTS)
         below = np.minimum(position.astype(np.int64), 2 * _SHIFTS - 1)
         share = position - below
-        return np.where(known, table[node, below] * (1 - share) + table[node, below + 1] * share, np.nan)
+        table = self._tables[curve].filled(below.min(initial=2 * _SHIFTS), below.max(initial=0) + 1)
+        return np.where(known, table[below, node] * (1 - share) + table[below + 1, node] * share, np.nan)
 
-    def _tabulate(self, curve: Curve) -> NDArray[np.float32]:
+
+class _Table:
+    """Its rows are filled in fixed blocks as they are asked for, since most studies need few."""
+
+    def __init__(self, curve: Curve, shares: NDArray[np.float32]) -> None:
         # The curve is averaged over each bin, so that its step at cut-out falls in the right place.
         within_bin = (np.arange(32) + 0.5) / 32 - 0.5
         bins = np.arange(-_SHIFTS, BIN_SPEEDS_M_S.size + _SHIFTS)
         values = curve(BIN_SPEEDS_M_S[0] * np.exp(LOG_STEP * (bins[:, None] + within_bin))).mean(axis=1)
-        shifted = sliding_window_view(values, BIN_SPEEDS_M_S.size).astype(np.float32)
-        return self._shares @ shifted.T
+        self._values, self._shares, self._blocks = values, shares, set[int]()
+        self._means = np.zeros((2 * _SHIFTS + 1, len(shares)), dtype=np.float32)
+
+    def filled(self, first: int, last: int) -> NDArray[np.float32]:
+        shifted = sliding_window_view(self._values, BIN_SPEEDS_M_S.size)
+        for block in set(range(first // _BLOCK, last // _BLOCK + 1)) - self._blocks:
+            rows = slice(block * _BLOCK, (block + 1) * _BLOCK)
+            self._means[rows] = (self._shares @ shifted[rows].astype(np.float32).T).T
+            self._blocks.add(block)
+        return self._means

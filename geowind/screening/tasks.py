@@ -38,7 +38,8 @@ class Threads:
 
     def map(self, step: str, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         """After a failure, no task is left running."""
-        graph = {f"task-{number}": (partial(work, item),) for number, item in enumerate(items)}
+        # Dask starts with the highest key, and callers put their longest task first.
+        graph = {f"task-{len(items) - n:09}": (partial(work, item),) for n, item in enumerate(items)}
         finished = count(1)
         self.progress(step, 0, len(items))
         after_task = (None, None, None, lambda *_: self.progress(step, next(finished), len(items)), None)

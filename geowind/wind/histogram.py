@@ -14,6 +14,8 @@ from geowind.kernel import kernel
 LOG_STEP = 0.005
 BIN_SPEEDS_M_S = 0.2 * np.exp(LOG_STEP * np.arange(1250))
 """From 0.2 to 103 m/s. Lower speeds count as the lowest."""
+_LOWEST_LOG, _BINS_PER_LOG = np.float32(np.log(BIN_SPEEDS_M_S[0])), np.float32(1 / LOG_STEP)
+_LAST_POSITION = np.float32(BIN_SPEEDS_M_S.size - 1.001)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +41,9 @@ class HistogramBuilder:
     def add(self, speeds_m_s: Array, period: int, nodes: Ints) -> None:
         """Count speeds of shape (time, node). NaN is a gap."""
         speeds = np.ascontiguousarray(speeds_m_s, dtype=np.float32)
-        positions = np.log(np.fmax(speeds / np.float32(BIN_SPEEDS_M_S[0]), 1)) / np.float32(LOG_STEP)
-        np.minimum(positions, np.float32(BIN_SPEEDS_M_S.size - 1.001), out=positions)
-        _count(speeds, positions, nodes, self._weights[period], self._bins, self._sums, self.counts[period])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.log(speeds)
+        _count(speeds, logs, nodes, self._weights[period], self._bins, self._sums, self.counts[period])
 
     def finish(self) -> SpeedHistograms:
         weight = np.where(self._sums[0] > 0, self._sums[0], np.nan)
@@ -51,9 +53,9 @@ class HistogramBuilder:
 
 @kernel
 def _count(
-    speeds: Array, positions: Array, nodes: Ints, weights: Floats, bins: Floats, sums: Floats, counts: Ints
+    speeds: Array, logs: Array, nodes: Ints, weights: Floats, bins: Floats, sums: Floats, counts: Ints
 ) -> None:
-    """Each speed is shared between the two bins beside its position."""
+    """Each speed is shared between the two bins beside it. `logs` is overwritten."""
     valid, first, second, third = (
         np.zeros(len(nodes)),
         np.zeros(len(nodes)),
@@ -68,6 +70,10 @@ def _count(
             first[i] += speed
             second[i] += speed * speed
             third[i] += speed * speed * speed
+        for i in range(len(nodes)):
+            position = (logs[step, i] - _LOWEST_LOG) * _BINS_PER_LOG
+            logs[step, i] = min(max(position, np.float32(0)), _LAST_POSITION)
+    positions = logs
     for i in range(len(nodes)):
         node, weight = np.uint64(nodes[i]), own_weights[i]
         for step in range(len(speeds)):
