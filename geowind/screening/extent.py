@@ -29,6 +29,8 @@ class Extent:
     """Availability is measured on this many sub-cells along each side of a cell."""
     off_grid_km2: float
     """The part of the region that lies beyond the wind layer, where the grid is that layer's own."""
+    cells: float
+    """Roughly how many lie in the region."""
 
 
 def find_extent(sources: Sources) -> Extent:
@@ -59,8 +61,10 @@ def find_extent(sources: Sources) -> Extent:
         own_m = float(f"{1000 * wind_grid.over(covered.bounds).resolution_km:.2g}") if wind_grid else math.nan
         grid = _square_grid(region, settings.crs, settings.resolution_m or own_m)
     check_cells(grid, settings.resolution_m)
-    parts = _parts(grid, shapes.area_km2(region), has_exclusions=bool(sources.study.exclusions))
-    return Extent(region, grid, Coverage.of(region, grid), parts, beyond_wind_km2)
+    region_km2 = shapes.area_km2(region)
+    parts = _parts(grid, region_km2, has_exclusions=bool(sources.study.exclusions))
+    cells = min(region_km2 / math.prod(grid.cell_km), grid.size)
+    return Extent(region, grid, Coverage.of(region, grid), parts, beyond_wind_km2, cells)
 
 
 def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:

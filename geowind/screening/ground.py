@@ -122,17 +122,18 @@ def _check_sea(ground: Ground, extent: Extent) -> None:
     rows, cols = (
         np.unique(np.linspace(axis[0], axis[-1], 40).astype(int)) for axis in (grid.rows, grid.cols)
     )
-    sample = Cells(grid, np.repeat(rows, cols.size), np.tile(cols, rows.size))
-    at_sea = sample[ground.kinds(sample)["offshore"]]
-    if ground.shore is None:
-        if len(at_sea):
-            raise InputError(
-                f"layers.{key}: no shore can be found in it. Give layers.land or layers.coastline."
-            )
+    # Row by row, since the whole window around some cells is taken into memory.
+    samples = [Cells(grid, np.full(cols.size, row), cols) for row in rows]
+    at_sea = [cells for sample in samples if len(cells := sample[ground.kinds(sample)["offshore"]])]
+    if not at_sea:
         return
+    if ground.shore is None:
+        raise InputError(f"layers.{key}: no shore can be found in it. Give layers.land or layers.coastline.")
     # Within a relief cell of the shore, the sign is often wrong by nature.
     margin_km = max(ground.relief.raster.grid.over(grid.bounds).cell_km) if ground.relief.raster else 0
-    elevation_m = ground.elevation_m(at_sea[ground.shore.on(at_sea) > margin_km])
+    elevation_m = np.concatenate(
+        [ground.elevation_m(cells)[ground.shore.on(cells) > margin_km] for cells in at_sea]
+    )
     elevation_m = elevation_m[np.isfinite(elevation_m)]
     if elevation_m.size and (share := (elevation_m > 0).mean()) > 0.9:
         other, sign = ("depth", "positive") if key == "elevation" else ("elevation", "negative")

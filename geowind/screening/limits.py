@@ -1,5 +1,9 @@
 """The largest jobs that are taken on. A larger one is refused before memory is spent on it."""
 
+import math
+import shutil
+from pathlib import Path
+
 from geowind.errors import InputError, km2
 from geowind.spatial.grid import Grid
 
@@ -11,6 +15,8 @@ MOST_DESIGNS = 1000
 MOST_HISTOGRAMS = 500_000
 """Nodes times heights; each takes 15 kB. Asia has about 200,000 nodes of ERA5."""
 LARGEST_FARM_KM2 = 10_000
+_LEAST_BYTES_PER_CELL = 40
+"""Of tiles, for ten layers that vary. Most studies take twice as much."""
 
 
 def check_cells(grid: Grid, resolution_m: float | None) -> None:
@@ -22,6 +28,18 @@ def check_cells(grid: Grid, resolution_m: float | None) -> None:
             f"region.resolution_m: at {size} the grid would have {cells:,} cells, and the limit is {limit:,}"
             f"{f' for cells under {FINEST_CELL_M} m' * is_fine}. "
             "Set a larger resolution_m (it is in metres), or a smaller region."
+        )
+
+
+def check_disk(cells: float, tiles_folder: Path) -> None:
+    """Tiles that lie there already count as free room."""
+    needed = cells * _LEAST_BYTES_PER_CELL
+    free = shutil.disk_usage(tiles_folder).free + sum(path.stat().st_size for path in tiles_folder.iterdir())
+    if needed > free:
+        raise InputError(
+            f"region.resolution_m: about {cells:,.0f} cells need some {math.ceil(needed / 1e6):,} MB of "
+            f"working files or more, but the disk of the results has {free // 10**6:,} MB of free space. "
+            "Set a larger resolution_m, or choose another disk with --out."
         )
 
 

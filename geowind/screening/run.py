@@ -10,6 +10,7 @@ from geowind.screening import findings
 from geowind.screening.candidates import assess_candidates, read_candidates
 from geowind.screening.farms import Row
 from geowind.screening.job import Job, prepare
+from geowind.screening.limits import check_disk
 from geowind.screening.sites import choose_sites
 from geowind.screening.sources import Sources
 from geowind.screening.store import TileStore
@@ -49,6 +50,7 @@ def run_screening(study: Study, tiles_home: Path, runner: Runner, tile_size: int
         named = read_candidates(sources)
         job = prepare(sources, runner.progress)
         store = TileStore.open(tiles_home, job.key, job.extent.grid, _tile_size(job, tile_size))
+        check_disk(job.extent.cells, store.folder)
         runner.map("Screening cells", partial(screen_tile, job, store), store.tiles())
         tally = store.tally()
         findings.check_has_wind(job, tally)

@@ -18,6 +18,8 @@ _WIDEST_SQUARE_M = 4100
 """A projection bends by about half a metre over this."""
 _MOST_BEND = 5e-4
 """As a share of a square's diagonal. Past it, as at a pole or the date line, each cell is worked out."""
+_PROBES = floats([[0, 1, 0, 1, 0.5, 0], [0, 0, 1, 1, 0, 0.5]])
+"""The corners, and the middles of two sides. At the centre, a conformal map's two bends would cancel."""
 
 
 class Squares:
@@ -28,7 +30,7 @@ class Squares:
         self._bits = int(math.log2(max(_WIDEST_SQUARE_M / cell_m, 1))) if row.size else 0
         if self._bits > 1:
             self._square, corners = _squares_of(row, col, self._bits)
-            offsets = (1 << self._bits) * floats([[0, 1, 0, 1, 0.5], [0, 0, 1, 1, 0.5]])
+            offsets = (1 << self._bits) * _PROBES
             self._probes = (corners[:, :, None] + offsets[:, None] + 0.5).reshape(2, -1)
 
     def values(self, function: Smooth) -> Floats:
@@ -36,10 +38,11 @@ class Squares:
         if self._bits <= 1:
             return np.ascontiguousarray(function(floats(self._col + 0.5), floats(self._row + 0.5)).T)
         probed = function(*self._probes)
-        probed = np.ascontiguousarray(probed.reshape(len(probed), -1, 5).transpose(1, 0, 2))
+        probed = np.ascontiguousarray(probed.reshape(len(probed), -1, _PROBES.shape[1]).transpose(1, 0, 2))
         found = _interpolate(probed, self._square, self._row, self._col, self._bits)
+        bends = (probed[..., :1] + probed[..., 1:3]) / 2 - probed[..., 4:]
         bend, diagonal, size = np.linalg.norm(
-            [probed[..., :4].mean(axis=2) - probed[..., 4], np.ptp(probed, axis=2), probed[..., 4]], axis=2
+            [np.abs(bends).sum(axis=2), np.ptp(probed, axis=2), probed[..., 0]], axis=2
         )
         if (rough := ~(bend <= _MOST_BEND * diagonal + 1e-7 * size)).any():
             exact = rough[self._square]

@@ -88,7 +88,7 @@ def write_bands(path: Path, names: Sequence[str], tags: Mapping[str, str], store
         file.update_tags(**{details.BANDS_TAG: json.dumps(names)}, **tags)
         for block in store.grid.tiles(_BLOCK):
             window = Window.from_slices(*block.index_in(store.grid))
-            for name, values in store.read_some(names, block).items():
+            for name, values in sorted(store.read_some(names, block).items()):
                 file.write(
                     values.astype(np.float32, copy=False)[None], [1 + names.index(name)], window=window
                 )

@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 from pathlib import Path
 
@@ -53,7 +54,10 @@ def screened(tmp_path_factory):
         ("region.bbox=[20, 10, 21, 11]", ["wind.weibull_a", "3.8 E to 5.2 E", "20 E to 21 E"]),
         ("onshore.turbines=IEA_Reference_15MW", ["onshore.turbines", "IEA_Reference_15MW_240"]),
         ("onshore.hub_heights_m=40", ["strike the ground"]),
-        ("region.resolution_m=1", ["region.resolution_m", "cells"]),
+        ("region.resolution_m=1", ["region.resolution_m", "at 1 m", "7,3", "limit is"]),
+        ("region.resolution_m=1e-9", ["region.resolution_m", "limit is"]),
+        ("onshore={farm_mw=6000, density_mw_per_km2=0.5}", ["onshore.farm_mw", "12,000 km²", "limit is"]),
+        (f"onshore.hub_heights_m={list(np.arange(1001).astype(object) / 10 + 100)}", ["1,001 designs"]),
     ],
 )
 def test_bad_input_exits_2_and_leaves_the_last_result(run, screened, setting, words):
@@ -136,3 +140,17 @@ def test_the_summary_gives_the_potential(run, world, coast_result):
     line = next(line for line in out.splitlines() if line.startswith("all"))
     assert float(line.split()[1]) == pytest.approx(float(layers.capacity_mw.sum()) / 1000, abs=0.05)
     assert "60% of the available area at 5 MW/km²" in out
+
+
+def test_the_cache_can_be_seen_and_cleared(run, world, tmp_path, monkeypatch):
+    monkeypatch.setenv("GEOWIND_CACHE_DIR", str(tmp_path / "cache"))
+    world.screen()
+    assert json.loads(run("cache", "--json")[1])["size_mb"] > 0
+    assert run("cache", "--clear") == (0, f"{tmp_path / 'cache'}: 0.0 MB of at most 5,000 MB\n", "")
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "geowind", "--help"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imports
+    assert "numpy" not in imports

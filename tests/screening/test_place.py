@@ -1,6 +1,7 @@
 """Land and sea, depth, the grid of cells, and what is available."""
 
 import math
+import tracemalloc
 
 import geopandas as gpd
 import numpy as np
@@ -9,6 +10,9 @@ import shapely
 from rasterio.transform import from_origin
 
 from geowind import InputError
+from geowind.screening.job import prepare
+from geowind.screening.sources import Sources
+from geowind.screening.tasks import no_progress
 from tests import oracle
 from tests.worlds import area_km2, warned, write_raster, write_vector
 
@@ -172,3 +176,14 @@ def test_cells_on_the_edge_of_the_wind_keep_their_part_of_the_region(world, reso
         3 * area_km2(shapely.box(4, 54, 5, 55)), rel=0.001
     )
     assert not warned(result, "no data")
+
+
+def test_opening_a_study_takes_no_memory_for_each_cell(world):
+    study = world.study({"region.resolution_m": 10})
+    prepare(Sources(world.study(), print), no_progress)
+    tracemalloc.start()
+    try:
+        job = prepare(Sources(study, print), no_progress)
+        assert tracemalloc.get_traced_memory()[1] < job.extent.grid.size / 4
+    finally:
+        tracemalloc.stop()

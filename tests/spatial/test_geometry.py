@@ -1,4 +1,5 @@
 import numpy as np
+import pyproj
 import pytest
 import shapely
 
@@ -7,8 +8,9 @@ from geowind.spatial.coverage import Coverage, sample_point
 from geowind.spatial.distance import PIECE_DEGREES, Nearest
 from geowind.spatial.fields import Gridded, sub_cells_below
 from geowind.spatial.grid import Grid
+from geowind.spatial.strips import Strips
 from tests import oracle
-from tests.worlds import area_km2
+from tests.worlds import GEOD, area_km2
 
 
 @pytest.mark.parametrize(("lon", "lat"), [(0, 0), (10, 64), (180, -35), (-100, 80)])
@@ -51,3 +53,39 @@ def test_skipping_decided_cells_changes_no_sub_cell(cell_m):
         np.testing.assert_array_equal(
             sub_cells_below(field, limit, cells, 6)[np.isfinite(fine)], fine[np.isfinite(fine)] < limit
         )
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        Grid("EPSG:3035", 5_200_000, 4_900_000, 100, 100, range(200), range(200), 28),
+        Grid(earth.LONLAT, 179.8, -64, 0.002, 0.001, range(200), range(200), 180),
+    ],
+)
+def test_strips_are_round_buffers_on_the_ground(grid):
+    ends = np.random.default_rng(7).uniform(-20, 220, (2, 6, 3))
+    lines = shapely.linestrings(np.stack(grid.lonlat(*ends), axis=2))
+    geometry = np.append(lines[:4], shapely.get_point(lines[4:], 1))
+    offsets = np.array([[sample_point(row, col) for col in range(200)] for row in range(200)])
+    lon, lat = grid.lonlat(*(np.indices(grid.shape)[::-1] + offsets.transpose(2, 0, 1)))
+    local = pyproj.Proj(proj="aeqd", lon_0=lon.mean(), lat_0=lat.mean(), ellps="WGS84")
+    flat = shapely.transform(shapely.segmentize(geometry, 0.002), local, interleaved=False)
+    distance_m = shapely.distance(shapely.geometrycollections(flat), shapely.points(*local(lon, lat)))
+    for buffer_m in (30, 700, 5000):
+        strips, sure = (
+            Strips.around(geometry, buffer_m / 1000, grid),
+            abs(distance_m - buffer_m) > 2 + buffer_m / 1000,
+        )
+        np.testing.assert_array_equal(strips.samples(grid)[sure], distance_m[sure] < buffer_m)
+        assert strips.touched(grid)[distance_m < buffer_m].all()
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3035", "EPSG:3413", "EPSG:3832"])
+def test_interpolated_centres_lie_within_a_metre_of_the_true_ones(crs):
+    west, north = {"EPSG:3035": (6e6, 5e6), "EPSG:3413": (-2e4, 2e4), "EPSG:3832": (3.32e6, 0)}[crs]
+    grid = Grid(crs, west, north, 250, 250, range(160), range(160), 180 * (crs == "EPSG:3832"))
+    cells = grid.cells(np.ones(grid.shape, dtype=bool))
+    x, y = west + 250 * (cells.col + 0.5), north - 250 * (cells.row + 0.5)
+    exact = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
+    assert GEOD.inv(*cells.lonlat, *exact)[2].max() < 1
+    assert GEOD.inv(*earth.from_space(cells.centres_km), *exact)[2].max() < 1

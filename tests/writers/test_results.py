@@ -8,17 +8,11 @@ import pytest
 import rasterio
 
 import geowind
-from geowind.writers import results
+from tests.processes import contents
 
 LAYERS = """wind_speed_m_s weibull_a_m_s weibull_k power_density_w_m2 gross_capacity_factor capacity_factor
 aep_mwh capex_per_kw opex_per_kw_year lcoe_per_mwh npv_per_kw depth_m shore_km port_km subsea_cable_km
 land_cable_km available_fraction capacity_mw technology design"""
-
-
-def contents(path):
-    return {
-        file.relative_to(path).as_posix(): file.read_bytes() for file in path.rglob("*") if file.is_file()
-    }
 
 
 def test_every_layer_is_a_cloud_optimised_geotiff_with_units(coast_result):
@@ -79,19 +73,6 @@ def test_a_users_file_under_a_results_name_is_not_replaced(world):
     assert contents(world.folder / "out") == {"tables/sites.csv": b"mine"}
 
 
-def test_a_failure_while_writing_leaves_the_last_result(world, monkeypatch):
-    out = world.screen().path
-    before = contents(out)
-
-    def disk_full(*_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(results, "write_csv", disk_full)
-    with pytest.raises(geowind.InputError, match="No space left"):
-        world.screen({"finance.discount_rate": 0.1}, out)
-    assert contents(out) == before
-
-
 def test_only_a_whole_result_opens(world):
     out = world.screen().path
     (out / "rasters/depth_m.tif").unlink()
@@ -99,3 +80,17 @@ def test_only_a_whole_result_opens(world):
         geowind.open_result(out)
     with pytest.raises(geowind.InputError, match=r"no run\.json"):
         geowind.open_result(world.folder)
+
+
+def test_overviews_are_the_means_of_the_cells_under_them(world):
+    changes = {"region.bbox": [4, 54, 5, 54.1], "region.resolution_m": 50, "sites.count": 0}
+    result = world.screen(changes | {"output": {"layers": ["depth_m", "technology"], "report": False}})
+    for name, reduced in (("depth_m", np.ma.mean), ("technology", lambda blocks, _: blocks[:, 0, :, 0])):
+        with rasterio.open(path := result.path / f"rasters/{name}.tif") as file:
+            assert file.overviews(1) == [2, 4]
+            values = file.read(1, masked=True)
+        with rasterio.open(path, overview_level=0) as file:
+            height, width = (size // 2 for size in values.shape)
+            halved = file.read(1, masked=True)[:height, :width]
+        expected = reduced(values[: 2 * height, : 2 * width].reshape(height, 2, width, 2), (1, 3))
+        np.testing.assert_allclose(halved.filled(0), expected.filled(0), rtol=1e-6)
