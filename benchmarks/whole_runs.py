@@ -35,12 +35,18 @@ def _cache_in(folder: Path) -> dict[str, str]:
 @cache
 def _shared_study(bench: Bench, name: str, resolution_m: float) -> tuple[Usage, Path]:
     study, out = bench.studies / f"{name}.toml", bench.scratch / f"{name}-{resolution_m:.0f}"
-    _screen(bench, study, out, "region.resolution_m=4000")  # Compiles any kernel that is not yet on disk.
-    return _screen(bench, study, out, f"region.resolution_m={resolution_m}"), out
+    # The first run may have kernels to compile.
+    runs = [_screen(bench, study, out, f"region.resolution_m={resolution_m}") for _ in range(2)]
+    return min(runs, key=lambda usage: usage.seconds), out
 
 
 def _ratio(what: str, ours: float, theirs: float, unit: str, at_most: float | None) -> Figure:
     return Figure(what, ours / theirs, at_most=at_most, basis=f"{ours:.3g} {unit}, {theirs:.3g} {unit}")
+
+
+def _copy_s(result: Path, copies: Path, packing: tuple[str, ...]) -> float:
+    run_python("-m", "benchmarks.copy_rasters", result, copies, *packing)
+    return float((copies / "seconds.txt").read_text("utf-8"))
 
 
 def country(bench: Bench) -> Iterator[Figure]:
@@ -49,10 +55,9 @@ def country(bench: Bench) -> Iterator[Figure]:
     (copies := bench.scratch / "copies").mkdir()
     for what, packing in {
         "rasterio's defaults": (),
-        "geowind's own compression": ("level=1", "predictor=yes", "resampling=average"),
+        "rasterio's fastest level": ("level=1", "resampling=nearest"),
     }.items():
-        run_python("-m", "benchmarks.copy_rasters", out, copies, *packing)
-        copy_s = float((copies / "seconds.txt").read_text("utf-8"))
+        copy_s = min(_copy_s(out, copies, packing) for _ in range(2))
         yield _ratio(f"times as long, with {what}", usage.seconds, copy_s, "s", 2)
     yield Figure("peak memory in GB", usage.peak_gb, at_most=2)
     differing = 0

@@ -18,7 +18,6 @@ from shapely import Geometry
 from geowind.screening.farms import TEXT_COLUMNS, WHOLE_COLUMNS, Row
 from geowind.spatial import earth, shapes
 from geowind.spatial.earth import LONLAT
-from geowind.writers.disk import check_room
 
 
 def as_frame(rows: Sequence[Row], columns: Sequence[str]) -> gpd.GeoDataFrame:
@@ -77,7 +76,16 @@ def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None
             frame.to_file(path, "GPKG", layer=name, engine="pyogrio", dataset_options={"VERSION": "1.2"})
     except (DataSourceError, DataLayerError) as error:
         raise OSError(errno.EIO, f"{path.name}: {error}") from error
-    check_room(path)
+    # What fails as GDAL closes a file raises nothing, so the file is read back.
+    if not _holds(path, layers):
+        raise OSError(errno.EIO, f"{path.name} is cut short")
+
+
+def _holds(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> bool:
+    try:
+        return all(len(gpd.read_file(path, layer=name)) == len(frame) for name, frame in layers.items())
+    except (DataSourceError, DataLayerError):
+        return False
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:

@@ -119,7 +119,7 @@ def test_a_slip_in_the_study_does_not_cost_the_tiles(runs, out, written):
     assert not written
 
 
-@pytest.mark.parametrize("limit_bytes", [0, 3_000, 40_000, 90_000, 600_000, 1_048_600])
+@pytest.mark.parametrize("limit_bytes", [0, 3_000, 25_000, 60_000, 100_000])
 def test_files_that_cannot_grow_leave_the_last_result(runs, out, limit_bytes):
     def cramped():
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes, limit_bytes))

@@ -4,10 +4,13 @@ import json
 
 import geopandas as gpd
 import numpy as np
+import pyproj
 import pytest
 import rasterio
+from rio_cogeo import cog_validate
 
 import geowind
+from geowind.writers import cog
 from tests.processes import contents
 
 LAYERS = """wind_speed_m_s weibull_a_m_s weibull_k power_density_w_m2 gross_capacity_factor capacity_factor
@@ -82,15 +85,30 @@ def test_only_a_whole_result_opens(world):
         geowind.open_result(world.folder)
 
 
-def test_overviews_are_the_means_of_the_cells_under_them(world):
+@pytest.mark.parametrize("big_tiff", [False, True])
+def test_a_large_raster_is_a_valid_cog_whose_overviews_are_means(world, monkeypatch, big_tiff):
+    if big_tiff:
+        monkeypatch.setattr(cog, "LARGEST_PLAIN_TIFF_BYTES", 0)
     changes = {"region.bbox": [4, 54, 5, 54.1], "region.resolution_m": 50, "sites.count": 0}
     result = world.screen(changes | {"output": {"layers": ["depth_m", "technology"], "report": False}})
     for name, reduced in (("depth_m", np.ma.mean), ("technology", lambda blocks, _: blocks[:, 0, :, 0])):
         with rasterio.open(path := result.path / f"rasters/{name}.tif") as file:
             assert file.overviews(1) == [2, 4]
             values = file.read(1, masked=True)
+        assert cog_validate(path, strict=True) == (True, [], [])
+        assert path.read_bytes()[:3] == (b"II+" if big_tiff else b"II*")
         with rasterio.open(path, overview_level=0) as file:
             height, width = (size // 2 for size in values.shape)
             halved = file.read(1, masked=True)[:height, :width]
         expected = reduced(values[: 2 * height, : 2 * width].reshape(height, 2, width, 2), (1, 3))
         np.testing.assert_allclose(halved.filled(0), expected.filled(0), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "crs",
+    ["EPSG:2263", "ESRI:54009", "+proj=eqearth +lon_0=5", "+proj=cea +lat_ts=54", "+proj=qsc +lat_0=90"],
+)
+def test_a_raster_keeps_any_crs(world, crs):
+    result = world.screen({"region.crs": crs, "sites.count": 0, "output.layers": ["depth_m"]})
+    with rasterio.open(result.path / "rasters/depth_m.tif") as file:
+        assert pyproj.Proj(file.crs)(4.7, 54.5) == pytest.approx(pyproj.Proj(crs)(4.7, 54.5))
