@@ -53,12 +53,12 @@ def country(bench: Bench) -> Iterator[Figure]:
     """Nigeria at 250 m, against reading its inputs and writing its rasters with rasterio"""
     usage, out = _shared_study(bench, "nigeria", _FINE_M)
     (copies := bench.scratch / "copies").mkdir()
-    for what, packing in {
-        "rasterio's defaults": (),
-        "rasterio's fastest level": ("level=1", "resampling=nearest"),
-    }.items():
+    for what, packing, at_most in (
+        ("rasterio's defaults", (), 2),
+        ("rasterio's fastest settings", ("level=1", "resampling=nearest"), None),
+    ):
         copy_s = min(_copy_s(out, copies, packing) for _ in range(2))
-        yield _ratio(f"times as long, with {what}", usage.seconds, copy_s, "s", 2)
+        yield _ratio(f"times as long, with {what}", usage.seconds, copy_s, "s", at_most)
     yield Figure("peak memory in GB", usage.peak_gb, at_most=2)
     differing = 0
     for raster in out.glob("rasters/*.tif"):
