@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 TECHNOLOGY_CODES = {"onshore": 1, "fixed": 2, "floating": 3}
+TECHNOLOGY_NAMES = {"onshore": "Onshore", "fixed": "Fixed offshore", "floating": "Floating offshore"}
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class Layer:
     decimals: int = 1
     colours: str = "viridis"
     classes: Mapping[str, int] = field(default_factory=dict)
+    is_logarithmic: bool = False
+    """Whether its colours are."""
+    full_range: tuple[float, float] | None = None
+    """The range of its colours, if that is not fitted to the values."""
 
     @property
     def is_class(self) -> bool:
@@ -35,6 +40,10 @@ class Layer:
     def unit_in(self, currency: str) -> str:
         return self.unit.format(currency=currency)
 
+    def shown_unit(self, currency: str) -> str:
+        """To stand after a number."""
+        return "" if self.unit == "1" else self.unit_in(currency)
+
 
 # fmt: off
 LAYERS = {layer.name: layer for layer in (
@@ -50,15 +59,17 @@ LAYERS = {layer.name: layer for layer in (
     Layer("capex_per_kw", "money", "CAPEX", "{currency}/kW", "Capital cost", 0, "viridis_r"),
     Layer("opex_per_kw_year", "money", "O&M", "{currency}/kW/year",
           "Cost of operation and maintenance in the first year", 1, "viridis_r"),
-    Layer("lcoe_per_mwh", "money", "LCOE", "{currency}/MWh", "Levelised cost of energy", 1, "viridis_r"),
+    Layer("lcoe_per_mwh", "money", "LCOE", "{currency}/MWh", "Levelised cost of energy", 1, "viridis_r",
+          is_logarithmic=True),
     Layer("npv_per_kw", "money", "NPV", "{currency}/kW", "Net present value at the study's price", 0),
-    Layer("depth_m", "place", "Depth", "m", "Water depth, positive down", 0, "Blues"),
+    Layer("depth_m", "place", "Depth", "m", "Water depth, positive down", 0, "cividis_r"),
     Layer("shore_km", "place", "Distance to shore", "km", "Ground distance to the nearest shore"),
     Layer("port_km", "place", "Distance to port", "km", "Ground distance from the sea to the nearest port"),
     Layer("subsea_cable_km", "place", "Subsea cable", "km", "Length of the export cable at sea"),
     Layer("land_cable_km", "place", "Cable on land", "km", "Length of the cable on land, to the grid"),
     Layer("available_fraction", "potential", "Available share", "1",
-          "Share of the cell that is in the region, of its own kind and within the limits", 2),
+          "Share of the cell that is in the region, of its own kind and within the limits", 2,
+          "cividis", full_range=(0, 1)),
     Layer("capacity_mw", "potential", "Capacity", "MW",
           "Available area times usable share times capacity density"),
     Layer("technology", "classes", "Technology", "1", "Technology of the cheapest design",

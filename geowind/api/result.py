@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import folium
 import geopandas as gpd
 import pandas as pd
-import pyogrio
 
 from geowind.api.explain import explain_cell
 from geowind.errors import InputError
 from geowind.layers import LAYERS
-from geowind.report.map import MAPPED_LAYERS, build_map
-from geowind.screening.farms import WHOLE_COLUMNS
+from geowind.report.contents import Contents
+from geowind.report.map import build_map
+from geowind.screening.tasks import Threads
 from geowind.writers.features import read_csv
 from geowind.writers.publish import RUN_FILE
-from geowind.writers.results import BACKDROP_FILE, SITES_FILE, raster_file, table_file
+from geowind.writers.results import raster_file, read_places, table_file
 from geowind.writers.run_record import RESULT_FORMAT
 
 if TYPE_CHECKING:
@@ -95,6 +95,11 @@ class Result:
         return self._table("exclusions")
 
     @cached_property
+    def costs(self) -> pd.DataFrame:
+        """Each site's and candidate's CAPEX and O&M by item."""
+        return self._table("costs")
+
+    @cached_property
     def sensitivity(self) -> pd.DataFrame:
         """The best sites' LCOE as one input moves."""
         return self._table("sensitivity")
@@ -108,23 +113,14 @@ class Result:
 
     def map(self) -> folium.Map:
         """The map of `map.html`, to show in a notebook or to add layers to."""
-        files = {name: raster_file(name) for name in MAPPED_LAYERS}
-        rasters = {name: self.path / file for name, file in files.items() if file in self.run["files"]}
-        return build_map(self.run, rasters, _layers_of(self.path / BACKDROP_FILE), self._places)
+        return build_map(Contents(self.path, self.run, self._places, Threads()))
 
     @cached_property
     def _places(self) -> dict[str, gpd.GeoDataFrame]:
-        return {
-            name: frame.astype({column: "Int64" for column in WHOLE_COLUMNS if column in frame})
-            for name, frame in _layers_of(self.path / SITES_FILE).items()
-        }
+        return read_places(self.path)
 
     def _table(self, name: str) -> pd.DataFrame:
         return read_csv(self.path / table_file(name))
-
-
-def _layers_of(path: Path) -> dict[str, gpd.GeoDataFrame]:
-    return {name: pyogrio.read_dataframe(path, layer=name) for name, _ in pyogrio.list_layers(path)}
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
@@ -9,13 +10,16 @@ import rasterio
 
 from geowind.api.result import Result, open_result
 from geowind.errors import InputError, python_warning
-from geowind.report.map import MAPPED_LAYERS
+from geowind.report.cells import NEEDED
+from geowind.report.contents import Contents
+from geowind.report.map import build_map
+from geowind.report.report import build_report
 from geowind.screening.run import run_screening
 from geowind.screening.tasks import GDAL_CACHE_BYTES, Progress, Runner, Threads, no_progress
 from geowind.study.study import Study
 from geowind.writers.folder import work_folder
 from geowind.writers.publish import NEW, RUN_FILE, files_in, publish
-from geowind.writers.results import MAP_FILE, raster_file, write_results
+from geowind.writers.results import MAP_FILE, REPORT_FILE, read_places, write_results
 from geowind.writers.run_record import run_record
 
 
@@ -40,7 +44,9 @@ def screen(
             raise InputError(f"{name}: {value} will not do. Give 1 or more.")
     folder = (study.path("results") if out is None else Path(out).expanduser()).resolve()
     progress, output = progress or no_progress, study.output
-    for_map_only = [name for name in MAPPED_LAYERS if output.report and name not in output.layers]
+    for_map_only = [
+        name for name in NEEDED if output.report and not output.explain and name not in output.layers
+    ]
 
     with (
         work_folder(folder) as work,
@@ -51,11 +57,10 @@ def screen(
         write_results(new, screening, output.layers + for_map_only, runner)
         run = run_record(screening, files_in(new))
         if output.report:
-            runner.progress("Drawing the map", 0, 1)
-            Result(new, run).map().save(new / MAP_FILE)
-            runner.progress("Drawing the map", 1, 1)
+            _write_pages(Contents(new, run, read_places(new), Threads(workers, progress)))
         for name in for_map_only:
-            (new / raster_file(name)).unlink()
+            for path in new.glob(f"rasters/{name}.*"):
+                path.unlink()
         run["files"] = files_in(new)
         text = json.dumps(run, indent=2, allow_nan=False, ensure_ascii=False)
         (new / RUN_FILE).write_text(text + "\n", encoding="utf-8", errors="replace")
@@ -64,6 +69,16 @@ def screen(
     for message in screening.warnings:
         python_warning(message)
     return open_result(folder)
+
+
+def _write_pages(contents: Contents) -> None:
+    pages: dict[str, Callable[[], str]] = {
+        MAP_FILE: lambda: build_map(contents).get_root().render(),
+        REPORT_FILE: lambda: build_report(contents),
+    }
+    for done, (name, page) in enumerate(pages.items(), 1):
+        (contents.folder / name).write_text(page(), encoding="utf-8", errors="replace")
+        contents.runner.progress("Making the map and the report", done, len(pages))
 
 
 def _runner(

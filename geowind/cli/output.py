@@ -99,6 +99,7 @@ def print_summary(result: "Result") -> None:
     console.print("\nOpen", style="bold")
     folder = result.path.relative_to(Path.cwd()) if result.path.is_relative_to(Path.cwd()) else result.path
     for name, what in {
+        "report.html": "the report, to read or print",
         "map.html": "the map, in a browser",
         "tables/sites.csv": "every site's figures",
         "tables/candidates.csv": "your own candidates",

@@ -1,8 +1,4 @@
-"""Losses other than the farm's own wakes, by item.
-
-Onshore: the defaults of NREL's System Advisor Model (PySAM 7.1.1). Offshore: NREL's WAVES results for
-the reference sites in the draft 2025 Cost of Wind Energy Review, with the cable loss of NREL's NRWAL.
-"""
+"""Losses other than the farm's own wakes, by item."""
 
 from collections.abc import Mapping
 
@@ -10,6 +6,11 @@ import numpy as np
 
 from geowind.arrays import Floats, Values, floats
 
+LOSS_SOURCES = {
+    "onshore": "the defaults of NREL's System Advisor Model (PySAM 7.1.1)",
+    "offshore": "NREL's WAVES results for the reference sites in the draft 2025 Cost of Wind Energy Review, "
+    "with the cable loss of NREL's NRWAL",
+}
 DEFAULT_LOSSES: Mapping[str, Mapping[str, float]] = {
     "onshore": {
         "availability": 0.055,

@@ -52,7 +52,7 @@ def look_up(name: str) -> Datasheet:
             "so it is "
             "left out of the catalogue. Choose another turbine, or give the maker's curve as a file."
         )
-    return sheet
+    return replace(sheet, source=f"the {by_lower[name.lower()].source} package")
 
 
 def _is_possible(sheet: Datasheet) -> bool:

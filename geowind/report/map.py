@@ -1,146 +1,167 @@
-"""The folium map of a result."""
+"""The folium map of a result. Its scripts draw the cells, so that sliders can change them."""
 
+import json
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import folium
-import geopandas as gpd
+import numpy as np
 import shapely
 
-from geowind.layers import LAYERS
-from geowind.report.overlay import Overlay, overlay
-from geowind.report.text import figure, render, site_facts, unit
-from geowind.spatial import earth, shapes
-from geowind.spatial.region import middle
+from geowind.arrays import Array
+from geowind.colours import class_colour
+from geowind.layers import LAYERS, TECHNOLOGY_NAMES
+from geowind.report import money
+from geowind.report.cells import MAPPED, Shown, scales_of
+from geowind.report.contents import MOST_LISTED, Contents
+from geowind.report.packing import DROPPED_BITS, packed, packed_floats
+from geowind.report.page import OfflineMap, Verbatim, asset
+from geowind.report.text import LINES, cell_size, item_name, render, shortened, site_facts
+from geowind.spatial import earth
 from geowind.writers.features import records
+from geowind.writers.run_record import design_name
 
-MAPPED_LAYER = "lcoe_per_mwh"
-MAPPED_LAYERS = (MAPPED_LAYER, "available_fraction")
-_LINES: dict[str, dict[str, Any]] = {
-    "coast": {"label": "Coast", "color": "#1d3b4f", "weight": 1},
-    "region": {"label": "Region", "color": "#555555", "weight": 1, "dashArray": "4 4"},
-    "grid": {"label": "Grid", "color": "#d55e00", "weight": 1.8},
-    "cables": {"label": "Cables", "color": "#c2187a", "weight": 1.4},
-    "ports": {"label": "Ports", "color": "#0072b2", "weight": 2},
-}
-_LAND = {"stroke": False, "fillColor": "#f1eee6", "fillOpacity": 1}
-_OUTLINE = {"color": "#111111", "weight": 1.5, "fillColor": "#ffffff", "fillOpacity": 0.25}
+_SCRIPTS = (
+    "common",
+    "packing",
+    "money",
+    "cells",
+    "legend",
+    "outlines",
+    "farms",
+    "table",
+    "probe",
+    "sliders",
+    "main",
+)
+_MESH = 129
+"""The page finds a place's cell between this many nodes a side, and so needs to know no projection."""
 
 
-def build_map(
-    run: Mapping[str, Any],
-    rasters: Mapping[str, Path],
-    backdrop: Mapping[str, gpd.GeoDataFrame],
-    places: Mapping[str, gpd.GeoDataFrame],
-) -> folium.Map:
-    """LCOE, the backdrop, and the sites and candidates in `places` with their pop-ups."""
-    study = run["study"]
-    currency = study["finance"]["currency"]
-    region = shapely.GeometryCollection(list(backdrop["region"].geometry))
-    meridian, (west, south, east, north) = middle(region)[0], region.bounds
-
-    page = folium.Map(tiles=None, control_scale=True, zoom_snap=0.25, font_size="13px")
-    page.default_js = [link for link in page.default_js if link[0] in ("leaflet", "jquery")]
-    page.default_css = [link for link in page.default_css if link[0] == "leaflet_css"]
-    page.fit_bounds([[south, west], [north, east]], padding=(12, 12))
-    # Tile servers often refuse a page that is opened from disk, so the map draws its own land.
-    folium.TileLayer("OpenStreetMap", name="Base map (online)", overlay=True, show=False).add_to(page)
-    if "land" in backdrop:
-        folium.map.CustomPane("land", z_index=150).add_to(page)
-        _shapes(backdrop["land"], _LAND, control=False, pane="land").add_to(page)
-
-    image = None
-    if raster := rasters.get(MAPPED_LAYER):
-        image = overlay(raster, LAYERS[MAPPED_LAYER].colours, meridian, rasters.get("available_fraction"))
-    if image:
-        folium.map.CustomPane("layer", z_index=350).add_to(page)
-        corners = [list(image.bounds[1::-1]), list(image.bounds[:1:-1])]
-        label = LAYERS[MAPPED_LAYER].label
-        folium.raster_layers.ImageOverlay(image.url, corners, name=label, opacity=0.9, pane="layer").add_to(
-            page
-        )
-    places = dict(places)
-    if not (cables := places.pop("cables").copy()).empty:
-        cables.geometry = shapes.moved(
-            cables.geometry.to_numpy(), lambda x, y: (earth.unwrap(x, meridian), y)
-        )
-        backdrop = {**backdrop, "cables": cables}
-    lines = {
-        name: style | {"key": "dot" if (backdrop[name].geom_type == "Point").all() else name}
-        for name, style in _LINES.items()
-        if name in backdrop
+def build_map(contents: Contents) -> folium.Map:
+    run, cells = contents.run, contents.cells
+    page = OfflineMap(zoom_snap=0.25, prefer_canvas=True, max_zoom=18, font_size="13px")
+    layers = [layer for name in MAPPED if (layer := _layer(name, cells, contents.currency))]
+    sliders = money.slider_terms(run) if set(money.INPUTS) <= set(cells.values) else None
+    price = run["study"]["finance"]["price_per_mwh"]
+    data = {
+        "currency": contents.currency,
+        "price": None if isinstance(price, dict) else price,
+        "rankBy": run["study"]["sites"]["rank_by"],
+        "layers": layers,
+        "facts": {name: _described(name, contents.currency) for name in LAYERS},
+        "designs": {row["design"]: shortened(design_name(row)) for row in records(contents.table("designs"))},
+        "cells": _cells(cells),
+        "supply": {name: packed_floats(values) for name, values in cells.supply.items()},
+        "money": sliders,
+        "lines": LINES,
+        "outlines": {name: _geojson(own) for name, own in contents.outlines.layers.items()},
+        "labels": [(shortened(name, 40), *place) for name, *place in contents.outlines.labels],
+        "farms": [
+            _farm(*both, contents) for both in zip(contents.farms, contents.outlines.farms, strict=True)
+        ],
     }
-    for name, style in lines.items():
-        dot = folium.CircleMarker(radius=4, fill=True)
-        look = style | {"fill": name in ("grid", "ports"), "fillOpacity": 0}
-        _shapes(backdrop[name], look, name=style["label"], marker=dot).add_to(page)
-    for name, frame in places.items():
-        _places(name, frame, currency, meridian).add_to(page)
-    folium.LayerControl().add_to(page)
-
-    settings = sorted(set(places["sites"]["setting"]), reverse=True)
-    legend = render(
-        "legend.html",
-        study=study,
+    body = render(
+        "map.html",
+        study=run["study"],
         warnings=run["warnings"],
-        scale=_scale(image, currency),
-        lines=lines,
-        settings=settings,
-        has_candidates="candidates" in places,
+        layers=layers,
+        sliders=sliders,
+        lines={name: line for name, line in LINES.items() if name in contents.outlines.layers},
+        has_exclusions=cells.excluded is not None,
+        kinds=list(dict.fromkeys(farm["kind"] for farm in contents.farms)),
+        unlisted=contents.unlisted,
+        most_listed=MOST_LISTED,
+        own_size=cell_size(run),
+        shown_size=cell_size(run, cells.step) if cells.step > 1 else None,
+        version=run["version"],
     )
+    # JSON in a script element ends only at a "<".
+    text = json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    code = "\n".join(asset(f"scripts/{name}.js") for name in _SCRIPTS)
     root = page.get_root()
-    root.header.add_child(folium.Element(render("head.html", study=study, has_sea="coast" in backdrop)))
-    root.html.add_child(folium.Element(legend))
+    root.header.add_child(Verbatim(render("map_head.html", study=run["study"])))
+    root.html.add_child(Verbatim(f'{body}<script type="application/json" id="gw-data">{text}</script>'))
+    page.add_child(_Start(f'(map => {{"use strict";\n{code}}})({page.get_name()});'))
     return page
 
 
-def _scale(image: Overlay | None, currency: str) -> dict[str, Any] | None:
-    if image is None:
-        return None
-    ticks = [
-        f"{tick:,.0f}" if image.scale.high > image.scale.low + 8 else figure(MAPPED_LAYER, tick)
-        for tick in image.scale.ticks(5)
-    ]
+class _Start(folium.MacroElement):  # type: ignore[misc]
+    """A script that runs once folium has made the map, and before a user's layers are added."""
+
+    def __init__(self, code: str) -> None:
+        super().__init__()
+        self._code = code
+
+    def render(self, **_: Any) -> None:
+        self.get_root().script.add_child(Verbatim(self._code), name=self.get_name())
+
+
+def _described(name: str, currency: str) -> dict[str, Any]:
+    layer = LAYERS[name]
     return {
-        "title": f"{LAYERS[MAPPED_LAYER].label}, {unit(MAPPED_LAYER, currency)}",
-        "colours": ", ".join(image.scale.css_colours()),
-        "ticks": [f"≤ {ticks[0]}", *ticks[1:-1], f"≥ {ticks[-1]}"],
-        "is_coarser": image.is_coarser,
+        "name": name,
+        "label": layer.label,
+        "unit": layer.shown_unit(currency),
+        "decimals": layer.decimals,
     }
 
 
-def _shapes(frame: gpd.GeoDataFrame, style: Mapping[str, Any], **options: Any) -> folium.GeoJson:
-    """One layer that takes no clicks, its coordinates rounded to about a metre."""
-    rounded = shapely.transform(frame.geometry.to_numpy(), lambda xy: xy.round(5))
-    features = [
-        {"type": "Feature", "id": number, "properties": {}, "geometry": shapely.geometry.mapping(shape)}
-        for number, shape in enumerate(rounded)
-    ]
-
-    def look(feature: Mapping[str, Any]) -> Mapping[str, Any]:
-        return dict(style) | (
-            {"fillOpacity": 1, "fillColor": "#ffffff"} if feature["geometry"]["type"] == "Point" else {}
-        )
-
-    return folium.GeoJson(
-        {"type": "FeatureCollection", "features": features}, look, interactive=False, **options
-    )
+def _layer(name: str, cells: Shown, currency: str) -> dict[str, Any] | None:
+    if not (scales := scales_of(name, cells)):
+        return None
+    layer, values = LAYERS[name], cells.values[name]
+    found = _described(name, currency) | {"description": layer.description}
+    if layer.is_class:
+        present = [(code, own) for own, code in layer.classes.items() if (values == code).any()]
+        return found | {
+            "classes": [(code, TECHNOLOGY_NAMES[own], class_colour(code)) for code, own in present]
+        }
+    ranges = {side: [scale.low, scale.high] for side, scale in scales.items()}
+    ends = {"isLogarithmic": layer.is_logarithmic, "isOpen": not layer.full_range}
+    return found | ends | {"ranges": ranges, "colours": scales["all"].css(256)}
 
 
-def _places(name: str, frame: gpd.GeoDataFrame, currency: str, meridian: float) -> folium.FeatureGroup:
-    group = folium.FeatureGroup(name.capitalize())
-    for row, shape in zip(records(frame), frame.geometry, strict=True):
-        popup = render("popup.html", site=row, facts=list(site_facts(row, currency)))
-        if shape.geom_type != "Point":
-            drawn = shapes.moved(shape, lambda x, y: (earth.unwrap(x, meridian).round(5), y.round(5)))
-            outline = folium.GeoJson(shapely.geometry.mapping(drawn), lambda _: _OUTLINE)
-            outline.add_child(folium.Popup(popup, max_width=360)).add_to(group)
-        kind = row["setting"] if name == "sites" else "candidate"
-        folium.Marker(
-            (row["latitude"], float(earth.unwrap(row["longitude"], meridian))),
-            popup=folium.Popup(popup, max_width=360),
-            icon=folium.DivIcon(render("pin.html", kind=kind, rank=row["rank"]), (20, 20), (10, 10)),
-            z_index_offset=1000 * max(100 - (row["rank"] or 100), 0) if name == "sites" else 0,
-        ).add_to(group)
-    return group
+def _cells(cells: Shown) -> dict[str, Any]:
+    west, south, east, north = cells.grid.bounds
+    longitudes, latitudes = np.linspace(west + 1e-9, east - 1e-9, _MESH), np.linspace(south, north, _MESH)
+    mask = cells.excluded
+    return {
+        "bounds": [west, south, east, north],
+        "mesh": packed(np.array(cells.grid.position(*np.meshgrid(longitudes, latitudes)), dtype="<f4")),
+        "nodes": _MESH,
+        "shape": cells.grid.shape,
+        "step": cells.step,
+        "droppedBits": DROPPED_BITS,
+        "values": {name: cells.texts[name] for name in cells.values},
+        "reasons": cells.reasons,
+        "excluded": mask
+        and {
+            "numbers": cells.texts["excluded"],
+            "width": mask.numbers.shape[1],
+            "zoom": mask.pixels_per_cell,
+            "names": list(map(shortened, mask.names)),
+        },
+    }
+
+
+def _geojson(geometry: Array) -> list[Any]:
+    """To about a metre."""
+    return [shapely.geometry.mapping(shape) for shape in shapely.transform(geometry, lambda xy: xy.round(5))]
+
+
+def _farm(farm: Mapping[str, Any], outline: shapely.Geometry, contents: Contents) -> dict[str, Any]:
+    kept = ("kind", "setting", "rank", "npv", "capacity_factor", "wind_speed_m_s", "depth_m", "lcoe_per_mwh")
+    return {key: farm[key] for key in kept} | {
+        "name": shortened(farm["name"] or ""),
+        "reason": shortened(farm.get("reason") or "", 300),
+        "at": [farm["latitude"], float(earth.unwrap(farm["longitude"], contents.cells.grid.meridian))],
+        "outline": None if outline.geom_type == "Point" else _geojson(np.array([outline]))[0],
+        "design": farm["design"],
+        "terms": money.farm_terms(farm, contents.run) if farm["turbine"] else None,
+        **site_facts(farm, contents.currency),
+        **{
+            kind: [(shortened(item_name(name), 60), round(cost, 3)) for name, cost in farm[kind].items()]
+            for kind in ("capex", "opex")
+        },
+    }

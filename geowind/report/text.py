@@ -1,42 +1,24 @@
 """Figures in words, and HTML in which users' text stays text."""
 
-import re
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
 
 from geowind.errors import km2
-from geowind.layers import LAYERS
+from geowind.layers import LAYERS, TECHNOLOGY_NAMES
 
-_POPUP_LAYERS = (
-    *("lcoe_per_mwh", "capacity_factor", "wind_speed_m_s", "capex_per_kw", "opex_per_kw_year"),
-    *("depth_m", "shore_km", "port_km", "subsea_cable_km", "land_cable_km"),
-)
-
-
-def _inert(value: object) -> Markup:
-    """Text with all its punctuation as character references.
-
-    folium passes HTML through Jinja again and into JavaScript template strings, so `{{`, backticks and
-    `${` need guarding as much as `<` does.
-    """
-    return Markup(re.sub(r"[^\w ,.#%/()-]", lambda match: f"&#{ord(match[0])};", str(value)))
-
-
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("geowind.report"),
-    autoescape=True,
-    finalize=_inert,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-
-
-def render(template: str, **values: Any) -> str:
-    return _TEMPLATES.get_template(template).render(**values)
+LINES: Mapping[str, Mapping[str, Any]] = {
+    "coast": {"label": "Coast", "color": "#33505f", "weight": 0.8},
+    "zones": {"label": "Zones", "color": "#222222", "weight": 1, "dashArray": "1 3"},
+    "region": {"label": "Region", "color": "#444444", "weight": 1.1, "dashArray": "6 4"},
+    "grid": {"label": "Grid", "color": "#d55e00", "weight": 1.5},
+    "cables": {"label": "Cable routes", "color": "#c2187a", "weight": 1.2},
+    "ports": {"label": "Ports", "color": "#0072b2", "weight": 1.8},
+}
+"""From the bottom up."""
+_PLACE_FACTS = ("depth_m", "shore_km", "port_km", "subsea_cable_km", "land_cable_km")
 
 
 def figure(layer: str, value: float | None) -> str:
@@ -45,24 +27,66 @@ def figure(layer: str, value: float | None) -> str:
 
 
 def unit(layer: str, currency: str) -> str:
-    return "" if LAYERS[layer].unit == "1" else LAYERS[layer].unit_in(currency)
+    return LAYERS[layer].shown_unit(currency)
 
 
-def site_facts(site: Mapping[str, Any], currency: str) -> Iterator[tuple[str, str]]:
-    """A site's or candidate's main figures, each with its label."""
+def about(value: float | None, digits: int = 3) -> str:
+    """With at least so many digits that count.
+
+    >>> about(12345.6), about(1.2345), about(0.012345), about(0), about(None)
+    ('12,346', '1.23', '0.0123', '0', '–')
+    """
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{value:,.{min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 4)}f}" if value else "0"
+
+
+def shortened(text: str, most: int = 120) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def item_name(key: str) -> str:
+    """
+    >>> item_name("export_cable")
+    'Export cable'
+    """
+    return key[:1].upper() + key[1:].replace("_", " ")
+
+
+def cell_size(run: Mapping[str, Any], step: int = 1) -> str:
+    sizes = [step * km for km in run["grid"]["cell_km"]]
+    factor, measure = (1000, "m") if max(sizes) < 0.95 else (1, "km")
+    return " × ".join(dict.fromkeys(f"{float(f'{factor * km:.2g}'):g}" for km in sizes)) + f" {measure}"
+
+
+def site_facts(site: Mapping[str, Any], currency: str) -> dict[str, list[tuple[str, str]]]:
+    """A site's figures with their labels: those that the sliders leave alone, and the `priced` ones."""
+    facts, priced = [], []
     if site["turbine"]:
-        yield "Design", f"{site['turbine']}, {site['hub_height_m']:g} m hub, {site['technology']}"
-        yield "Farm", f"{round(site['capacity_mw'], 1):,g} MW on {km2(site['area_km2'])}"
-        yield "Net energy", f"{site['energy_gwh']:,.1f} GWh/year"
-    for name in _POPUP_LAYERS:
+        facts.append(("Farm", f"{round(site['capacity_mw'], 1):,g} MW on {km2(site['area_km2'])}"))
+        facts.append(("Net energy", f"{about(site['energy_gwh'])} GWh/year"))
+    for name in ("capacity_factor", "wind_speed_m_s", *_PLACE_FACTS):
         if site[name] is not None:
-            yield LAYERS[name].label, f"{figure(name, site[name])} {unit(name, currency)}"
+            facts.append((LAYERS[name].label, f"{figure(name, site[name])} {unit(name, currency)}".strip()))
     if site["lcoe_low_per_mwh"] is not None:
-        low, high = (figure("lcoe_per_mwh", site[f"lcoe_{end}_per_mwh"]) for end in ("low", "high"))
-        yield "LCOE, P10 to P90", f"{low} to {high} {unit('lcoe_per_mwh', currency)}"
-    if site["top5_chance"] is not None:
-        yield "Chance of top five", f"{site['top5_chance']:.0%}"
+        low, high = (about(site[f"lcoe_{end}_per_mwh"], 2) for end in ("low", "high"))
+        priced.append(("Likely range", f"{low} to {high} {unit('lcoe_per_mwh', currency)}"))
     if site["npv"] is not None:
-        yield "NPV", f"{site['npv'] / 1e6:,.1f} million {currency}"
-        yield "IRR", "none" if site["irr"] is None else f"{site['irr']:.1%}"
-        yield "Payback", "never" if site["payback_years"] is None else f"{site['payback_years']:,.1f} years"
+        irr = "no IRR" if site["irr"] is None else f"IRR {site['irr']:.1%}"
+        priced.append(("NPV", f"{about(site['npv'] / 1e6)} million {currency}, {irr}"))
+    return {"facts": facts, "priced": priced}
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("geowind.report", "."),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {"about": about, "shortened": shortened, "item_name": item_name}
+_TEMPLATES.globals |= {"figure": figure, "technologies": TECHNOLOGY_NAMES}
+
+
+def render(template: str, **values: Any) -> str:
+    return _TEMPLATES.get_template(f"templates/{template}").render(**values)

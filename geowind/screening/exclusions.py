@@ -33,12 +33,14 @@ class Excluded:
     key: str
     """A digest of all that it depends on."""
 
-    def sub_cells(self, cells: Cells, parts: int) -> Bools:
-        fine = cells.window.subdivided(parts)
-        covered = self.strips.samples(fine)
+    def samples(self, window: Grid) -> Bools:
+        covered = self.strips.samples(window)
         if self.areas.edges.size:
-            covered |= self.areas.samples(fine)
-        return cells.pick_sub_cells(covered)
+            covered |= self.areas.samples(window)
+        return covered
+
+    def sub_cells(self, cells: Cells, parts: int) -> Bools:
+        return cells.pick_sub_cells(self.samples(cells.window.subdivided(parts)))
 
     def crossed(self, window: Grid) -> Bools:
         """At least all sub-cells that it covers in part."""

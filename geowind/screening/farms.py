@@ -22,7 +22,7 @@ COLUMNS = (
     *("capacity_mw", "area_km2", "energy_gwh", "npv", "irr", "payback_years"),
     *layers_in("wind", "energy", "money", "place"),
     *("lcoe_low_per_mwh", "lcoe_high_per_mwh", "energy_p90_gwh", "top5_chance"),
-    *("wake_loss", "other_losses", "export", "design"),
+    *("wake_loss", "other_losses", "export", "design", "price_per_mwh", "discount_rate"),
 )
 TEXT_COLUMNS = ("setting", "name", "technology", "turbine", "export", "reason")
 WHOLE_COLUMNS = ("rank", "design")
@@ -60,6 +60,9 @@ def farm_figures(appraisal: Appraisal, weights: Floats, capacity_mw: float) -> R
     return means | {
         "setting": appraisal.plan.setting,
         "layout": layout,
+        "items": {name: layout.mean(values) for name, values in outcome.items.items()},
+        "price_per_mwh": price,
+        "discount_rate": layout.mean(terms.discount_rate),
         "lcoe_per_mwh": layout.lcoe_per_mwh(outcome),
         "technology": plant.technology,
         "turbine": plant.turbine.name,

@@ -13,11 +13,11 @@ from geowind.screening.extent import Extent
 from geowind.screening.relief import Relief, open_relief
 from geowind.screening.sources import Sources
 from geowind.spatial import earth, shapes
-from geowind.spatial.contour import zero_line
+from geowind.spatial.contour import land_by_sign, zero_line
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.distance import PIECE_DEGREES, Nearest
 from geowind.spatial.fields import sub_cells_below
-from geowind.spatial.grid import Cells
+from geowind.spatial.grid import Cells, Grid
 from geowind.storage.digest import digest
 
 GRID_AT_SEA_KM = 2
@@ -41,6 +41,12 @@ class Ground:
 
     def elevation_m(self, cells: Cells) -> Floats:
         return self.relief.elevation_m.on(cells) if self.relief else np.full(len(cells), np.nan)
+
+    def land_near(self, grid: Grid) -> Array | None:
+        """As polygons, from the relief where no layer gives them."""
+        if self.sea_by_sign and self.relief and self.relief.raster:
+            return land_by_sign(self.relief.raster, earth.widen(grid.bounds, SHORE_SEARCH_KM))
+        return self.land_polygons
 
     def kinds(self, cells: Cells) -> dict[str, Bools]:
         """Which cells are onshore and which offshore. With no data to tell by, a cell is neither."""

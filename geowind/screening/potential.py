@@ -47,14 +47,14 @@ def tally_potential(
     sums = area_km2, available_km2, mw, gwh, gwh * lcoe / 1000, mw * economic, gwh * economic
     tally.add_rows("zones", zone * 4 + technology, sums)
 
-    step = np.ceil(np.log(np.maximum(lcoe, 1e-9) / _anchor(job)) / np.log1p(CURVE_STEP)).astype(np.int64)
+    step = supply_step(lcoe, job.study.finance.price_per_mwh)
     tally.add_rows("supply", (step * 4 + technology)[mw > 0], [mw[mw > 0], gwh[mw > 0]], highest=lcoe[mw > 0])
 
 
-def _anchor(job: Job) -> float:
+def supply_step(lcoe: Floats, price_per_mwh: object) -> Ints:
     """One step of the curve ends at the price, so that the curve gives the economic capacity exactly."""
-    price = job.study.finance.price_per_mwh
-    return price if isinstance(price, float) and price > 0 else 100.0
+    anchor = price_per_mwh if isinstance(price_per_mwh, float) and price_per_mwh > 0 else 100.0
+    return np.asarray(np.ceil(np.log(np.maximum(lcoe, 1e-9) / anchor) / np.log1p(CURVE_STEP)), dtype=np.int64)
 
 
 def _by_zone(

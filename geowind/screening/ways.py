@@ -11,11 +11,10 @@ from dask.utils import SerializableLock
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.costs.model import Place
 from geowind.errors import InputError, Warn
-from geowind.screening.ground import SHORE_SEARCH_KM, Ground, water_depth_m
+from geowind.screening.ground import Ground, water_depth_m
 from geowind.screening.plans import Design, Plan
 from geowind.screening.tasks import Progress
 from geowind.spatial import earth, shapes
-from geowind.spatial.contour import land_by_sign
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.mesh import Mesh, Starts, build_mesh
@@ -175,7 +174,7 @@ def open_ways(
     goals = {name: shapes.from_segments(target.pieces) for name, target in targets.items() if target}
     if not (plans and goals and ground.shore):
         return Ways()
-    if (land := _land(ground, grid)) is None:
+    if (land := ground.land_near(grid)) is None:
         if at_sea:
             warn("offshore.routing: routes need layers.land or a relief raster, so straight lines are used.")
         return Ways()
@@ -204,12 +203,6 @@ def open_ways(
         network.boats()
     progress(step, 2, 2)
     return Ways(network, islands)
-
-
-def _land(ground: Ground, grid: Grid) -> Array | None:
-    if ground.sea_by_sign and ground.relief and ground.relief.raster:
-        return land_by_sign(ground.relief.raster, earth.widen(grid.bounds, SHORE_SEARCH_KM))
-    return ground.land_polygons
 
 
 def _islands(land: Array, lines: Array, grid: Grid, reach_km: float) -> Coverage | None:

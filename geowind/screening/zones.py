@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from geowind.arrays import Bools, Ints
+from geowind.arrays import Array, Bools, Ints
 from geowind.screening.sources import Sources, misses
 from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage
@@ -19,6 +19,7 @@ class Zones:
     names: list[str]
     """The last is for what no zone covers."""
     outlines: list[tuple[Grid, Coverage]]
+    polygons: list[Array]
 
     def of_sub_cells(self, cells: Cells, parts: int) -> tuple[Ints, Bools]:
         """Each sub-cell's zone, and whether a later zone covers it too; shaped (cell, sub-cell)."""
@@ -35,18 +36,19 @@ class Zones:
 def open_zones(sources: Sources, grid: Grid) -> Zones:
     key, layer = "layers.zones", sources.study.layers.zones
     if layer is None:
-        return Zones([sources.study.name], [])
+        return Zones([sources.study.name], [], [])
     features = sources.features(key, layer, has_column=True)
-    names, outlines = [], []
+    names, outlines, polygons = [], [], []
     with sources.opening(key, layer):
         features.polygons()
         labels = np.array(features.names(layer.column, "Zone"), dtype=object)
         for name in dict.fromkeys(labels):
             if (near := shapes.cut_to(features.shapes[labels == name], earth.widen(grid.bounds, 1))).size:
                 names.append(name)
+                polygons.append(near)
                 outlines.append(
                     (grid.over(tuple(shapely.total_bounds(near))).grown(1, 1), Coverage.of(near, grid))
                 )
         if not names:
             raise misses(tuple(shapely.total_bounds(features.shapes)), grid.bounds)
-    return Zones([*names, NO_ZONE], outlines)
+    return Zones([*names, NO_ZONE], outlines, polygons)

@@ -1,5 +1,6 @@
 """A whole study."""
 
+import copy
 import os
 import tomllib
 from collections.abc import Mapping
@@ -114,6 +115,11 @@ class Study(Table):
     def origin(self) -> str:
         """What messages call this study: its file's name."""
         return self._origin
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """Its tables as they were given, with overrides but without defaults."""
+        return copy.deepcopy(self._written)
 
     @property
     def warnings(self) -> tuple[str, ...]:

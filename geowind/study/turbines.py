@@ -24,7 +24,7 @@ def turbine_file(choice: str | TurbineTable, locate: Callable[[str], Path]) -> s
 def datasheet(choice: str | TurbineTable, locate: Callable[[str], Path], warn: Warn) -> Datasheet:
     table = TurbineTable(curve=choice) if isinstance(choice, str) else choice
     if file := turbine_file(table, locate):
-        sheet = read_datasheet(locate(file), warn)
+        sheet = replace(read_datasheet(locate(file), warn), source=locate(file).name)
     else:
         sheet = _from_formula(table) if table.curve is None else look_up(table.curve)
     return replace(
@@ -39,4 +39,4 @@ def _from_formula(table: TurbineTable) -> Datasheet:
     else:
         given.pop("rotor_m", None)
         curve = power_from_speeds(**given)
-    return Datasheet(f"{table.rated_kw:g} kW turbine", curve)
+    return Datasheet(f"{table.rated_kw:g} kW turbine", curve, source="a formula, from the study's figures")

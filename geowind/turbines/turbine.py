@@ -22,6 +22,8 @@ class Turbine:
     hub_height_m: float
     power_kw: Curve = field(repr=False)
     ct: Curve | None = field(default=None, repr=False)
+    source: str = field(default="", repr=False, compare=False)
+    """Where its curves come from."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Datasheet:
     rated_kw: float | None = None
     rotor_m: float | None = None
     hub_height_m: float | None = None
+    source: str = ""
 
 
 def complete(sheet: Datasheet, warn: Warn, *, hub_height_needed: bool = True) -> Turbine:
@@ -58,7 +61,8 @@ def complete(sheet: Datasheet, warn: Warn, *, hub_height_needed: bool = True) ->
             f"{sheet.name} has no hub height, so {hub_height_m:g} m is assumed "
             f"(the rotor's radius plus {ASSUMED_TIP_CLEARANCE_M} m). Set hub_height_m."
         )
-    return Turbine(sheet.name, float(rated_kw), float(rotor_m), float(hub_height_m), sheet.power_kw, sheet.ct)
+    sizes = float(rated_kw), float(rotor_m), float(hub_height_m)
+    return Turbine(sheet.name, *sizes, sheet.power_kw, sheet.ct, sheet.source)
 
 
 def _check_rating(sheet: Datasheet, rated_kw: float, warn: Warn) -> None:

@@ -1,4 +1,4 @@
-"""The region, land, coast, grid and ports near a study, so that a result alone can draw its map."""
+"""The region, land, coast, zones, grid and ports near a study, so that a result alone can draw its map."""
 
 import geopandas as gpd
 import shapely
@@ -14,15 +14,26 @@ def backdrop_layers(job: Job) -> dict[str, gpd.GeoDataFrame]:
     grid, ground = job.extent.grid, job.ground
     size_km = max(cells * cell_km for cells, cell_km in zip(reversed(grid.shape), grid.cell_km, strict=True))
     view = earth.widen(grid.bounds, max(size_km, 100))
-    found = {"region": job.extent.region, "land": ground.land_polygons} | {
+    found = {"region": job.extent.region, "land": ground.land_near(grid)} | {
         name: shapes.from_segments(nearest.pieces)
         for name, nearest in (("coast", ground.shore), ("grid", ground.grid), ("ports", ground.ports))
         if nearest is not None
     }
     tolerance = size_km / earth.KM_PER_DEGREE / _DETAIL
     near = {name: shapes.cut_to(geometry, view) for name, geometry in found.items() if geometry is not None}
-    return {
+    layers = {
         name: gpd.GeoDataFrame(geometry=shapely.simplify(geometry, tolerance), crs=earth.LONLAT)
         for name, geometry in near.items()
         if geometry.size
     }
+    region = job.extent.region
+    zones = {
+        name: shapely.simplify(shapes.united(shapes.parts(inside, 2)), tolerance)
+        for name, own in zip(job.zones.names, job.zones.polygons, strict=False)
+        if (inside := shapes.united(shapes.parts(own, 2)) & region).area > tolerance * inside.length
+    }
+    if zones:
+        layers["zones"] = gpd.GeoDataFrame(
+            {"name": list(zones)}, geometry=list(zones.values()), crs=earth.LONLAT
+        )
+    return layers

@@ -11,6 +11,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from shapely import Geometry
@@ -81,6 +82,10 @@ def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None
         raise OSError(errno.EIO, f"{path.name} is cut short")
 
 
+def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
+    return {name: pyogrio.read_dataframe(path, layer=name) for name, _ in pyogrio.list_layers(path)}
+
+
 def _holds(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> bool:
     try:
         return all(len(gpd.read_file(path, layer=name)) == len(frame) for name, frame in layers.items())
@@ -103,7 +108,7 @@ def _as_text(value: Any) -> Any:
 
 def read_csv(path: Path) -> pd.DataFrame:
     """A table that `write_csv` wrote. Names such as "NA" or "007" stay text, and lose their apostrophe."""
-    text = dict.fromkeys((*TEXT_COLUMNS, "zone"), str)
+    text = dict.fromkeys((*TEXT_COLUMNS, "zone", "item"), str)
     table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
     for name in text.keys() & set(table.columns):
         table[name] = table[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)

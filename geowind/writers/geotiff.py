@@ -20,10 +20,13 @@ from geowind.screening.store import TileStore
 from geowind.spatial.grid import Grid
 from geowind.writers import cog
 from geowind.writers.cog import BLOCK
+from geowind.writers.qgis import write_style
 
 
-def write_geotiff(path: Path, layer: Layer, currency: str, store: TileStore) -> None:
-    """With overviews: the mean of the cells, or for classes the first of them."""
+def write_geotiff(
+    path: Path, layer: Layer, currency: str, classes: Mapping[int, str], store: TileStore
+) -> None:
+    """With a QGIS style, and overviews: the mean of the cells, or for classes the first of them."""
     grid, unit = store.grid, layer.unit_in(currency)
     levels = max(math.ceil(math.log2(max(grid.shape) / BLOCK)), 0)
     shapes = [(-(-grid.shape[0] >> level), -(-grid.shape[1] >> level)) for level in range(levels + 1)]
@@ -44,9 +47,10 @@ def write_geotiff(path: Path, layer: Layer, currency: str, store: TileStore) -> 
         return values
 
     notes = {"units": unit, "long_name": layer.label, "description": layer.description}
-    notes |= {f"class_{code}": name for name, code in layer.classes.items()}
+    notes |= {f"class_{code}": name for code, name in classes.items()}
     with _writing(path, _describe(grid, [layer.name], blank, unit, {1: notes}), shapes) as blocks:
-        add(levels, 0, 0)
+        smallest = add(levels, 0, 0)
+    write_style(path.with_suffix(".qml"), layer, currency, blank if smallest is None else smallest, classes)
 
 
 def _window(grid: Grid, row: int, col: int) -> Grid:

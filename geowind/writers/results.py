@@ -6,21 +6,32 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
+import geopandas as gpd
+
 from geowind import details
-from geowind.layers import LAYERS
+from geowind.layers import LAYERS, TECHNOLOGY_CODES
 from geowind.screening import potential
-from geowind.screening.farms import COLUMNS, Row
+from geowind.screening.cost_items import cost_table
+from geowind.screening.farms import COLUMNS, WHOLE_COLUMNS, Row
 from geowind.screening.run import Screening
 from geowind.screening.store import BUILDABLE
 from geowind.screening.tasks import Runner
 from geowind.screening.uncertainty import sensitivity_table
 from geowind.screening.ways import cable_course
+from geowind.writers import excluded
 from geowind.writers.backdrop import backdrop_layers
-from geowind.writers.features import as_frame, write_csv, write_geojson, write_geopackage
+from geowind.writers.features import (
+    as_frame,
+    read_layers,
+    records,
+    write_csv,
+    write_geojson,
+    write_geopackage,
+)
 from geowind.writers.geotiff import write_bands, write_geotiff
-from geowind.writers.run_record import design_table
+from geowind.writers.run_record import design_name, design_table
 
-MAP_FILE = "map.html"
+MAP_FILE, REPORT_FILE = "map.html", "report.html"
 SITES_FILE = "vectors/sites.gpkg"
 BACKDROP_FILE = "vectors/backdrop.gpkg"
 _CABLE_COLUMNS = ("setting", "rank", "name", "export", "subsea_cable_km", "land_cable_km")
@@ -34,15 +45,34 @@ def raster_file(layer: str) -> str:
     return f"rasters/{layer}.tif"
 
 
+def read_places(folder: Path) -> dict[str, gpd.GeoDataFrame]:
+    """The sites, cables and any candidates of a result."""
+    return {
+        name: frame.astype({column: "Int64" for column in WHOLE_COLUMNS if column in frame})
+        for name, frame in read_layers(folder / SITES_FILE).items()
+    }
+
+
 def write_results(folder: Path, screening: Screening, layers: Iterable[str], runner: Runner) -> None:
     """Write the rasters, vectors and tables into a new folder."""
     for part in ("rasters", "vectors", "tables"):
         (folder / part).mkdir(parents=True)
     job, store = screening.job, screening.store
 
+    classes = {
+        "technology": {code: name for name, code in TECHNOLOGY_CODES.items()},
+        "design": {row["design"]: design_name(row) for row in records(design_table(screening))},
+    }
     writes = [_details_task(folder / details.FILE, screening)] if job.study.output.explain else []
     writes += [
-        partial(write_geotiff, folder / raster_file(name), LAYERS[name], job.currency, store)
+        partial(
+            write_geotiff,
+            folder / raster_file(name),
+            LAYERS[name],
+            job.currency,
+            classes.get(name, {}),
+            store,
+        )
         for name in dict.fromkeys(layers)
     ]
     runner.map("Writing rasters", operator.call, writes)
@@ -55,6 +85,7 @@ def write_results(folder: Path, screening: Screening, layers: Iterable[str], run
         "zones": potential.zone_table(job, screening.tally),
         "supply_curve": potential.supply_table(screening.tally),
         "exclusions": potential.exclusion_table(job, screening.tally),
+        "costs": cost_table({"sites": screening.sites, "candidates": screening.candidates}),
         "sensitivity": sensitivity_table(screening.sites),
     }
     for name, table in tables.items():
@@ -64,6 +95,7 @@ def write_results(folder: Path, screening: Screening, layers: Iterable[str], run
         write_geojson(folder / f"vectors/{name}.geojson", frame)
     write_geopackage(folder / SITES_FILE, frames)
     write_geopackage(folder / BACKDROP_FILE, backdrop_layers(job))
+    excluded.write_excluded(folder / excluded.FILE, job)
 
 
 def _cables(screening: Screening) -> Iterator[Row]:

@@ -1,11 +1,13 @@
 """`run.json` and `designs.csv`: what was run, on what, and with which assumptions."""
 
+from collections.abc import Iterator, Mapping
 from importlib import metadata
 from typing import Any
 
 import pandas as pd
 
-from geowind.energy.losses import DEFAULT_LOSSES
+from geowind.energy.losses import DEFAULT_LOSSES, LOSS_SOURCES
+from geowind.layers import TECHNOLOGY_NAMES
 from geowind.screening.climate import ASSUMED_K
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
@@ -23,6 +25,7 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
         "format": RESULT_FORMAT,
         "version": metadata.version("geowind"),
         "study": _study(job),
+        "given": list(_given(job.study.written, "")),
         "inputs": [
             {
                 "key": key,
@@ -37,6 +40,7 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
             "transform": list(grid.transform)[:6],
             "shape": list(grid.shape),
             "cell_km": list(grid.cell_km),
+            "meridian": grid.meridian,
             "sub_cells": job.extent.parts,
         },
         "areas": {
@@ -64,6 +68,18 @@ def _study(job: Job) -> dict[str, Any]:
     return study
 
 
+def _given(written: Any, key: str) -> Iterator[str]:
+    """The dotted keys that the study itself sets. A layer's `path` stands for the layer."""
+    if isinstance(written, dict):
+        for name, value in written.items():
+            yield from _given(value, key if name == "path" else f"{key}.{name}".lstrip("."))
+    elif isinstance(written, list) and any(isinstance(value, dict) for value in written):
+        for number, value in enumerate(written):
+            yield from _given(value, f"{key}.{number}")
+    else:
+        yield key
+
+
 def _assumptions(plan: Plan) -> dict[str, Any]:
     losses: Any = plan.farm.other_losses
     if isinstance(losses, str):
@@ -77,6 +93,10 @@ def _assumptions(plan: Plan) -> dict[str, Any]:
     return {
         "cost_source": plan.costs.source,
         "other_losses": losses,
+        "loss_source": LOSS_SOURCES[plan.setting]
+        if isinstance(plan.farm.other_losses, str)
+        else "the study file",
+        "turbine_sources": {d.plant.turbine.name: d.plant.turbine.source for d in plan.designs},
         "potential": "available area × usable_share × density_mw_per_km2; wakes between farms are left out",
         "generic_thrust": list(dict.fromkeys(generic)),
     }
@@ -99,3 +119,10 @@ def design_table(screening: Screening) -> pd.DataFrame:
         for plan in screening.job.plans
         for design in plan.designs
     )
+
+
+def design_name(design: Mapping[str, Any]) -> str:
+    """Of a row of the designs, or of the sites."""
+    export = f", {design['export'].upper()}" if design["export"] else ""
+    technology = TECHNOLOGY_NAMES[design["technology"]].lower()
+    return f"{design['turbine']}, {design['hub_height_m']:g} m hub, {technology}{export}"

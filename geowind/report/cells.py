@@ -1,0 +1,166 @@
+"""The cells that a page shows: all of them if they fit, or else one of each square of them."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.windows import Window
+
+from geowind import details
+from geowind.arrays import Array
+from geowind.colours import Scale
+from geowind.layers import LAYERS, TECHNOLOGY_CODES
+from geowind.report import money
+from geowind.report.packing import packed, packed_floats
+from geowind.screening.tasks import Runner
+from geowind.spatial.grid import Grid
+from geowind.writers import excluded
+from geowind.writers.results import raster_file
+
+MAPPED = ("lcoe_per_mwh", "capacity_factor", "wind_speed_m_s", "depth_m", "technology", "available_fraction")
+NEEDED = (*MAPPED, "design", "capex_per_kw", "opex_per_kw_year", "capacity_mw")
+REASON = "reason"
+_MOST_CELLS, _MOST_CHARACTERS = 2_000_000, 10_000_000
+_WINDOW = 1024
+
+Bands = Mapping[str, tuple[Path, int]]
+
+
+@dataclass(frozen=True)
+class Excluded:
+    numbers: Array
+    names: list[str]
+    pixels_per_cell: float
+
+
+@dataclass(frozen=True)
+class Shown:
+    grid: Grid
+    """The result's own."""
+    step: int
+    """One of each `step` × `step` cells is shown."""
+    values: Mapping[str, Array]
+    """The layers that the folder has, NaN where blank, and each blank cell's `REASON`."""
+    reasons: list[str]
+    supply: Mapping[str, Array]
+    """All of the result's capacity in `money.supply_bins`; empty without the layers for it."""
+    excluded: Excluded | None
+    texts: Mapping[str, str]
+    """The values and exclusions, packed for the page."""
+
+    def with_design(self, name: str) -> Array:
+        """A layer, blank where the cell has no design."""
+        return np.where(np.isnan(self.values.get("lcoe_per_mwh", 0)), np.nan, self.values[name])
+
+
+def shown_cells(folder: Path, run: Mapping[str, Any], runner: Runner) -> Shown:
+    bands, described = _bands(folder, run), run["grid"]
+    dx, _, west, _, dy, north = described["transform"]
+    rows, cols = map(range, described["shape"])
+    grid = Grid(described["crs"], west, north, dx, -dy, rows, cols, described["meridian"])
+    reasons = [name.removeprefix(details.BLANK) for name in bands if name.startswith(details.BLANK)]
+    mask, step = _excluded(folder, run, grid), math.ceil(math.sqrt(grid.size / _MOST_CELLS))
+    while True:
+        windows = list(grid.tiles(step * max(_WINDOW // step, 1)))
+        parts = runner.map("Thinning cells for the pages", partial(_thinned, bands, run, step), windows)
+        across = sum(window.rows == windows[0].rows for window in windows)
+        values = {
+            name: np.block(
+                [[own[name] for own, _ in parts[i : i + across]] for i in range(0, len(parts), across)]
+            )
+            for name in parts[0][0]
+        }
+        texts = {name: packed_floats(own) for name, own in values.items()}
+        texts |= {"excluded": packed(mask.numbers)} if mask else {}
+        if (excess := sum(map(len, texts.values())) / _MOST_CHARACTERS) <= 1:
+            supply = money.merged([bins for _, bins in parts if bins], run)
+            return Shown(grid, step, values, reasons, supply, mask, texts)
+        step = math.ceil(step * math.sqrt(excess))
+
+
+def scales_of(name: str, cells: Shown) -> dict[str, Scale]:
+    """A layer's colour scale for `all` cells, and where it has both, for `land` and `sea` apart."""
+    if (values := cells.values.get(name)) is None:
+        return {}
+    # Sea that is too deep to build in must not flatten the colours of the rest.
+    layer, built_on = LAYERS[name], cells.with_design(name)
+    values = built_on if np.isfinite(built_on).any() else values
+    if not (scale := Scale.fitted_to(layer, values)):
+        return {}
+    if "technology" in cells.values and not (layer.full_range or layer.is_class):
+        on_land = cells.values["technology"] == TECHNOLOGY_CODES["onshore"]
+        land, sea = (Scale.fitted_to(layer, values[own]) for own in (on_land, ~on_land))
+        if land and sea:
+            # However small the one is beside the other, the range reaches it.
+            both = Scale(layer, min(land.low, sea.low), max(scale.high, min(land.high, sea.high)))
+            return {"all": both, "land": land, "sea": sea}
+    return {"all": scale}
+
+
+def _bands(folder: Path, run: Mapping[str, Any]) -> Bands:
+    """A layer that `output.layers` leaves out may still be among the details."""
+    found = {}
+    if details.FILE in run["files"]:
+        with rasterio.open(folder / details.FILE) as file:
+            names = json.loads(file.tags()[details.BANDS_TAG])
+        for band, name in enumerate(names, 1):
+            if name in NEEDED or name.startswith(details.BLANK):
+                found[name] = folder / details.FILE, band
+    return found | {n: (folder / raster_file(n), 1) for n in NEEDED if raster_file(n) in run["files"]}
+
+
+def _excluded(folder: Path, run: Mapping[str, Any], grid: Grid) -> Excluded | None:
+    if excluded.FILE not in run["files"]:
+        return None
+    with rasterio.open(folder / excluded.FILE) as file:
+        return Excluded(file.read(1), json.loads(file.tags()[excluded.NAMES_TAG]), grid.dx / file.transform.a)
+
+
+def _thinned(
+    bands: Bands, run: Mapping[str, Any], step: int, window: Grid
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """A window's shown cells, and the bins of all its cells."""
+    full, blanks = {}, []
+    for name, (path, band) in bands.items():
+        with rasterio.open(path) as file:
+            values = file.read(band, window=Window(window.cols.start, window.rows.start, *window.shape[::-1]))
+        if name.startswith(details.BLANK):
+            blanks.append(values > 0)
+        else:
+            full[name] = values
+    if blanks:
+        full[REASON] = sum(blank * np.uint8(number) for number, blank in enumerate(blanks, 1))
+    bins, _ = money.supply_bins(full, run), full.pop("capacity_mw", None)
+    row, col = _standing_for(np.isfinite(full.get("lcoe_per_mwh", np.zeros(window.shape))), step)
+    shown = {name: values[row, col].astype(np.float32) for name, values in full.items()}
+    for name in {"technology", "design", REASON} & set(shown):
+        shown[name][shown[name] == 0] = np.nan
+    if "available_fraction" in full and step > 1:
+        share, sums = full["available_fraction"], partial(_block_sums, step=step)
+        mean = sums(np.nan_to_num(share)) / np.maximum(sums(np.isfinite(share).astype(np.float32)), 1)
+        shown["available_fraction"] = np.where(np.isnan(shown["available_fraction"]), np.nan, mean)
+    return shown | money.slopes(shown, run), bins
+
+
+def _block_sums(values: Array, step: int) -> Array:
+    for axis in (0, 1):
+        values = np.add.reduceat(values, np.arange(0, values.shape[axis], step), axis)
+    return values
+
+
+def _standing_for(has_design: Array, step: int) -> tuple[Array, Array]:
+    """The row and column of the cell nearest each square's middle, one with a design if there is any."""
+    padded = np.pad(has_design, [(0, -size % step) for size in has_design.shape])
+    height, width = (size // step for size in padded.shape)
+    offsets = np.indices((step, step)).reshape(2, -1)
+    down, right = offsets[:, np.argsort(((offsets - (step - 1) / 2) ** 2).sum(axis=0), kind="stable")]
+    first = padded.reshape(height, step, width, step)[:, down, :, right].argmax(axis=0)
+    top, left = step * np.indices((height, width))
+    last_row, last_col = (size - 1 for size in has_design.shape)
+    return np.minimum(top + down[first], last_row), np.minimum(left + right[first], last_col)

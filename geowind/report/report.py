@@ -1,0 +1,57 @@
+"""`report.html`: a result in words, maps, charts and tables, for print."""
+
+from collections.abc import Mapping
+from pathlib import PureWindowsPath
+from typing import Any
+
+from geowind.report import charts, summary
+from geowind.report.assumptions import assumption_tables
+from geowind.report.contents import MOST_LISTED, Contents
+from geowind.report.still_maps import still_maps
+from geowind.report.text import cell_size, render
+from geowind.writers.features import records
+from geowind.writers.run_record import design_name
+
+_MOST_ROWS = 500
+
+
+def build_report(contents: Contents) -> str:
+    run, farms = contents.run, contents.farms
+    price = run["study"]["finance"]["price_per_mwh"]
+    supply, zones = contents.table("supply_curve"), contents.table("zones")
+    groups = {
+        kind: [farm for farm in farms if farm["kind"] == kind]
+        for kind in ("onshore", "offshore", "candidate")
+    }
+    best = [own[0] for kind, own in groups.items() if own and kind != "candidate"]
+    sensitivity, designs = contents.table("sensitivity"), records(contents.table("designs"))
+    return render(
+        "report.html",
+        run=run,
+        study=run["study"],
+        currency=contents.currency,
+        price=price,
+        cell_size=cell_size(run),
+        summary=summary.summary(run, supply, zones, best, contents.cells.grid),
+        maps=still_maps(contents),
+        supply=charts.supply_chart(supply, None if isinstance(price, dict) else price),
+        zones=records(zones.head(_MOST_ROWS)),
+        more_zones=max(len(zones) - _MOST_ROWS, 0),
+        groups={kind: charts.with_range_bars(own) for kind, own in groups.items() if own},
+        unlisted=contents.unlisted,
+        most_listed=MOST_LISTED,
+        best=best,
+        tornadoes=[(farm, charts.tornado(sensitivity[sensitivity["name"] == farm["name"]])) for farm in best],
+        exclusions=records(
+            contents.table("exclusions").sort_values("only_mw", ascending=False, kind="stable")
+        ),
+        designs=designs,
+        design_name=design_name,
+        assumptions=assumption_tables(run),
+        inputs=[_input(entry) for entry in run["inputs"]],
+    )
+
+
+def _input(entry: Mapping[str, Any]) -> dict[str, Any]:
+    """By its name alone: the folders of the analyst's machine are nobody else's business."""
+    return dict(entry) | {"name": PureWindowsPath(entry["path"]).name}

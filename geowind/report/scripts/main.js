@@ -1,0 +1,28 @@
+// What needs no cells is drawn first. `data-ready` on the body tells when all is there.
+document.documentElement.lang = "en";
+// folium's own forbids zooming the text.
+document.querySelector('meta[name="viewport"]').content = "width=device-width, initial-scale=1";
+// The keyboard goes from the switch to the map, and only then through the long table.
+document.querySelector(".gw-switch").after(map.getContainer());
+map.invalidateSize();
+map.attributionControl.setPrefix("Leaflet");
+L.control.scale({ imperial: false }).addTo(map);
+const overlays = addOutlines();
+addLegend();
+showRegion();
+addSwitches({ ...overlays, farms: farmLayer() });
+addTable();
+
+Promise.all([Cells.load(), unpackAll(data.supply)]).then(
+  ([cells, supply]) => {
+    addCells(cells);
+    addProbe(cells);
+    addSliders(supply);
+    changed();
+    document.body.dataset.ready = "true";
+  },
+  (error) => {
+    byId("gw-failed").hidden = false;
+    throw error;
+  },
+);

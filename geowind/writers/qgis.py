@@ -1,0 +1,41 @@
+"""A style that QGIS loads by itself, because it lies beside the raster under the same name."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+from geowind.arrays import Array
+from geowind.colours import Scale, class_colour
+from geowind.layers import Layer
+
+_STOPS = 11
+
+
+def write_style(path: Path, layer: Layer, currency: str, sample: Array, classes: Mapping[int, str]) -> None:
+    """The range is fitted to a `sample` of the values."""
+    style = Element("qgis", version="3.22.0", styleCategories="Symbology")
+    renderer = SubElement(SubElement(style, "pipe"), "rasterrenderer", band="1", opacity="1", alphaBand="-1")
+    if layer.is_class:
+        renderer.set("type", "paletted")
+        palette = SubElement(renderer, "colorPalette")
+        for code, name in classes.items():
+            label = re.sub(r"[\x00-\x1f]", " ", name)
+            SubElement(
+                palette, "paletteEntry", value=str(code), label=label, color=class_colour(code), alpha="255"
+            )
+    else:
+        _add_ramp(renderer, Scale.fitted_to(layer, sample) or Scale(layer, 1, 2), layer.shown_unit(currency))
+    indent(style)
+    ElementTree(style).write(path, encoding="utf-8", xml_declaration=True)
+
+
+def _add_ramp(renderer: Element, scale: Scale, unit: str) -> None:
+    low, high = str(scale.low), str(scale.high)
+    renderer.attrib |= {"type": "singlebandpseudocolor", "classificationMin": low, "classificationMax": high}
+    settings = {"colorRampType": "INTERPOLATED", "clip": "0", "minimumValue": low, "maximumValue": high}
+    ramp = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", settings)
+    for value, colour in zip(scale.stops(_STOPS), scale.css(_STOPS), strict=True):
+        label = f"{value:,.{scale.layer.decimals}f} {unit}".strip()
+        SubElement(ramp, "item", value=f"{value:.7g}", label=label, color=colour, alpha="255")
+    SubElement(ramp, "rampLegendSettings", useContinuousLegend="0")
