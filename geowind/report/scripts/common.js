@@ -5,7 +5,14 @@ const LCOE = "lcoe_per_mwh";
 const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 /** What the reader has chosen. A rate of null is the study's own. */
-const state = { layer: data.layers[0], split: false, permille: null, factor: 1, limit: Infinity, hatched: true };
+const state = {
+  layer: data.layers[0],
+  split: false,
+  permille: null,
+  factor: 1,
+  limit: Infinity,
+  hatched: true,
+};
 const listeners = [];
 const changed = () => listeners.forEach((listener) => listener());
 const isRepriced = () => state.permille !== null || state.factor !== 1;
@@ -23,19 +30,29 @@ const fixed = (value, decimals) =>
 const figure = (name, value) =>
   Number.isFinite(value) ? fixed(value, Math.abs(value) >= 1000 ? 0 : data.facts[name].decimals) : "";
 
-const fact = (name, value) => [data.facts[name].label, `${figure(name, value)} ${data.facts[name].unit}`.trim()];
+const fact = (name, value) => [
+  data.facts[name].label,
+  `${figure(name, value)} ${data.facts[name].unit}`.trim(),
+];
 
 const factTable = (rows) =>
   rows.length > 0 &&
-  element("table", {}, ...rows.map(([label, value]) =>
-    element("tr", {}, element("th", { scope: "row" }, label), element("td", {}, value))));
+  element(
+    "table",
+    {},
+    ...rows.map(([label, value]) =>
+      element("tr", {}, element("th", { scope: "row" }, label), element("td", {}, value)),
+    ),
+  );
 
 const note = (text, className = "gw-note") => element("p", { className }, text);
 
 /** One pop-up at a time. Its content follows the sliders, and Escape gives the focus back. */
 function openPopup(at, content, byKeyboard) {
-  const size = map.getSize(), before = document.activeElement;
-  const legend = document.querySelector(".gw-legend"), floats = legend.offsetWidth < size.x / 2;
+  const size = map.getSize(),
+    before = document.activeElement;
+  const legend = document.querySelector(".gw-legend"),
+    floats = legend.offsetWidth < size.x / 2;
   const popup = L.popup({
     minWidth: Math.min(250, size.x - 60),
     maxWidth: Math.min(290, size.x - 60),
@@ -43,7 +60,10 @@ function openPopup(at, content, byKeyboard) {
     autoPanPaddingTopLeft: floats ? [50, 55] : [8, 8],
     autoPanPaddingBottomRight: [floats ? legend.offsetWidth + 20 : 8, 8],
   });
-  popup.setLatLng(at).setContent(() => element("div", { className: "gw-popup" }, ...content())).openOn(map);
+  popup
+    .setLatLng(at)
+    .setContent(() => element("div", { className: "gw-popup" }, ...content()))
+    .openOn(map);
   state.popup = popup;
   if (!byKeyboard) return;
   const box = Object.assign(popup.getElement(), { tabIndex: -1, role: "dialog" });

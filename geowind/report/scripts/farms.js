@@ -1,22 +1,40 @@
 // Sites and candidates: their outlines, numbered pins and pop-ups.
-const pin = (farm) => element("span", { className: `gw-pin ${farm.kind}`, ariaHidden: "true" }, `${farm.rank ?? "×"}`);
+const pin = (farm) =>
+  element("span", { className: `gw-pin ${farm.kind}`, ariaHidden: "true" }, `${farm.rank ?? "×"}`);
 
 function costTable(name, items) {
   const total = items.reduce((sum, [, cost]) => sum + cost, 0);
-  return items.length > 0 && factTable([fact(name, total), ...items.map(([label, cost]) => [label.length > 28 ? `${label.slice(0, 27)}…` : label, figure(name, cost)])]);
+  return (
+    items.length > 0 &&
+    factTable([
+      fact(name, total),
+      ...items.map(([label, cost]) => [
+        label.length > 28 ? `${label.slice(0, 27)}…` : label,
+        figure(name, cost),
+      ]),
+    ])
+  );
 }
 
 function farmContent(farm) {
-  const added = addedOpex(farm.capex.reduce((sum, [, cost]) => sum + cost, 0), farm.terms?.technology);
+  const added = addedOpex(
+    farm.capex.reduce((sum, [, cost]) => sum + cost, 0),
+    farm.terms?.technology,
+  );
   const npv = [["NPV", `${fixed(farmNpv(farm) / 1e6, 1)} million ${data.currency}`]];
   const priced = !isRepriced() ? farm.priced : farm.npv === null ? [] : npv;
   return [
     element("h2", { dir: "auto" }, farm.name),
     farm.design !== null && note(data.designs[farm.design]),
     Boolean(farm.reason) && note(`Unranked: ${farm.reason}.`, "gw-warn"),
-    isRepriced() && farm.terms !== null && note(`With the sliders. As computed: ${fact(LCOE, farm.lcoe_per_mwh)[1]}.`),
+    isRepriced() &&
+      farm.terms !== null &&
+      note(`With the sliders. As computed: ${fact(LCOE, farm.lcoe_per_mwh)[1]}.`),
     factTable([...(farm.terms ? [fact(LCOE, farmLcoe(farm))] : []), ...priced, ...farm.facts]),
-    costTable("capex_per_kw", farm.capex.map(([label, cost]) => [label, state.factor * cost])),
+    costTable(
+      "capex_per_kw",
+      farm.capex.map(([label, cost]) => [label, state.factor * cost]),
+    ),
     costTable("opex_per_kw_year", [...farm.opex, ...(added ? [["With the CAPEX scale", added]] : [])]),
   ];
 }
@@ -33,15 +51,19 @@ function flyTo(farm, byKeyboard) {
 /** Where pins would hide each other, the worse ranked shrink to dots. */
 function thinPins() {
   const taken = [];
-  for (const farm of [...data.farms].sort((a, b) => b.marker.options.zIndexOffset - a.marker.options.zIndexOffset)) {
-    const at = map.project(farm.at), isHidden = taken.some((other) => other.distanceTo(at) < 17);
+  for (const farm of [...data.farms].sort(
+    (a, b) => b.marker.options.zIndexOffset - a.marker.options.zIndexOffset,
+  )) {
+    const at = map.project(farm.at),
+      isHidden = taken.some((other) => other.distanceTo(at) < 17);
     farm.marker.getElement()?.classList.toggle("gw-small", isHidden);
     if (!isHidden) taken.push(at);
   }
 }
 
 function farmLayer() {
-  const layer = L.layerGroup(), renderer = L.canvas({ pane: "gw-lines" });
+  const layer = L.layerGroup(),
+    renderer = L.canvas({ pane: "gw-lines" });
   for (const farm of data.farms) {
     if (farm.outline) {
       const style = { color: "#111", weight: 1.4, fill: false, interactive: false, renderer };
@@ -56,6 +78,8 @@ function farmLayer() {
   }
   map.on("zoomend", thinPins);
   layer.on("add", () => setTimeout(thinPins));
-  listeners.push(() => data.farms.forEach((farm) => farm.pin.classList.toggle("gw-over", farmLcoe(farm) > state.limit)));
+  listeners.push(() =>
+    data.farms.forEach((farm) => farm.pin.classList.toggle("gw-over", farmLcoe(farm) > state.limit)),
+  );
   return layer;
 }

@@ -1,9 +1,12 @@
 // The switch between layers, and the legend, whose ends the reader can type.
 function colourBar(layer, side, title) {
-  const range = layer.ranges[side], short = (value) => (+value.toPrecision(3)).toLocaleString("en-US");
+  const range = layer.ranges[side],
+    short = (value) => (+value.toPrecision(3)).toLocaleString("en-US");
   const middle = element("span", {});
   const showMiddle = () =>
-    (middle.textContent = short(layer.isLogarithmic ? Math.sqrt(range[0] * range[1]) : (range[0] + range[1]) / 2));
+    (middle.textContent = short(
+      layer.isLogarithmic ? Math.sqrt(range[0] * range[1]) : (range[0] + range[1]) / 2,
+    ));
   const [low, high] = ["Lowest", "Highest"].map((word, end) => {
     const input = element("input", { type: "number", step: "any", value: range[end] });
     input.setAttribute("aria-label", `${word} value of the colour range ${title ?? ""}`.trim());
@@ -19,7 +22,13 @@ function colourBar(layer, side, title) {
   const bar = element("div", { className: "gw-bar" });
   bar.style.background = `linear-gradient(to right, ${layer.colours.filter((_, i) => i % 15 === 0)})`;
   showMiddle();
-  return element("div", {}, title && element("h3", {}, title), bar, element("div", { className: "gw-ticks" }, low, middle, high));
+  return element(
+    "div",
+    {},
+    title && element("h3", {}, title),
+    bar,
+    element("div", { className: "gw-ticks" }, low, middle, high),
+  );
 }
 
 function classKeys(layer) {
@@ -31,12 +40,16 @@ function classKeys(layer) {
 }
 
 function showLegend() {
-  const layer = state.layer, bars = element("div", {});
+  const layer = state.layer,
+    bars = element("div", {});
   const showBars = () =>
     bars.replaceChildren(
-      ...(layer.classes ? classKeys(layer)
-        : state.split && layer.ranges.land ? [colourBar(layer, "land", "On land"), colourBar(layer, "sea", "At sea")]
-        : [colourBar(layer, "all", null)]));
+      ...(layer.classes
+        ? classKeys(layer)
+        : state.split && layer.ranges.land
+          ? [colourBar(layer, "land", "On land"), colourBar(layer, "sea", "At sea")]
+          : [colourBar(layer, "all", null)]),
+    );
   const split = element("input", { type: "checkbox", checked: state.split });
   split.addEventListener("change", () => {
     state.split = split.checked;
@@ -44,11 +57,16 @@ function showLegend() {
     changed();
   });
   showBars();
-  byId("gw-scale").replaceChildren(element("div", {},
-    element("h2", {}, layer.unit ? `${layer.label}, ${layer.unit}` : layer.label),
-    note(`${layer.description}.${layer.name === LCOE ? " Paler where less is available." : ""}`),
-    bars,
-    Boolean(layer.ranges?.land) && element("label", {}, split, "Own ranges for land and sea")));
+  byId("gw-scale").replaceChildren(
+    element(
+      "div",
+      {},
+      element("h2", {}, layer.unit ? `${layer.label}, ${layer.unit}` : layer.label),
+      note(`${layer.description}.${layer.name === LCOE ? " Paler where less is available." : ""}`),
+      bars,
+      Boolean(layer.ranges?.land) && element("label", {}, split, "Own ranges for land and sea"),
+    ),
+  );
 }
 
 function addLegend() {

@@ -4,7 +4,8 @@ const MWH_PER_KW = 8.76;
 /** A function that gives the LCOE under the sliders as they stand. */
 function pricer() {
   if (!isRepriced()) return (lcoe) => lcoe;
-  const { charges, ownCharges, firstPermille, opexShares } = data.money, more = state.factor - 1;
+  const { charges, ownCharges, firstPermille, opexShares } = data.money,
+    more = state.factor - 1;
   const rates = state.permille === null ? ownCharges : charges[state.permille - firstPermille];
   if (rates === null) return (lcoe, capex, opex, technology, slope) => lcoe + more * slope;
   const [onCapex, onOpex] = rates;
@@ -17,7 +18,8 @@ function farmLcoe({ terms }) {
 }
 
 /** The O&M that the CAPEX slider adds to this much CAPEX. */
-const addedOpex = (capex, technology) => (state.factor - 1) * (data.money?.opexShares[technology] ?? 0) * capex;
+const addedOpex = (capex, technology) =>
+  (state.factor - 1) * (data.money?.opexShares[technology] ?? 0) * capex;
 
 function farmNpv({ terms, npv }) {
   if (npv === null || !isRepriced()) return npv ?? NaN;
@@ -29,7 +31,8 @@ function farmNpv({ terms, npv }) {
 
 /** The MW on land and at sea at or under a price, from all of the result's cells. */
 function capacityUnder(supply, limit) {
-  const price = pricer(), mw = [0, 0];
+  const price = pricer(),
+    mw = [0, 0];
   for (let i = 0; i < (supply.mw?.length ?? 0); i++) {
     const technology = supply.technology[i];
     if (price(supply.lcoe[i], supply.capex[i], supply.opex[i], technology, supply.slope[i]) <= limit) {

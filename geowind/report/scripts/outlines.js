@@ -3,12 +3,21 @@ const colourOf = (name) => getComputedStyle(document.documentElement).getPropert
 
 function addOutlines() {
   // A user's own layers lie above these panes, and tiles between the land and the cells.
-  for (const [name, zIndex] of Object.entries({ "gw-land": 150, "gw-cells": 300, "gw-lines": 350, "gw-labels": 380 })) {
+  for (const [name, zIndex] of Object.entries({
+    "gw-land": 150,
+    "gw-cells": 300,
+    "gw-lines": 350,
+    "gw-labels": 380,
+  })) {
     Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
   }
-  const { outlines, lines, labels } = data, layers = {};
+  const { outlines, lines, labels } = data,
+    layers = {};
   const [ground, above] = ["gw-land", "gw-lines"].map((pane) => L.canvas({ pane, padding: 0.5 }));
-  for (const [name, fillColor] of [["land", colourOf("--land")], ["unmapped", "#e9eaea"]]) {
+  for (const [name, fillColor] of [
+    ["land", colourOf("--land")],
+    ["unmapped", "#e9eaea"],
+  ]) {
     const style = { stroke: false, fillColor, fillOpacity: 1, interactive: false, renderer: ground };
     L.geoJSON(outlines[name] ?? [], { style }).addTo(map);
   }
@@ -24,19 +33,25 @@ function addOutlines() {
   }
   for (const [name, longitude, latitude] of labels) {
     const icon = L.divIcon({ className: "gw-label", html: element("span", { className: "gw-zone" }, name) });
-    L.marker([latitude, longitude], { icon, pane: "gw-labels", interactive: false, keyboard: false }).addTo(layers.zones);
+    L.marker([latitude, longitude], { icon, pane: "gw-labels", interactive: false, keyboard: false }).addTo(
+      layers.zones,
+    );
   }
   layers.base = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
     attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
   });
-  layers.base.on("add remove", ({ type }) => (map.getPane("gw-cells").style.opacity = type === "add" ? 0.65 : 1));
+  layers.base.on(
+    "add remove",
+    ({ type }) => (map.getPane("gw-cells").style.opacity = type === "add" ? 0.65 : 1),
+  );
   return layers;
 }
 
 function addSwitches(layers) {
   for (const box of [...byId("gw-overlays").querySelectorAll("input")].reverse()) {
     const follow = () => {
-      if (box.value !== "excluded") return box.checked ? layers[box.value].addTo(map) : layers[box.value].remove();
+      if (box.value !== "excluded")
+        return box.checked ? layers[box.value].addTo(map) : layers[box.value].remove();
       state.hatched = box.checked;
       changed();
     };
@@ -49,10 +64,13 @@ function addSwitches(layers) {
 
 /** The region, clear of the switch and the legend where they float over the map. */
 function showRegion() {
-  const region = L.geoJSON(data.outlines.region).getBounds(), size = map.getSize();
-  const legend = document.querySelector(".gw-legend"), floats = legend.offsetWidth < size.x / 2;
+  const region = L.geoJSON(data.outlines.region).getBounds(),
+    size = map.getSize();
+  const legend = document.querySelector(".gw-legend"),
+    floats = legend.offsetWidth < size.x / 2;
   const top = floats ? document.querySelector(".gw-switch").offsetHeight + 20 : 12;
-  const beside = legend.offsetWidth + 24, zoomWith = (right) => map.getBoundsZoom(region, false, L.point(right + 14, top + 14));
+  const beside = legend.offsetWidth + 24,
+    zoomWith = (right) => map.getBoundsZoom(region, false, L.point(right + 14, top + 14));
   const right = floats && zoomWith(beside) >= zoomWith(14) - 0.5 ? beside : 14;
   map.fitBounds(region, { paddingTopLeft: [14, top], paddingBottomRight: [right, 14], animate: false });
 }

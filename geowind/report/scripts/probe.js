@@ -1,7 +1,9 @@
 // A click, or Enter on the map, gives the values of the cell at that place.
 function placeContent(cells, at) {
-  const { cell, exclusion } = cells.locate(at.lng, at.lat), value = (name) => cells.values[name]?.[cell] ?? NaN;
-  const { lat, lng } = at.wrap(), capex = value("capex_per_kw");
+  const { cell, exclusion } = cells.locate(at.lng, at.lat),
+    value = (name) => cells.values[name]?.[cell] ?? NaN;
+  const { lat, lng } = at.wrap(),
+    capex = value("capex_per_kw");
   const now = {
     [LCOE]: cell < 0 ? NaN : cells.lcoe()(cell),
     capacity_factor: value("capacity_factor"),
@@ -11,18 +13,31 @@ function placeContent(cells, at) {
     opex_per_kw_year: value("opex_per_kw_year") + addedOpex(capex, value("technology")),
     available_fraction: value("available_fraction"),
   };
-  const facts = Object.entries(now).filter(([, own]) => Number.isFinite(own)).map(([name, own]) => fact(name, own));
-  const design = data.designs[value("design")], reason = data.cells.reasons[value("reason") - 1];
+  const facts = Object.entries(now)
+    .filter(([, own]) => Number.isFinite(own))
+    .map(([name, own]) => fact(name, own));
+  const design = data.designs[value("design")],
+    reason = data.cells.reasons[value("reason") - 1];
   const isOutside = cell < 0 || data.cells.reasons.length > 0;
-  const blank = reason ? `No LCOE: this place is ${reason}.` : isOutside ? "Outside the region." : "No LCOE here.";
+  const blank = reason
+    ? `No LCOE: this place is ${reason}.`
+    : isOutside
+      ? "Outside the region."
+      : "No LCOE here.";
   return [
-    element("h2", {}, `${fixed(Math.abs(lat), 4)}° ${lat < 0 ? "S" : "N"}, ${fixed(Math.abs(lng), 4)}° ${lng < 0 ? "W" : "E"}`),
-    (Boolean(reason) || (!Number.isFinite(now[LCOE]) && (facts.length === 0 || LCOE in cells.values))) && note(blank, "gw-warn"),
+    element(
+      "h2",
+      {},
+      `${fixed(Math.abs(lat), 4)}° ${lat < 0 ? "S" : "N"}, ${fixed(Math.abs(lng), 4)}° ${lng < 0 ? "W" : "E"}`,
+    ),
+    (Boolean(reason) || (!Number.isFinite(now[LCOE]) && (facts.length === 0 || LCOE in cells.values))) &&
+      note(blank, "gw-warn"),
     exclusion > 0 && note(`Excluded by “${data.cells.excluded.names[exclusion - 1]}”.`, "gw-warn"),
     factTable(facts),
     Boolean(design) && note(design),
     isRepriced() && Boolean(design) && note(`With the sliders. As computed: ${fact(LCOE, value(LCOE))[1]}.`),
-    data.cells.step > 1 && facts.length > 0 &&
+    data.cells.step > 1 &&
+      facts.length > 0 &&
       note(`One cell stands for ${data.cells.step} × ${data.cells.step} here. The GeoTIFFs hold them all.`),
   ];
 }
@@ -33,12 +48,17 @@ function addProbe(cells) {
   container.setAttribute("aria-label", "Map. The arrows move it, and Enter reads the values at its middle.");
   // Leaflet takes the focus on a click too, when the cross for the keyboard would be in the way.
   for (const type of ["pointerdown", "keydown"]) {
-    document.addEventListener(type, () => document.body.classList.toggle("gw-pointer", type === "pointerdown"), true);
+    document.addEventListener(
+      type,
+      () => document.body.classList.toggle("gw-pointer", type === "pointerdown"),
+      true,
+    );
   }
   map.on("click", ({ latlng }) => openPopup(latlng, () => placeContent(cells, latlng), false));
   container.addEventListener("keydown", (event) => {
     const middle = map.getCenter();
-    if (event.key === "Enter" && event.target === container) openPopup(middle, () => placeContent(cells, middle), true);
+    if (event.key === "Enter" && event.target === container)
+      openPopup(middle, () => placeContent(cells, middle), true);
   });
   listeners.push(() => state.popup?.isOpen() && state.popup.update());
 }

@@ -12,13 +12,21 @@ function limitRange() {
 }
 
 function showTotal(supply) {
-  const unit = data.facts[LCOE].unit, [land, sea] = capacityUnder(supply, state.limit), parts = [];
+  const unit = data.facts[LCOE].unit,
+    [land, sea] = capacityUnder(supply, state.limit),
+    parts = [];
   byId("gw-gw").textContent = gigawatts(land + sea);
-  byId("gw-under").textContent = state.limit < Infinity ? `at or under ${state.limit.toLocaleString("en-US")} ${unit}` : "could fit, at any price";
-  if (capacityUnder(supply, Infinity).every(Boolean)) parts.push(`${gigawatts(land)} on land, ${gigawatts(sea)} at sea.`);
+  byId("gw-under").textContent =
+    state.limit < Infinity
+      ? `at or under ${state.limit.toLocaleString("en-US")} ${unit}`
+      : "could fit, at any price";
+  if (capacityUnder(supply, Infinity).every(Boolean))
+    parts.push(`${gigawatts(land)} on land, ${gigawatts(sea)} at sea.`);
   if (data.price !== null) {
     const [onLand, atSea] = capacityUnder(supply, data.price);
-    parts.push(`${gigawatts(onLand + atSea)} at or under the study's price of ${data.price.toLocaleString("en-US")} ${unit}.`);
+    parts.push(
+      `${gigawatts(onLand + atSea)} at or under the study's price of ${data.price.toLocaleString("en-US")} ${unit}.`,
+    );
   }
   byId("gw-split").textContent = parts.join(" ");
 }
@@ -26,14 +34,23 @@ function showTotal(supply) {
 function addSliders(supply) {
   if (!data.money) return;
   const [rate, capex, limit] = ["gw-rate", "gw-capex", "gw-limit"].map(byId);
-  const ownRate = data.money.rate, ownScale = data.money.scale ?? 1;
-  Object.assign(capex, { min: Math.max(Math.floor(40 * ownScale), 1) / 100, max: Math.ceil(200 * ownScale) / 100 });
+  const ownRate = data.money.rate,
+    ownScale = data.money.scale ?? 1;
+  Object.assign(capex, {
+    min: Math.max(Math.floor(40 * ownScale), 1) / 100,
+    max: Math.ceil(200 * ownScale) / 100,
+  });
   Object.assign(limit, limitRange());
 
   let isDue = false;
   const soon = () => isDue || ((isDue = true), requestAnimationFrame(() => ((isDue = false), changed())));
   const reads = new Map([
-    [rate, () => (state.permille = Math.abs(rate.value / 100 - (ownRate ?? NaN)) < 1e-9 ? null : Math.round(10 * rate.value))],
+    [
+      rate,
+      () =>
+        (state.permille =
+          Math.abs(rate.value / 100 - (ownRate ?? NaN)) < 1e-9 ? null : Math.round(10 * rate.value)),
+    ],
     [capex, () => (state.factor = capex.value / ownScale)],
     [limit, () => (state.limit = +limit.value < +limit.max ? +limit.value : Infinity)],
   ]);
@@ -46,7 +63,7 @@ function addSliders(supply) {
   }
 
   listeners.push(() => {
-    const percent = state.permille === null ? ownRate === null ? null : 100 * ownRate : state.permille / 10;
+    const percent = state.permille === null ? (ownRate === null ? null : 100 * ownRate) : state.permille / 10;
     const texts = [
       percent === null ? "by place, as in the study" : `${+percent.toFixed(2)} %`,
       `× ${fixed(state.factor * ownScale, 2)}`,

@@ -1,6 +1,7 @@
 // The table of sites, which the sliders re-rank and the headings sort.
 function rerank() {
-  const merit = (farm) => (data.rankBy === "npv" ? -farmNpv(farm) : farmLcoe(farm)), counts = {};
+  const merit = (farm) => (data.rankBy === "npv" ? -farmNpv(farm) : farmLcoe(farm)),
+    counts = {};
   const ranked = data.farms.filter((farm) => farm.rank !== null).map((farm) => [merit(farm), farm]);
   for (const [, farm] of ranked.sort((a, b) => a[0] - b[0] || a[1].rank - b[1].rank)) {
     const group = `${farm.kind} ${farm.setting}`;
@@ -9,10 +10,15 @@ function rerank() {
 }
 
 function tableColumns() {
-  const of = (name, label, value = (farm) => farm[name] ?? NaN) =>
-    ({ label, unit: data.facts[name].unit, value, show: (farm) => [figure(name, value(farm))] });
+  const of = (name, label, value = (farm) => farm[name] ?? NaN) => ({
+    label,
+    unit: data.facts[name].unit,
+    value,
+    show: (farm) => [figure(name, value(farm))],
+  });
   const groups = [...new Set(data.farms.map((farm) => `${farm.kind} ${farm.setting}`))];
-  const moved = ({ rank, rankNow }) => (rankNow === rank ? "" : `${rankNow < rank ? "▲" : "▼"}${Math.abs(rankNow - rank)}`);
+  const moved = ({ rank, rankNow }) =>
+    rankNow === rank ? "" : `${rankNow < rank ? "▲" : "▼"}${Math.abs(rankNow - rank)}`;
   const rank = {
     label: "Rank",
     value: (farm) => 1e6 * groups.indexOf(`${farm.kind} ${farm.setting}`) + farm.rankNow,
@@ -30,10 +36,17 @@ function tableColumns() {
 }
 
 function addTable() {
-  const table = byId("gw-table"), columns = tableColumns(), order = { by: columns[0], sign: 1 };
+  const table = byId("gw-table"),
+    columns = tableColumns(),
+    order = { by: columns[0], sign: 1 };
   if (!table) return;
   for (const column of columns) {
-    const button = element("button", { type: "button" }, element("span", {}, column.label), element("small", {}, column.unit ?? ""));
+    const button = element(
+      "button",
+      { type: "button" },
+      element("span", {}, column.label),
+      element("small", {}, column.unit ?? ""),
+    );
     column.heading = table.tHead.rows[0].appendChild(element("th", { scope: "col" }, button));
     column.heading.addEventListener("click", () => {
       Object.assign(order, { sign: order.by === column ? -order.sign : 1, by: column });
