@@ -1,6 +1,5 @@
 import errno
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -18,6 +17,7 @@ from tests.processes import KILLED, at_file_operation, contents, die, forked, ne
 from tests.worlds import World
 
 pytestmark = needs_linux
+resource = pytest.importorskip("resource")
 DEARER = {"finance.discount_rate": 0.1}
 
 
