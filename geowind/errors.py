@@ -30,10 +30,11 @@ def located(place: object) -> Iterator[None]:
     """Put a file or key in front of every line of an `InputError` raised in the block."""
     try:
         yield
+    except StoppedError:
+        raise
     except InputError as error:
-        lines = (f"{place}: {line}" for line in str(error).splitlines())
-        raise (StoppedError if isinstance(error, StoppedError) else InputError)(
-            "\n".join(lines)
+        raise InputError(
+            "\n".join(f"{place}: {line}" for line in str(error).splitlines())
         ) from error.__cause__
 
 

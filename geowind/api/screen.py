@@ -17,9 +17,18 @@ from geowind.report.report import build_report
 from geowind.screening.run import run_screening
 from geowind.screening.tasks import GDAL_CACHE_BYTES, Progress, Runner, Threads, no_progress
 from geowind.study.study import Study
+from geowind.writers.edits import checksums, keep_edits
 from geowind.writers.folder import work_folder
-from geowind.writers.publish import NEW, RUN_FILE, files_in, publish
-from geowind.writers.results import MAP_FILE, REPORT_FILE, read_places, write_results
+from geowind.writers.publish import NEW, RUN_FILE, check_free, files_in, publish
+from geowind.writers.results import (
+    MAP_FILE,
+    REPORT_FILE,
+    SITES_FILE,
+    raster_file,
+    read_places,
+    table_file,
+    write_results,
+)
 from geowind.writers.run_record import run_record
 
 
@@ -53,20 +62,23 @@ def screen(
         rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES),
         _runner(workers, scheduler, work.stage, progress) as runner,
     ):
+        pages = [MAP_FILE, REPORT_FILE] * output.report
+        check_free(folder, [*pages, *map(raster_file, output.layers), SITES_FILE, table_file("sites")])
         screening, new = run_screening(study, work.tiles, runner, tile_size), work.stage / NEW
         write_results(new, screening, output.layers + for_map_only, runner)
         run = run_record(screening, files_in(new))
+        run["warnings"] += keep_edits(folder, (path for _, path in screening.inputs))
         if output.report:
             _write_pages(Contents(new, run, read_places(new), Threads(workers, progress)))
         for name in for_map_only:
             for path in new.glob(f"rasters/{name}.*"):
                 path.unlink()
-        run["files"] = files_in(new)
+        run |= {"files": files_in(new), "checksums": checksums(new)}
         text = json.dumps(run, indent=2, allow_nan=False, ensure_ascii=False)
         (new / RUN_FILE).write_text(text + "\n", encoding="utf-8", errors="replace")
         screening.job.checksums.check_unchanged()
         publish(work.stage, folder)
-    for message in screening.warnings:
+    for message in run["warnings"]:
         python_warning(message)
     return open_result(folder)
 

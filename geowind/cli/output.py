@@ -117,7 +117,7 @@ def _potential_table(run: Mapping[str, Any]) -> Table:
     title = "Potential"
     if price is not None:
         keys |= {"economic_mw": "Economic\nGW", "economic_gwh": "Economic\nTWh/year"}
-        limit = "the local price" if isinstance(price, dict) else f"{price:,g} {finance['currency']}/MWh"
+        limit = "the local price" if isinstance(price, dict) else f"{price:,.12g} {finance['currency']}/MWh"
         title += f" (economic: up to {limit})"
     sums = dict(run["potential"])
     if len(sums) > 1:
@@ -153,7 +153,7 @@ def _site_table(setting: str, sites: Sequence[Mapping[str, Any]], currency: str)
         + [f"{site['lcoe_low_per_mwh']:,.0f}-{site['lcoe_high_per_mwh']:,.0f}", f"{site['top5_chance']:.0%}"]
         for site in sites[:_BEST]
     ]
-    title = f"Best {setting} sites ({len(rows)} of {len(sites)}), {sites[0]['capacity_mw']:,g} MW each"
+    title = f"Best {setting} sites ({len(rows)} of {len(sites)}), {sites[0]['capacity_mw']:,.12g} MW each"
     return text_table(title, 2, ["#", "Type", "Lat", "Lon", *headers, "LCOE\nP10-P90", "Top 5\nchance"], rows)
 
 
@@ -164,7 +164,7 @@ def print_turbines(turbines: Sequence[Mapping[str, Any]], text: str) -> None:
     rows = [
         [turbine["name"], turbine["source"]]
         + [
-            "" if turbine[key] is None else f"{turbine[key]:,g}"
+            "" if turbine[key] is None else f"{turbine[key]:,.12g}"
             for key in ("rated_kw", "rotor_m", "hub_height_m")
         ]
         for turbine in turbines

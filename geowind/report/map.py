@@ -34,6 +34,7 @@ _SCRIPTS = (
     "sliders",
     "main",
 )
+_MERCATOR_LIMIT_DEGREES = 85.06
 _MESH = 129
 """The page finds a place's cell between this many nodes a side, and so needs to know no projection."""
 
@@ -72,6 +73,7 @@ def build_map(contents: Contents) -> folium.Map:
         kinds=list(dict.fromkeys(farm["kind"] for farm in contents.farms)),
         unlisted=contents.unlisted,
         most_listed=MOST_LISTED,
+        is_polar=max(map(abs, cells.grid.bounds[1::2])) > _MERCATOR_LIMIT_DEGREES,
         own_size=cell_size(run),
         shown_size=cell_size(run, cells.step) if cells.step > 1 else None,
         version=run["version"],

@@ -12,7 +12,8 @@ from geowind.report.text import cell_size, render
 from geowind.writers.features import records
 from geowind.writers.run_record import design_name
 
-_MOST_ROWS = 500
+_MOST_ROWS = 60
+"""Of the zones. Where there are more, those with the most capacity are shown."""
 
 
 def build_report(contents: Contents) -> str:
@@ -35,7 +36,7 @@ def build_report(contents: Contents) -> str:
         summary=summary.summary(run, supply, zones, best, contents.cells.grid),
         maps=still_maps(contents),
         supply=charts.supply_chart(supply, None if isinstance(price, dict) else price),
-        zones=records(zones.head(_MOST_ROWS)),
+        zones=records(zones if len(zones) <= _MOST_ROWS else zones.nlargest(_MOST_ROWS, "capacity_mw")),
         more_zones=max(len(zones) - _MOST_ROWS, 0),
         groups={kind: charts.with_range_bars(own) for kind, own in groups.items() if own},
         unlisted=contents.unlisted,

@@ -92,7 +92,7 @@ def _pins(contents: Contents, frame: _Frame) -> list[dict[str, Any]]:
             pins.append(
                 {
                     "at": at,
-                    "kind": farm["kind"],
+                    "kind": f"{farm['kind']} {farm['setting']}",
                     "rank": farm["rank"],
                     "is_dot": min(gaps, default=99) < _PIN_GAP,
                 }
@@ -127,7 +127,7 @@ def _map(name: str, cells: Shown, contents: Contents) -> dict[str, Any] | None:
 
 
 def _legend(scale: Scale) -> dict[str, Any]:
-    ticks = [f"{float(f'{value:.3g}'):,g}" for value in scale.stops(3)]
+    ticks = [f"{float(f'{value:.3g}'):,.12g}" for value in scale.stops(3)]
     if not scale.layer.full_range:
         ticks[0], ticks[-1] = "≤ " * (scale.low != 0) + ticks[0], f"≥ {ticks[-1]}"
     return {"colours": scale.css(16), "ticks": ticks}

@@ -63,7 +63,7 @@ def site_facts(site: Mapping[str, Any], currency: str) -> dict[str, list[tuple[s
     """A site's figures with their labels: those that the sliders leave alone, and the `priced` ones."""
     facts, priced = [], []
     if site["turbine"]:
-        facts.append(("Farm", f"{round(site['capacity_mw'], 1):,g} MW on {km2(site['area_km2'])}"))
+        facts.append(("Farm", f"{round(site['capacity_mw'], 1):,.12g} MW on {km2(site['area_km2'])}"))
         facts.append(("Net energy", f"{about(site['energy_gwh'])} GWh/year"))
     for name in ("capacity_factor", "wind_speed_m_s", *_PLACE_FACTS):
         if site[name] is not None:

@@ -86,10 +86,12 @@ def _no_workers(address: str, seconds: float) -> StoppedError:
 @contextmanager
 def connected(address: str, folder: Path, progress: Progress) -> Iterator[Cluster]:
     """A cluster whose workers can run geowind's tasks in `folder`."""
-    step, log = "Waiting for the cluster", logging.getLogger("distributed")
+    step = "Waiting for the cluster"
     progress(step, 0, 1)
-    level = log.level
-    log.setLevel(logging.CRITICAL)
+    # Dask logs tracebacks for what ends in a plain message here.
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
     try:
         with _client(address) as client:
             try:
@@ -104,7 +106,8 @@ def connected(address: str, folder: Path, progress: Progress) -> Iterator[Cluste
                 with suppress(Exception):
                     client.run(_forget_work, on_error="ignore")
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 def _client(address: str) -> distributed.Client:

@@ -207,3 +207,13 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     return f"sites: there is no room for an {setting} site. Of {km2(region_km2)}, {room}." + (
         f" Ruled out: {ruled_out}." if causes else ""
     )
+
+
+def charge_rate_warnings(job: Job) -> Iterator[str]:
+    finance = job.study.finance
+    if finance.fixed_charge_rate is not None and finance.price_per_mwh is not None:
+        yield (
+            "finance.fixed_charge_rate: LCOE and the economic capacity follow it, but NPV follows the "
+            "discount rate and lifetime. A site may have an LCOE under the price and yet a negative NPV, "
+            "or the reverse."
+        )

@@ -4,7 +4,9 @@ import csv
 import errno
 import json
 import math
+import sqlite3
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -75,7 +77,12 @@ def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None
     try:
         for name, frame in layers.items():
             frame.to_file(path, "GPKG", layer=name, engine="pyogrio", dataset_options={"VERSION": "1.2"})
-    except (DataSourceError, DataLayerError) as error:
+        # With no time of writing in it, the same result has the same bytes.
+        with closing(sqlite3.connect(path)) as database:
+            database.executescript(
+                "UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'; VACUUM"
+            )
+    except (DataSourceError, DataLayerError, sqlite3.Error) as error:
         raise OSError(errno.EIO, f"{path.name}: {error}") from error
     # What fails as GDAL closes a file raises nothing, so the file is read back.
     if not _holds(path, layers):

@@ -12,7 +12,7 @@ from pathlib import Path
 import filelock
 
 from geowind.errors import InputError, StoppedError
-from geowind.writers.publish import own_files, settle
+from geowind.writers.publish import settle
 
 _LOCK, _STAGE = "lock", "run-"
 
@@ -38,7 +38,6 @@ def work_folder(out: Path) -> Iterator[WorkFolder]:
             work = WorkFolder(home / "tiles", home / f"{_STAGE}{secrets.token_hex(4)}")
             had_tiles, keeps_tiles = work.tiles.exists(), True
             try:
-                own_files(out)
                 work.stage.mkdir()
                 yield work
                 keeps_tiles = False

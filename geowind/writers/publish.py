@@ -9,7 +9,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -62,14 +62,20 @@ def _in_the_way(out: Path, names: list[str]) -> InputError:
     )
 
 
+def check_free(out: Path, names: Iterable[str]) -> None:
+    """Refuse if a file of the user's has one of these names."""
+    old = own_files(out)
+    if clashes := [name for name in names if name not in old and os.path.lexists(out / name)]:
+        raise _in_the_way(out, clashes)
+
+
 def publish(stage: Path, out: Path) -> None:
     """However this ends, `settle` must follow before the stage is deleted."""
     if not out.exists():
         (stage / NEW).rename(out)
         return
     old, names = own_files(out), files_in(stage / NEW)
-    if clashes := [name for name in names if name not in old and os.path.lexists(out / name)]:
-        raise _in_the_way(out, clashes)
+    check_free(out, names)
     _write_whole(stage / _OWN, {"old": sorted(old), "new": names})
     if _link_others(out, stage / NEW, old) and _exchange(stage / NEW, out):
         with suppress(OSError):

@@ -49,10 +49,6 @@ def processes(tmp_path_factory):
         yield started
 
 
-def results(result):
-    return {name: data for name, data in contents(result.path).items() if not name.endswith(".gpkg")}
-
-
 def test_a_cluster_that_loses_a_worker_gives_the_same_files_as_threads(world, processes, monkeypatch):
     speeds = 9 * np.random.default_rng(1).weibull(2, (400, 3, 3))
     road = world.vector("road.gpkg", shapely.LineString([(0, 0), (1, 1)]))
@@ -79,10 +75,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files_as_threads(world, pr
     on_cluster = world.screen(changes, scheduler=processes.address, tile_size=8, progress=kill_one)
     assert killed_at[0] < 0.8
     assert (workers[0].wait(), workers[1].poll()) == (-9, None)
-    assert results(on_cluster) == results(world.screen(changes))
+    assert contents(on_cluster.path) == contents(world.screen(changes).path)
 
 
-def test_what_is_wrong_with_a_cluster_is_named(world, processes, monkeypatch):
+def test_what_is_wrong_with_a_cluster_is_named(world, processes, monkeypatch, caplog):
     screen = lambda **options: world.screen(out=world.folder / "out", scheduler=processes.address, **options)  # noqa: E731
     monkeypatch.setattr(cluster, "_FIRST_WORKER_S", 0.5)
     with pytest.raises(geowind.InputError, match=r"no worker.*dask worker tcp://127"):
@@ -104,6 +100,7 @@ def test_what_is_wrong_with_a_cluster_is_named(world, processes, monkeypatch):
             progress=lambda step, done, _: step == "Screening cells" and done and processes.scheduler.kill(),
         )
     assert not (world.folder / "out").exists()
+    assert "Traceback" not in caplog.text
     assert any(world.folder.glob(".out.geowind/tiles/*/*"))
 
 

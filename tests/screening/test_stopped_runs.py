@@ -38,9 +38,8 @@ def out(runs, tmp_path):
 
 
 def essence(folder):
-    """A GeoPackage holds the time at which it was written."""
     geowind.open_result(folder)
-    return {name: data for name, data in contents(folder).items() if not name.endswith(".gpkg")}
+    return contents(folder)
 
 
 @pytest.fixture

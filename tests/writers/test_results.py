@@ -7,11 +7,13 @@ import numpy as np
 import pyproj
 import pytest
 import rasterio
+import shapely
 from rio_cogeo import cog_validate
 
 import geowind
 from geowind.writers import cog
 from tests.processes import contents
+from tests.worlds import warned
 
 LAYERS = """wind_speed_m_s weibull_a_m_s weibull_k power_density_w_m2 gross_capacity_factor capacity_factor
 aep_mwh capex_per_kw opex_per_kw_year lcoe_per_mwh npv_per_kw depth_m shore_km port_km subsea_cable_km
@@ -72,8 +74,30 @@ def test_a_users_file_under_a_results_name_is_not_replaced(world):
     (world.folder / "out/tables").mkdir(parents=True)
     (world.folder / "out/tables/sites.csv").write_text("mine")
     with pytest.raises(geowind.InputError, match=r"tables/sites\.csv, which geowind did not write"):
-        world.screen(out=world.folder / "out")
+        world.screen(out=world.folder / "out", progress=lambda step, *_: pytest.fail(f"too late: {step}"))
     assert contents(world.folder / "out") == {"tables/sites.csv": b"mine"}
+
+
+def test_what_a_user_saved_into_a_result_is_kept(world):
+    out = world.screen().path
+    assert not warned(world.screen(out=out), "results folder")
+    gpd.GeoDataFrame(geometry=[shapely.Point(4, 54)], crs=4326).to_file(
+        out / "vectors/sites.gpkg", layer="picks"
+    )
+    (out / "rasters/depth_m.tif.aux.xml").write_text("<PAMDataset/>")
+    before = contents(out)
+    result = world.screen({"sites.candidates": str(out / "vectors/sites.geojson"), "sites.count": 1}, out)
+    added = {
+        name: data for name, data in contents(out).items() if name not in {*result.run["files"], "run.json"}
+    }
+    assert added == {
+        "vectors/sites.kept-1.gpkg": before["vectors/sites.gpkg"],
+        "vectors/sites.kept-1.geojson": before["vectors/sites.geojson"],
+        "rasters/depth_m.tif.aux.xml": b"<PAMDataset/>",
+    }
+    assert warned(result, "sites.gpkg", "was changed", "sites.kept-1.gpkg")
+    assert warned(result, "sites.geojson", "is an input")
+    assert warned(result, "depth_m.tif.aux.xml", "old statistics")
 
 
 def test_only_a_whole_result_opens(world):

@@ -1,6 +1,6 @@
 // Sites and candidates: their outlines, numbered pins and pop-ups.
 const pin = (farm) =>
-  element("span", { className: `gw-pin ${farm.kind}`, ariaHidden: "true" }, `${farm.rank ?? "×"}`);
+  element("span", { className: `gw-pin ${farm.kind} ${farm.setting}`, ariaHidden: "true" }, `${farm.rank ?? "×"}`);
 
 function costTable(name, items) {
   const total = items.reduce((sum, [, cost]) => sum + cost, 0);
