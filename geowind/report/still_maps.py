@@ -108,6 +108,8 @@ def _map(name: str, cells: Shown, contents: Contents) -> dict[str, Any] | None:
     values = (cells.values[name] if name == "depth_m" else cells.with_design(name))[::thin, ::thin]
     if layer.is_class:
         classes = {code: kind for kind, code in layer.classes.items() if (values == code).any()}
+        if len(classes) < 2:
+            return None
         rgba, legend = np.zeros((*values.shape, 4), dtype=np.uint8), {}
         for code in classes:
             rgba[values == code] = (*ImageColor.getrgb(class_colour(code)), 255)
