@@ -103,7 +103,7 @@ def _gross(turbine: model.Turbine, *given: Any) -> Floats:
     tabulate(turbine.power_kw.over(turbine.rated_kw))
     found = gross_capacity_factor(turbine, WeibullWind(a_m_s, k), density)
     # An impossible A or k gives NaN, so most calls are spared a pass over both.
-    if np.isnan(found.min(initial=0)):
+    if turbine.follows_k or np.isnan(found.min(initial=0)):
         _check("weibull_a", a_m_s)
         _check("weibull_k", k)
     return found

@@ -49,6 +49,26 @@ class WeibullWind:
 
 
 @dataclass(frozen=True)
+class SteadyWind:
+    """One speed for each cell, where a cell is a step of a record or a bin of a histogram."""
+
+    speed_m_s: Floats
+
+    def moment(self, order: int) -> Floats:
+        return self.speed_m_s**order
+
+    def weibull(self) -> tuple[Floats, Floats]:
+        """A single speed is the limit of a large k."""
+        return self.speed_m_s, np.full(self.speed_m_s.shape, np.inf)
+
+    def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
+        return curve(self.speed_m_s * speed_factor)
+
+    def scaled(self, factor: float) -> "SteadyWind":
+        return SteadyWind(self.speed_m_s * factor)
+
+
+@dataclass(frozen=True)
 class NodeShare:
     """One node's part in the wind of each cell."""
 
@@ -76,9 +96,7 @@ class RecordedWind:
         return self._blend(lambda share: self.records.moments[order - 1, share.node] * share.factor**order)
 
     def weibull(self) -> tuple[Floats, Floats]:
-        mean = self.moment(1)
-        k = weibull.shape_from_moments(mean, np.sqrt(np.maximum(self.moment(2) - mean**2, 0)))
-        return weibull.scale_from_mean(mean, k), k
+        return weibull.from_moments(self.moment(1), self.moment(2))
 
     def mean_of(self, curve: Curve, speed_factor: Values) -> Floats:
         return self._blend(lambda share: self.records.mean(curve, share.node, share.factor * speed_factor))

@@ -7,13 +7,23 @@ from geowind.energy.hub_wind import HubWind
 from geowind.turbines.curve import Curve
 from geowind.turbines.turbine import Turbine
 from geowind.wind.air import speed_factor
+from geowind.wind.weibull import three_speed_capacity_factor
 
 HOURS_PER_YEAR = 8760
 
 
 def gross_capacity_factor(turbine: Turbine, wind: HubWind, air_density_kg_m3: Values) -> Floats:
     """Mean power over rated power, before any loss."""
+    if turbine.follows_k and turbine.three_speeds_m_s:
+        return closed_form_capacity_factor(turbine.three_speeds_m_s, *wind.weibull(), air_density_kg_m3)
     return wind.mean_of(turbine.power_kw.over(turbine.rated_kw), speed_factor(air_density_kg_m3))
+
+
+def closed_form_capacity_factor(
+    three_speeds_m_s: tuple[float, float, float], a_m_s: Values, k: Values, air_density_kg_m3: Values
+) -> Floats:
+    """Gross, for power that rises with the k-th power of the speed."""
+    return three_speed_capacity_factor(a_m_s * speed_factor(air_density_kg_m3), k, *three_speeds_m_s)
 
 
 def wake_loss(
@@ -21,6 +31,9 @@ def wake_loss(
 ) -> Floats:
     """The share of gross energy that is lost to wakes, from a farm's `wake_curve`."""
     lost = wind.mean_of(lost_kw.over(turbine.rated_kw), speed_factor(air_density_kg_m3))
+    if turbine.follows_k:
+        # The wake curve is for the turbine's curve at k = 2, and so is the share.
+        gross = gross_capacity_factor(turbine.for_shape(2), wind, air_density_kg_m3)
     return np.divide(lost, gross, out=np.zeros(gross.shape), where=gross > 0)
 
 

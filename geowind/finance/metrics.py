@@ -46,11 +46,43 @@ def lcoe_per_mwh(capex: Values, opex_per_year: Values, mwh_per_year: Values, ter
     return floats((capital + crf * _present_opex(opex_per_year, terms)) / mwh_per_year)
 
 
+def present_costs(capex: Values, opex_per_year: Values, terms: Terms) -> Floats:
+    """``CAPEX + present O&M − present salvage``.
+
+    At the real rate this is the present value of costs of Soulouknga and Coban 2022.
+    """
+    return floats(_present_capital(capex, terms) + _present_opex(opex_per_year, terms))
+
+
+def undiscounted_energy_cost_per_mwh(
+    capex: Values, opex_per_year: Values, mwh_per_year: Values, terms: Terms
+) -> Floats:
+    """Present costs over the life's plain sum of energy (Soulouknga and Coban 2022).
+
+    It is no LCOE: a project that is paid this price loses money at any positive discount rate.
+    """
+    return floats(present_costs(capex, opex_per_year, terms) / (terms.lifetime_years * mwh_per_year))
+
+
 def npv(capex: Values, opex_per_year: Values, mwh_per_year: Values, terms: Terms) -> Floats:
     """Present income less present costs; NaN without a price."""
     factor = present_value_factor(terms.discount_rate, terms.lifetime_years)
     income = terms.price_per_mwh * mwh_per_year * factor
-    return floats(income - _present_capital(capex, terms) - _present_opex(opex_per_year, terms))
+    return floats(income - present_costs(capex, opex_per_year, terms))
+
+
+def roi(capex: Values, opex_per_year: Values, mwh_per_year: Values, terms: Terms) -> Floats:
+    """``(present benefits − present costs) / present costs``, over the whole life (Adeyeye et al. 2021)."""
+    costs = present_costs(capex, opex_per_year, terms)
+    return floats(npv(capex, opex_per_year, mwh_per_year, terms) / np.where(costs > 0, costs, np.nan))
+
+
+def cash_flows(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> Floats:
+    """Income less costs in each year from 0, not discounted."""
+    opex = opex_per_year * (1 + terms.opex_escalation) ** np.arange(terms.lifetime_years)
+    cash = np.append(-capex, terms.price_per_mwh * mwh_per_year - opex)
+    cash[-1] += terms.salvage_fraction * capex
+    return cash
 
 
 def irr(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:
@@ -59,9 +91,7 @@ def irr(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -
     Rising O&M can turn the last years' cash negative and give two such rates. This is the higher one,
     above which the project stops paying.
     """
-    opex = opex_per_year * (1 + terms.opex_escalation) ** np.arange(terms.lifetime_years)
-    cash = np.append(-capex, terms.price_per_mwh * mwh_per_year - opex)
-    cash[-1] += terms.salvage_fraction * capex
+    cash = cash_flows(capex, opex_per_year, mwh_per_year, terms)
     if not np.isfinite(cash).all():
         return math.nan
     roots = np.roots(cash)
@@ -73,3 +103,13 @@ def payback_years(capex: float, opex_per_year: float, mwh_per_year: float, terms
     """CAPEX over the first year's income less O&M; NaN where income does not cover O&M."""
     margin = terms.price_per_mwh * mwh_per_year - opex_per_year
     return float(capex / margin) if margin > 0 else math.nan
+
+
+def gross_payback_years(capex: float, mwh_per_year: float, terms: Terms) -> float:
+    """CAPEX over the yearly income (Adeyeye et al. 2021)."""
+    return payback_years(capex, 0, mwh_per_year, terms)
+
+
+def net_payback_years(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:
+    """Payback after O&M and the fixed charge on CAPEX, if the terms have one (Attabo et al. 2023)."""
+    return payback_years(capex, opex_per_year + capex * (terms.fixed_charge_rate or 0), mwh_per_year, terms)

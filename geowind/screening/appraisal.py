@@ -1,41 +1,22 @@
-"""The chain from wind to LCOE. Map cells, sites and candidates all go through it."""
+"""Takes the cells of a map, a site or a candidate through the chain from wind to LCOE."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from geowind import details
-from geowind.arrays import Bools, Floats, Values, floats
+from geowind.arrays import Bools, Floats, floats
 from geowind.by_place import with_values
-from geowind.costs.model import CostModel, Place, total
-from geowind.energy import losses, production
-from geowind.finance import metrics
+from geowind.costs.model import CostModel
 from geowind.finance.metrics import Terms
 from geowind.layers import TECHNOLOGY_CODES, layers_in
 from geowind.screening.climate import Climate
 from geowind.screening.job import Job
+from geowind.screening.outcome import Outcome, appraise, hub_figures, limits
 from geowind.screening.plans import Design, Plan
 from geowind.screening.ways import Survey
 from geowind.spatial.grid import Cells
 from geowind.storage.cache import NO_CACHE, Cache
-from geowind.study.farm import FLOATING_FROM_DEPTH_M, Offshore
-from geowind.turbines.curve import Curve
 from geowind.turbines.turbine import Turbine
-from geowind.wind.air import power_density_w_m2
-
-_LEAST_CAPACITY_FACTOR = 1e-9
-
-
-@dataclass(frozen=True)
-class Outcome:
-    design: Design
-    possible: Bools
-    """Where the design can be built and gives energy."""
-    values: dict[str, Floats]
-    """By layer name, and `wake_loss` and `other_losses`."""
-    items: dict[str, Values]
-    """Each loss, cost and assumption, under the names of `details`."""
 
 
 class Appraisal:
@@ -68,13 +49,7 @@ class Appraisal:
 
     def limits(self, design: Design) -> tuple[Bools, Bools]:
         """Where the design's foundation suits the depth, and where its cable reaches the grid."""
-        farm, place, plant = self.plan.farm, self.survey.place(design), design.plant
-        if not isinstance(farm, Offshore):
-            return (np.ones(len(self.cells), dtype=bool),) * 2
-        fixed = plant.technology == "fixed"
-        stands = place.depth_m <= farm.max_fixed_depth_m if fixed else place.depth_m >= FLOATING_FROM_DEPTH_M
-        reaches = place.subsea_cable_km <= design.longest_subsea_km
-        return stands & (place.depth_m <= farm.max_depth_m), reaches
+        return limits(self.plan, design, self.survey.place(design))
 
     def evaluate(
         self,
@@ -84,42 +59,8 @@ class Appraisal:
         terms: Terms | None = None,
     ) -> Outcome:
         """A design as the study has it, or with other wind speeds, costs or terms."""
-        energy, plant, place = self._energy(design, wind_factor), design.plant, self.survey.place(design)
-        terms, loss_items = terms or self.terms, self._other_losses(plant.technology, place)
-        other_losses = losses.compound(loss_items)
-        net = production.net_capacity_factor(
-            energy["gross_capacity_factor"], energy["wake_loss"], other_losses
-        )
-        mwh_per_kw = production.yearly_mwh(net)
-        priced = (costs or self.costs).costs(plant, place, mwh_per_kw, self.plan.exchange_rate)
-        capex, opex = total(priced.capex_per_kw), total(priced.opex_per_kw_year)
-        lcoe = metrics.lcoe_per_mwh(
-            capex, opex, np.where(net > _LEAST_CAPACITY_FACTOR, mwh_per_kw, np.nan), terms
-        )
-        values = {
-            "other_losses": other_losses,
-            "capacity_factor": net,
-            "aep_mwh": mwh_per_kw * plant.turbine.rated_kw,
-            "capex_per_kw": capex,
-            "opex_per_kw_year": opex,
-            "lcoe_per_mwh": lcoe,
-            "npv_per_kw": metrics.npv(capex, opex, mwh_per_kw, terms),
-        }
-        items: dict[str, Values] = {
-            details.AIR_DENSITY: energy[details.AIR_DENSITY],
-            details.DISCOUNT_RATE: terms.discount_rate,
-            details.PRICE: terms.price_per_mwh,
-            details.LOSS + details.WAKES: energy["wake_loss"],
-        }
-        groups = {
-            details.LOSS: loss_items,
-            details.CAPEX: priced.capex_per_kw,
-            details.OPEX: priced.opex_per_kw_year,
-        }
-        items |= {prefix + name: value for prefix, group in groups.items() for name, value in group.items()}
-        values = energy | vars(place) | {name: np.broadcast_to(v, net.shape) for name, v in values.items()}
-        stands, reaches = self.limits(design)
-        return Outcome(design, stands & reaches & np.isfinite(lcoe), values, items)
+        hub, place = self._energy(design, wind_factor), self.survey.place(design)
+        return appraise(self.plan, design, hub, place, costs or self.costs, terms or self.terms)
 
     def _energy(self, design: Design, wind_factor: float) -> dict[str, Floats]:
         """What depends on the turbine and its hub alone."""
@@ -128,28 +69,8 @@ class Appraisal:
             wind = self.climate.wind(hub_m).scaled(wind_factor)
             ground_m = np.zeros(len(self.cells)) if self.plan.at_sea else np.nan_to_num(self.elevation_m)
             density = self.climate.air_density_kg_m3(ground_m + hub_m)
-            gross = production.gross_capacity_factor(turbine, wind, density)
-            if isinstance(design.wake, Curve):
-                wake_loss = production.wake_loss(turbine, design.wake, wind, density, gross)
-            else:
-                wake_loss = np.full(gross.shape, design.wake)
-            a_m_s, k = wind.weibull()
-            self._gross[key] = {
-                "wind_speed_m_s": wind.moment(1),
-                "weibull_a_m_s": a_m_s,
-                "weibull_k": k,
-                "power_density_w_m2": power_density_w_m2(wind.moment(3), density),
-                "gross_capacity_factor": gross,
-                "wake_loss": wake_loss,
-                details.AIR_DENSITY: density,
-            }
+            self._gross[key] = hub_figures(design, wind, density)
         return self._gross[key]
-
-    def _other_losses(self, technology: str, place: Place) -> Mapping[str, Values]:
-        given = self.plan.farm.other_losses
-        if isinstance(given, str):
-            return losses.default_losses(technology, place.depth_m, place.subsea_cable_km)
-        return given if isinstance(given, dict) else {"other": given}
 
 
 def cheapest(outcomes: Iterable[Outcome]) -> dict[str, Floats]:

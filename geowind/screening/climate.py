@@ -12,18 +12,19 @@ from geowind.energy.record_mean import RecordMeans
 from geowind.errors import Warn, located, warn_at
 from geowind.readers.raster import Quantity
 from geowind.screening.limits import check_nodes
-from geowind.screening.records import follows_levels, gather_records, is_stepwise, reduced_height
+from geowind.screening.records import gather_records, is_stepwise, reduced_height
 from geowind.screening.sources import Sources, misses
 from geowind.screening.tasks import Progress
 from geowind.spatial.fields import Field, Gridded, Mapped, Uniform
 from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.resample import node_weights
-from geowind.wind import air, profile, weibull
+from geowind.wind import air, profile
 from geowind.wind.histogram import SpeedHistograms
+from geowind.wind.law import Law, follows_levels
 
 ASSUMED_K = 2.0
 _SPEED = Quantity("a mean wind speed or Weibull A", 0, 40, "m/s", can_be_zero=False)
-_QUANTITIES = {
+WIND_QUANTITIES = {
     "weibull_a": _SPEED,
     "mean_speed": _SPEED,
     "weibull_k": Quantity("a Weibull k", 0.5, 20),
@@ -89,7 +90,7 @@ class Climate:
         self._speeds = {height: field.on(cells) for height, field in source.speeds.items()}
         self._shapes = {height: field.on(cells) for height, field in source.shapes.items()}
         self._others = {key: field.on(cells) for key, field in source.others.items()}
-        self._default_shear = profile.SEA_SHEAR if at_sea else profile.LAND_SHEAR
+        self._law = Law.of(source.law, self._others, at_sea=at_sea)
         self.shear_was_bounded: Bools = np.zeros(len(cells), dtype=bool)
         if records := source.records:
             mean = records.mean_speeds[0]
@@ -99,39 +100,16 @@ class Climate:
     def wind(self, hub_m: float) -> HubWind:
         if self._source.records:
             return self._recorded(self._source.records, hub_m)
-        from_m = profile.nearest_height(self._speeds, hub_m)
-        k = profile.shape_from_levels(self._shapes, hub_m if self._follows(self._speeds) else from_m)
-        if self._source.law == "justus":
-            a_m_s = profile.justus_speed(self._as_scale(self._speeds[from_m], k), from_m, hub_m)
-            return WeibullWind(a_m_s, profile.justus_shape(k, from_m, hub_m))
-        return WeibullWind(self._as_scale(self._atlas_at(hub_m), k), k)
+        a_m_s, k, bounded = self._law.weibull_at(
+            self._speeds, self._shapes, hub_m, means=self._source.speeds_are_means
+        )
+        self.shear_was_bounded |= bounded
+        return WeibullWind(a_m_s, k)
 
     def air_density_kg_m3(self, altitude_m: Floats) -> Floats:
         if "air_density" in self._others:
             return self._others["air_density"]
         return air.density_at_altitude(altitude_m, self._others.get("temperature_c"))
-
-    def _follows(self, levels: Iterable[float]) -> bool:
-        return follows_levels(self._source.law, levels)
-
-    def _as_scale(self, speed_m_s: Floats, k: Floats) -> Floats:
-        return weibull.scale_from_mean(speed_m_s, k) if self._source.speeds_are_means else speed_m_s
-
-    def _lift(self, speed_m_s: Values, from_m: float, to_m: float) -> Floats:
-        """A speed at another height, by the study's law."""
-        if self._source.law == "justus":
-            return profile.justus_speed(speed_m_s, from_m, to_m)
-        if self._source.law == "roughness_m":
-            return profile.log_law(speed_m_s, from_m, to_m, self._others["roughness_m"])
-        return profile.power_law(speed_m_s, from_m, to_m, self._others.get("shear", self._default_shear))
-
-    def _atlas_at(self, to_m: float) -> Floats:
-        if self._follows(self._speeds):
-            speed_m_s, bounded = profile.speed_from_levels(self._speeds, to_m)
-            self.shear_was_bounded |= bounded
-            return speed_m_s
-        from_m = profile.nearest_height(self._speeds, to_m)
-        return self._lift(self._speeds[from_m], from_m, to_m)
 
     def _recorded(self, records: Records, hub_m: float) -> RecordedWind:
         # Shear from two levels and Justus's law differ step by step, so the histograms already hold them.
@@ -140,15 +118,17 @@ class Climate:
         factors: list[Values]
         if not self._speeds:
             from_m = profile.nearest_height(records.levels_m, hub_m)
-            factors = [1.0 if stepwise else self._lift(1.0, from_m, hub_m)] * len(self._nodes)
-        elif stepwise and not self._follows(self._speeds):
+            factors = [1.0 if stepwise else self._law.lift(1.0, from_m, hub_m)] * len(self._nodes)
+        elif stepwise and not follows_levels(self._law.name, self._speeds):
             at_m = profile.nearest_height(self._speeds, hub_m)
             own, atlas = np.maximum(records.means[at_m].moments[0], 1e-6), self._speeds[at_m]
             factors = [
-                self._lift(atlas, at_m, hub_m) / self._lift(own[node], at_m, hub_m) for node, _ in self._nodes
+                self._law.lift(atlas, at_m, hub_m) / self._law.lift(own[node], at_m, hub_m)
+                for node, _ in self._nodes
             ]
         else:
-            atlas = self._atlas_at(hub_m)
+            atlas, bounded = self._law.speed_at(self._speeds, hub_m)
+            self.shear_was_bounded |= bounded
             factors = [atlas / np.maximum(means.moments[0, node], 1e-6) for node, _ in self._nodes]
         shares = [
             NodeShare(node, weight, np.broadcast_to(factor, weight.shape))
@@ -163,9 +143,10 @@ def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], prog
     def by_height(key: str) -> dict[float, Field]:
         given = getattr(wind, key)
         if not isinstance(given, dict):
-            return {wind.height_m or 0.0: sources.field(f"wind.{key}", given, _QUANTITIES[key], grid)}
+            return {wind.height_m or 0.0: sources.field(f"wind.{key}", given, WIND_QUANTITIES[key], grid)}
         return {
-            z: sources.field(f"wind.{key}.{z:g}", value, _QUANTITIES[key], grid) for z, value in given.items()
+            z: sources.field(f"wind.{key}.{z:g}", value, WIND_QUANTITIES[key], grid)
+            for z, value in given.items()
         }
 
     speeds = by_height(wind.speed_key) if wind.speed_key else {}
@@ -174,7 +155,7 @@ def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], prog
         sources.warn(f"wind.weibull_k is not given, so k = {ASSUMED_K:g} is assumed everywhere.")
         shapes = {0.0: Uniform(ASSUMED_K)}
     others = {
-        key: sources.field(f"wind.{key}", value, _QUANTITIES[key], grid)
+        key: sources.field(f"wind.{key}", value, WIND_QUANTITIES[key], grid)
         for key in ("shear", "roughness_m", "air_density", "temperature_c")
         if not isinstance(value := getattr(wind, key), str | None)
     }

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from geowind.arrays import Floats, Values
+from geowind.costs.model import CostModel
 from geowind.energy.production import yearly_mwh
 from geowind.finance import metrics
+from geowind.finance.metrics import Terms
 from geowind.layers import layers_in
-from geowind.screening.appraisal import Appraisal, Outcome
+from geowind.screening.appraisal import Appraisal
 from geowind.screening.job import Job
+from geowind.screening.outcome import Outcome
 from geowind.screening.plans import Design
 
 Row = dict[str, Any]
@@ -35,6 +38,19 @@ class Layout:
     appraisal: Appraisal
     weights: Floats
     design: Design
+
+    @property
+    def costs(self) -> CostModel:
+        return self.appraisal.costs
+
+    @property
+    def terms(self) -> Terms:
+        return self.appraisal.terms
+
+    def evaluate(
+        self, wind_factor: float = 1.0, costs: CostModel | None = None, terms: Terms | None = None
+    ) -> Outcome:
+        return self.appraisal.evaluate(self.design, wind_factor, costs, terms)
 
     def mean(self, values: Values, by: Values = 1.0) -> float:
         return float(np.average(np.broadcast_to(values, self.weights.shape), weights=self.weights * by))

@@ -17,6 +17,7 @@ from geowind.screening.potential import zone_table
 from geowind.screening.tally import Tally
 from geowind.screening.zones import NO_ZONE
 from geowind.spatial import earth
+from geowind.study.tables import Finance
 from geowind.wind.profile import SHEAR_BOUNDS
 
 _COARSE_RATIO = 4
@@ -89,16 +90,21 @@ def area_warnings(job: Job, tally: Tally) -> Iterator[str]:
         )
     for plan in job.plans:
         key, won = f"{plan.setting}.costs", tally.items("design")
-        for name, scale in plan.costs:
-            if name.endswith("_scale") and scale > _LARGEST_USUAL_SCALE:
-                yield (
-                    f"{key}.{name}: it multiplies costs by {scale:g}. For {scale:g} %, write {scale / 100:g}."
-                )
+        yield from scale_warnings(plan)
         for limit, area in tally.items("beyond the model", plan.setting).items():
             yield f"{key}: {km2(area)} lie beyond a {limit}, where {plan.costs.model} is not to be trusted."
         for design in plan.designs:
             if str(design.number) in won:
                 yield from (f"{key}: {caveat}" for caveat in plan.costs.caveats(design.plant))
+
+
+def scale_warnings(plan: Plan) -> Iterator[str]:
+    for name, scale in plan.costs:
+        if name.endswith("_scale") and scale > _LARGEST_USUAL_SCALE:
+            yield (
+                f"{plan.setting}.costs.{name}: it multiplies costs by {scale:g}. "
+                f"For {scale:g} %, write {scale / 100:g}."
+            )
 
 
 def gap_warnings(job: Job, tally: Tally) -> Iterator[str]:
@@ -209,8 +215,7 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     )
 
 
-def charge_rate_warnings(job: Job) -> Iterator[str]:
-    finance = job.study.finance
+def charge_rate_warnings(finance: Finance) -> Iterator[str]:
     if finance.fixed_charge_rate is not None and finance.price_per_mwh is not None:
         yield (
             "finance.fixed_charge_rate: LCOE and the economic capacity follow it, but NPV follows the "

@@ -48,6 +48,11 @@ def prepare(sources: Sources, progress: Progress) -> Job:
     step = "Opening the inputs"
     progress(step, 0, 4)
     plans, currency = make_plans(sources)
+    if sources.study.wind.reanalysis and any(d.plant.turbine.follows_k for p in plans for d in p.designs):
+        sources.warn(
+            'wind.reanalysis: with exponent = "k", a turbine\'s energy comes from a Weibull fit, and not '
+            "from the speeds as they occur."
+        )
     progress(step, 1, 4)
     extent = find_extent(sources)
     grid, sources.region = extent.grid, extent.coverage
@@ -79,11 +84,15 @@ def prepare(sources: Sources, progress: Progress) -> Job:
     )
 
 
+def money_quantity(key: str) -> Quantity:
+    return _RATE if key == "finance.discount_rate" else _MONEY
+
+
 def _open_money(sources: Sources, plans: Sequence[Plan], grid: Grid) -> dict[str, Field]:
     fields = {}
 
     def open_field(key: str, layer: LayerTable) -> None:
-        fields[key] = sources.field(key, layer, _RATE if key == "finance.discount_rate" else _MONEY, grid)
+        fields[key] = sources.field(key, layer, money_quantity(key), grid)
 
     with_values(sources.study.finance, open_field, "finance")
     for plan in plans:

@@ -46,10 +46,10 @@ class Plan:
         return self.farm.farm_mw / self.farm.density_mw_per_km2
 
 
-def make_plans(sources: Sources) -> tuple[list[Plan], str]:
-    """A plan for each setting that is screened, and the study's currency."""
+def make_plans(sources: Sources, settings: Sequence[str] = ()) -> tuple[list[Plan], str]:
+    """A plan for each of the settings, by default those that are screened, and the study's currency."""
     study = sources.study
-    models = {setting: study.farm(setting).costs for setting in _screened(sources)}
+    models = {setting: study.farm(setting).costs for setting in settings or _screened(sources)}
     own = [model.currency for model in models.values() if model.currency]
     currency = study.finance.currency or (own or ["USD"])[0]
     plans: list[Plan] = []

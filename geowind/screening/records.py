@@ -1,20 +1,20 @@
 """One pass over a reanalysis, into a histogram for each node and height."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, product
 
 import numpy as np
 
 from geowind.arrays import Ints, floats
-from geowind.errors import Warn, listed
+from geowind.errors import Warn
 from geowind.readers.reanalysis import Reanalysis
 from geowind.screening.tasks import Progress
 from geowind.spatial.grid import Grid
 from geowind.wind import profile
-from geowind.wind.calendar import RecordCalendar, month_name
+from geowind.wind.calendar import RecordCalendar
 from geowind.wind.histogram import HistogramBuilder, SpeedHistograms
+from geowind.wind.law import follows_levels
 
-_COARSEST_STEP_HOURS = 3
 _VALUES_AT_ONCE = 65_536
 """Few enough to stay in the processor's cache from one step to the next."""
 
@@ -22,11 +22,6 @@ _VALUES_AT_ONCE = 65_536
 def reduced_height(levels_m: Sequence[float], law: str, to_m: float) -> float:
     """The height of the histogram that serves a hub. A shear that is the same in all steps only scales it."""
     return to_m if is_stepwise(levels_m, law) else profile.nearest_height(levels_m, to_m)
-
-
-def follows_levels(law: str, levels: Iterable[float]) -> bool:
-    """Whether the shear comes from the source's own heights."""
-    return law == "auto" and len(list(levels)) > 1
 
 
 def is_stepwise(levels_m: Sequence[float], law: str) -> bool:
@@ -48,7 +43,11 @@ def gather_records(
         if ((counts == assumed) | (counts == 0)).all():
             break
 
-    _warn_of_coverage(calendar, counts[:, counts.any(axis=0)], warn)
+    if (live := counts[:, counts.any(axis=0)]).size:
+        for caution in calendar.cautions(live):
+            warn(caution)
+        if (gaps := 1 - live.mean(axis=1).sum() / calendar.month.size) > 1e-9:
+            warn(f"{100 * gaps:.2g}% of its values are missing. The rest of each month stands in for them.")
     for height, count in bounded.items():
         if count:
             warn(
@@ -95,27 +94,3 @@ def _slices(months: Ints, nodes: int) -> Iterator[tuple[int, slice, slice]]:
     width = max(_VALUES_AT_ONCE // int(np.diff(starts).max()), 1)
     for first, (start, stop) in product(range(0, nodes, width), pairwise(starts)):
         yield months[start], slice(start, stop), slice(first, first + width)
-
-
-def _warn_of_coverage(calendar: RecordCalendar, counts: np.ndarray, warn: Warn) -> None:
-    """`counts` holds the valid steps of each month, at the nodes that have any."""
-    if not counts.size:
-        return
-    missing = [month_name(month) for month in range(12) if calendar.is_missing(month, counts[month]).any()]
-    length = f"the record spans {calendar.span_days:,.0f} days"
-    length += ", less than a year" * (calendar.span_days < 364.5)
-    if missing:
-        warn(
-            f"{length}, and has little or no data for {listed(missing)}. "
-            "Its energy and LCOE describe that period, and are no yearly yield."
-        )
-    elif calendar.span_days < 364.5:
-        warn(f"{length}. Its months are weighted to a whole year.")
-    if calendar.step_hours > _COARSEST_STEP_HOURS:
-        warn(
-            f"its steps are {calendar.step_hours:g} hours apart. "
-            "Means over such coarse steps hide the strong "
-            "winds, and samples miss the daily cycle, so energy may be far off. Use hourly data."
-        )
-    if (gaps := 1 - counts.mean(axis=1).sum() / calendar.month.size) > 1e-9:
-        warn(f"{100 * gaps:.2g}% of its values are missing. The rest of each month stands in for them.")

@@ -8,10 +8,11 @@ from geowind import details
 from geowind.arrays import Array, Bools, Floats
 from geowind.layers import LAYERS, TECHNOLOGY_CODES
 from geowind.screening import potential
-from geowind.screening.appraisal import Appraisal, Outcome, cheapest
+from geowind.screening.appraisal import Appraisal, cheapest
 from geowind.screening.availability import OUTSIDE, Availability, blanks, count, measure
 from geowind.screening.findings import tally_doubts
 from geowind.screening.job import Job
+from geowind.screening.outcome import Outcome
 from geowind.screening.plans import Plan
 from geowind.screening.store import BUILDABLE, TileStore
 from geowind.screening.tally import Tally

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from geowind import details
-from geowind.arrays import floats
+from geowind.arrays import Floats, Values, floats
+from geowind.costs.model import CostModel
 from geowind.energy.production import yearly_mwh
 from geowind.finance import metrics, monte_carlo
-from geowind.screening.appraisal import Outcome
-from geowind.screening.farms import Layout, Row
+from geowind.finance.metrics import Terms
+from geowind.screening.farms import Row
 from geowind.screening.job import Job
+from geowind.screening.outcome import Outcome
+from geowind.study.tables import Uncertainty
 
 _SENSITIVITY_COLUMNS = (
     "setting",
@@ -27,19 +31,29 @@ _SENSITIVITY_COLUMNS = (
 _SHARES = (-0.2, -0.1, 0.0, 0.1, 0.2)
 
 
+class Case(Protocol):
+    """One design in one place, which can be worked out again with other inputs."""
+
+    @property
+    def costs(self) -> CostModel: ...
+
+    @property
+    def terms(self) -> Terms: ...
+
+    def evaluate(
+        self, wind_factor: float = 1.0, costs: CostModel | None = None, terms: Terms | None = None
+    ) -> Outcome: ...
+
+    def mean(self, values: Values) -> float: ...
+
+
 def with_ranges(rows: Sequence[Row], job: Job) -> list[Row]:
     """The rows with their percentiles, and the ranked ones with their chance of being among the best."""
     spread, found = job.study.uncertainty, [dict(row) for row in rows]
     rivals: dict[str, list[tuple[Row, np.ndarray]]] = {}
     for row in (row for row in found if "layout" in row):
         place = [round((row["longitude"] + 180) * 1e4), round((row["latitude"] + 90) * 1e4)]
-        wind, capex, opex, losses = monte_carlo.errors(spread.seed, place, spread.shared, spread.samples)
-        delivered = np.minimum(
-            np.exp(spread.losses * losses), row["gross_capacity_factor"] / row["capacity_factor"]
-        )
-        response = _response(row["layout"], spread.wind_speed)
-        factors = np.exp(spread.capex * capex), np.exp(spread.opex * opex), delivered
-        lcoe, mwh, npv = monte_carlo.outcomes(response, wind, *factors)
+        lcoe, mwh, npv = samples(row["layout"], spread, spread.wind_speed, place)
         row["lcoe_low_per_mwh"], row["lcoe_high_per_mwh"] = np.percentile(lcoe, [10, 90]).tolist()
         row["energy_p90_gwh"] = float(np.percentile(mwh, 10)) * row["capacity_mw"]
         if not row.get("reason"):
@@ -53,13 +67,22 @@ def with_ranges(rows: Sequence[Row], job: Job) -> list[Row]:
     return found
 
 
-def _response(layout: Layout, wind_spread: float) -> monte_carlo.Response:
-    terms, rows = layout.appraisal.terms, []
-    priced_at_nil = replace(terms, price_per_mwh=0.0)
+def samples(
+    case: Case, spread: Uncertainty, wind_spread: float, place: Sequence[int] = ()
+) -> tuple[Floats, Floats, Floats]:
+    """LCOE, energy and NPV per kW in each sample."""
+    wind, capex, opex, losses = monte_carlo.errors(spread.seed, place, spread.shared, spread.samples)
+    values = case.evaluate().values
+    without_losses = case.mean(values["gross_capacity_factor"]) / case.mean(values["capacity_factor"])
+    delivered = np.minimum(np.exp(spread.losses * losses), without_losses)
+    factors = np.exp(spread.capex * capex), np.exp(spread.opex * opex), delivered
+    return monte_carlo.outcomes(_response(case, wind_spread), wind, *factors)
+
+
+def _response(case: Case, wind_spread: float) -> monte_carlo.Response:
+    terms, rows = case.terms, []
     for sigmas in monte_carlo.WIND_SIGMAS:
-        values = layout.appraisal.evaluate(
-            layout.design, wind_factor=float(np.exp(wind_spread * sigmas))
-        ).values
+        values = case.evaluate(wind_factor=float(np.exp(wind_spread * sigmas))).values
         mwh, capex, opex = (
             yearly_mwh(values["capacity_factor"]),
             values["capex_per_kw"],
@@ -67,10 +90,10 @@ def _response(layout: Layout, wind_spread: float) -> monte_carlo.Response:
         )
         parts = (
             *(mwh, metrics.lcoe_per_mwh(capex, 0, 1, terms), metrics.lcoe_per_mwh(0, opex, 1, terms)),
-            *(metrics.npv(0, 0, mwh, terms), -metrics.npv(capex, 0, 0, priced_at_nil)),
-            -metrics.npv(0, opex, 0, priced_at_nil),
+            *(metrics.npv(0, 0, mwh, terms), metrics.present_costs(capex, 0, terms)),
+            metrics.present_costs(0, opex, terms),
         )
-        rows.append([layout.mean(part) for part in parts])
+        rows.append([case.mean(part) for part in parts])
     return monte_carlo.Response(*floats(rows).T)
 
 
@@ -87,37 +110,29 @@ def sensitivity_table(sites: Sequence[Row]) -> pd.DataFrame:
         )
         for site in sites
         if site["rank"] <= monte_carlo.BEST
-        for *move, outcome in _moves(site["layout"])
+        for *move, outcome in moves(site["layout"])
         if np.isfinite(lcoe := site["layout"].lcoe_per_mwh(outcome))
     ]
     return pd.DataFrame(rows, columns=_SENSITIVITY_COLUMNS)
 
 
-def _moves(layout: Layout) -> Iterator[tuple[str, float, str, Outcome]]:
-    appraisal, design = layout.appraisal, layout.design
+def moves(case: Case, *, with_price: bool = False) -> Iterator[tuple[str, float, str, Outcome]]:
+    """Each input's name, a change in it, the change's unit, and what comes of that."""
     for share in _SHARES:
-        yield "wind_speed", share / 2, "share", appraisal.evaluate(design, wind_factor=1 + share / 2)
-    has_foundation = details.CAPEX + "foundation" in appraisal.evaluate(design).items
+        yield "wind_speed", share / 2, "share", case.evaluate(wind_factor=1 + share / 2)
+    has_foundation = details.CAPEX + "foundation" in case.evaluate().items
     for name in ("capex", "opex", *["foundation"] * has_foundation):
         for share in _SHARES:
-            scale = {f"{name}_scale": getattr(appraisal.costs, f"{name}_scale") * (1 + share)}
-            yield (
-                name,
-                share,
-                "share",
-                appraisal.evaluate(design, costs=appraisal.costs.model_copy(update=scale)),
-            )
-    terms = appraisal.terms
+            scale = {f"{name}_scale": getattr(case.costs, f"{name}_scale") * (1 + share)}
+            yield name, share, "share", case.evaluate(costs=case.costs.model_copy(update=scale))
+    terms = case.terms
     rate = "discount_rate" if terms.fixed_charge_rate is None else "fixed_charge_rate"
     for step in (-0.02, -0.01, 0.0, 0.01, 0.02):
-        moved = replace(terms, **{rate: getattr(terms, rate) + step})
-        yield rate, step, "rate", appraisal.evaluate(design, terms=moved)
+        yield rate, step, "rate", case.evaluate(terms=replace(terms, **{rate: getattr(terms, rate) + step}))
     # A fixed charge rate already holds the project's life.
     for years in (-10, -5, 0, 5, 10) if terms.fixed_charge_rate is None else ():
         if (life := terms.lifetime_years + years) > 0:
-            yield (
-                "lifetime",
-                years,
-                "years",
-                appraisal.evaluate(design, terms=replace(terms, lifetime_years=life)),
-            )
+            yield "lifetime", years, "years", case.evaluate(terms=replace(terms, lifetime_years=life))
+    for share in _SHARES * with_price:
+        moved = replace(terms, price_per_mwh=terms.price_per_mwh * (1 + share))
+        yield "price", share, "share", case.evaluate(terms=moved)

@@ -24,6 +24,10 @@ from geowind.turbines.shapes import BETZ_LIMIT
 
 Height = Annotated[float, Field(ge=2, le=400)]
 Speed = Annotated[float, Field(ge=0, le=50)]
+Exponent = Annotated[
+    Annotated[Literal["k"], Tag("<word>")] | Annotated[float, Field(gt=0, le=12), Tag("<number>")],
+    Discriminator(kind_of, custom_error_type="float_type"),
+]
 FLOATING_FROM_DEPTH_M = 50
 
 
@@ -37,7 +41,7 @@ class TurbineTable(Table):
     cut_out_m_s: Speed | None = None
     cp: Annotated[float, Field(gt=0), fraction()] | None = None
     rated_m_s: Speed | None = None
-    exponent: Annotated[float, Field(gt=0, le=12)] | None = None
+    exponent: Exponent | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -140,6 +140,8 @@ class Uncertainty(Table):
     """Each spread is the standard deviation of the logarithm of a factor whose median is 1."""
 
     wind_speed: Spread = 0.08
+    year_to_year: Spread = 0.06
+    """Of one year's mean wind speed. It counts where a single site has a record of few years."""
     capex: Spread = 0.15
     opex: Spread = 0.2
     losses: Spread = 0.04

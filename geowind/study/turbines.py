@@ -34,9 +34,10 @@ def datasheet(choice: str | TurbineTable, locate: Callable[[str], Path], warn: W
 
 def _from_formula(table: TurbineTable) -> Datasheet:
     given = table.model_dump(exclude={"name", "hub_height_m"}, exclude_none=True)
+    name, source = f"{table.rated_kw:g} kW turbine", "a formula, from the study's figures"
     if table.cp is not None:
-        curve = power_from_coefficient(**given)
-    else:
-        given.pop("rotor_m", None)
-        curve = power_from_speeds(**given)
-    return Datasheet(f"{table.rated_kw:g} kW turbine", curve, source="a formula, from the study's figures")
+        return Datasheet(name, power_from_coefficient(**given), source=source)
+    speeds = given["cut_in_m_s"], given["rated_m_s"], given["cut_out_m_s"]
+    follows_k = table.exponent == "k"
+    curve = power_from_speeds(given["rated_kw"], *speeds, 2 if follows_k else given["exponent"])
+    return Datasheet(name, curve, source=source, three_speeds_m_s=speeds, follows_k=follows_k)

@@ -1,11 +1,11 @@
 """A wind turbine, and the rules that complete and check one."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from geowind.errors import InputError, Warn
 from geowind.turbines.curve import Curve
-from geowind.turbines.shapes import BETZ_LIMIT, power_coefficients
+from geowind.turbines.shapes import BETZ_LIMIT, power_coefficients, power_from_speeds
 
 ASSUMED_SPECIFIC_POWER_W_M2 = 330
 ASSUMED_TIP_CLEARANCE_M = 40
@@ -24,6 +24,18 @@ class Turbine:
     ct: Curve | None = field(default=None, repr=False)
     source: str = field(default="", repr=False, compare=False)
     """Where its curves come from."""
+    three_speeds_m_s: tuple[float, float, float] | None = field(default=None, repr=False)
+    """Cut-in, rated and cut-out, if its curve was made from them."""
+    follows_k: bool = field(default=False, repr=False)
+    """Whether the exponent of that curve is the wind's k. `power_kw` is then the curve for k = 2."""
+
+    def for_shape(self, k: float) -> "Turbine":
+        """The turbine with the curve that it has in wind of this Weibull k."""
+        if not (self.follows_k and self.three_speeds_m_s):
+            return self
+        return replace(
+            self, power_kw=power_from_speeds(self.rated_kw, *self.three_speeds_m_s, k), follows_k=False
+        )
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,8 @@ class Datasheet:
     rotor_m: float | None = None
     hub_height_m: float | None = None
     source: str = ""
+    three_speeds_m_s: tuple[float, float, float] | None = None
+    follows_k: bool = False
 
 
 def complete(sheet: Datasheet, warn: Warn, *, hub_height_needed: bool = True) -> Turbine:
@@ -62,7 +76,9 @@ def complete(sheet: Datasheet, warn: Warn, *, hub_height_needed: bool = True) ->
             f"(the rotor's radius plus {ASSUMED_TIP_CLEARANCE_M} m). Set hub_height_m."
         )
     sizes = float(rated_kw), float(rotor_m), float(hub_height_m)
-    return Turbine(sheet.name, *sizes, sheet.power_kw, sheet.ct, sheet.source)
+    return Turbine(
+        sheet.name, *sizes, sheet.power_kw, sheet.ct, sheet.source, sheet.three_speeds_m_s, sheet.follows_k
+    )
 
 
 def _check_rating(sheet: Datasheet, rated_kw: float, warn: Warn) -> None:

@@ -7,11 +7,23 @@ from geowind.arrays import Floats, Values, floats
 STANDARD_DENSITY_KG_M3 = 1.225
 GAS_CONSTANT_J_KG_K = 287.05
 ZERO_CELSIUS_K = 273.15
+LAPSE_K_M = 0.0065
 
 
 def density_kg_m3(pressure_pa: Values, temperature_k: Values) -> Floats:
     """``p / (R T)``, for dry air."""
     return floats(pressure_pa / (GAS_CONSTANT_J_KG_K * floats(temperature_k)))
+
+
+def air_above(pressure_pa: Values, temperature_k: Values, rise_m: Values) -> tuple[Floats, Floats]:
+    """Pressure and temperature higher up, where the air cools as in the International Standard Atmosphere."""
+    cooler_k = temperature_k - LAPSE_K_M * floats(rise_m)
+    return floats(pressure_pa * (cooler_k / temperature_k) ** 5.25588), floats(cooler_k)
+
+
+def standard_air(altitude_m: Values) -> tuple[Floats, Floats]:
+    """Pressure in Pa and temperature in K in the International Standard Atmosphere."""
+    return air_above(101_325, 288.15, altitude_m)
 
 
 def density_at_altitude(altitude_m: Values, temperature_c: Values | None = None) -> Floats:
@@ -20,8 +32,7 @@ def density_at_altitude(altitude_m: Values, temperature_c: Values | None = None)
     >>> density_at_altitude(np.array([0.0, 2000.0])).round(3).tolist()
     [1.225, 1.007]
     """
-    standard_k = 288.15 - 0.0065 * floats(altitude_m)
-    pressure_pa = 101_325 * (standard_k / 288.15) ** 5.25588
+    pressure_pa, standard_k = standard_air(altitude_m)
     return density_kg_m3(pressure_pa, standard_k if temperature_c is None else temperature_c + ZERO_CELSIUS_K)
 
 

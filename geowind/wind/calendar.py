@@ -1,11 +1,14 @@
 """How a record of any length is made to stand for a whole year."""
 
 import calendar
+from collections.abc import Iterator
 
 import numpy as np
 
 from geowind.arrays import Array, Bools, Floats, Ints
+from geowind.errors import listed
 
+COARSEST_STEP_HOURS = 3
 THIN_MONTH_SHARE = 0.25
 """A calendar month with less than this share of one month's steps counts as missing."""
 
@@ -37,6 +40,25 @@ class RecordCalendar:
         """The hours of a year that each valid step of this month stands for."""
         spread = self._hours(month) / np.maximum(steps, 1)
         return np.where(self.is_missing(month, steps), self.step_hours, spread)
+
+    def cautions(self, counts: Ints) -> Iterator[str]:
+        """What keeps the record from standing for a year. `counts` holds each month's valid steps."""
+        missing = [month_name(month) for month in range(12) if self.is_missing(month, counts[month]).any()]
+        length = f"the record spans {self.span_days:,.0f} days"
+        length += ", less than a year" * (self.span_days < 364.5)
+        if missing:
+            yield (
+                f"{length}, and has little or no data for {listed(missing)}. "
+                "Its energy and LCOE describe that period, and are no yearly yield."
+            )
+        elif self.span_days < 364.5:
+            yield f"{length}. Its months are weighted to a whole year."
+        if self.step_hours > COARSEST_STEP_HOURS:
+            yield (
+                f"its steps are {self.step_hours:g} hours apart. Means over such coarse steps hide the "
+                "strong winds, and samples miss the daily cycle, so energy may be far off. "
+                "Use hourly data."
+            )
 
 
 def month_name(month: int) -> str:

@@ -45,6 +45,11 @@ def justus_shape(k: Values, from_m: float, to_m: float) -> Floats:
     return floats(k) * (_justus_term(from_m) / _justus_term(to_m))
 
 
+def shear_between(low_m_s: Values, high_m_s: Values, low_m: float, high_m: float) -> Floats:
+    """The power law's exponent through two speeds."""
+    return floats(np.log(floats(high_m_s) / low_m_s) / np.log(high_m / low_m))
+
+
 def nearest_height(heights_m: Iterable[float], to_m: float) -> float:
     """The height that differs from `to_m` by the smallest factor; the higher one in a tie."""
     return min(sorted(heights_m, reverse=True), key=lambda height: abs(np.log(height / to_m)))
@@ -67,7 +72,7 @@ def speed_from_levels(speeds_m_s: Mapping[float, Floats], to_m: float) -> tuple[
     if from_m == to_m:
         return speeds_m_s[from_m], unbounded
     low, high = (np.maximum(speeds_m_s[height], 1e-6) for height in (low_m, high_m))
-    shear = np.log(high / low) / np.log(high_m / low_m)
+    shear = shear_between(low, high, low_m, high_m)
     if low_m < to_m < high_m:
         return power_law(low, low_m, to_m, shear), unbounded
     held = np.clip(shear, *SHEAR_BOUNDS)

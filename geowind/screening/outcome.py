@@ -1,0 +1,113 @@
+"""The chain from the wind at a hub to LCOE. Map cells, farms and single sites all go through it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind import details
+from geowind.arrays import Bools, Floats, Values
+from geowind.costs.model import CostModel, Place, total
+from geowind.energy import losses, production
+from geowind.energy.hub_wind import HubWind
+from geowind.finance import metrics
+from geowind.finance.metrics import Terms
+from geowind.screening.plans import Design, Plan
+from geowind.study.farm import FLOATING_FROM_DEPTH_M, Offshore
+from geowind.turbines.curve import Curve
+from geowind.wind.air import power_density_w_m2
+
+_LEAST_CAPACITY_FACTOR = 1e-9
+
+
+@dataclass(frozen=True)
+class Outcome:
+    design: Design
+    possible: Bools
+    """Where the design can be built and gives energy."""
+    values: dict[str, Floats]
+    """By layer name, and `wake_loss` and `other_losses`."""
+    items: dict[str, Values]
+    """Each loss, cost and assumption, under the names of `details`."""
+
+
+def gross_and_wake(design: Design, wind: HubWind, air_density_kg_m3: Values) -> tuple[Floats, Floats]:
+    """The gross capacity factor, and the share of it that wakes take."""
+    turbine = design.plant.turbine
+    gross = production.gross_capacity_factor(turbine, wind, air_density_kg_m3)
+    if isinstance(design.wake, Curve):
+        return gross, production.wake_loss(turbine, design.wake, wind, air_density_kg_m3, gross)
+    return gross, np.full(gross.shape, design.wake)
+
+
+def hub_figures(design: Design, wind: HubWind, air_density_kg_m3: Floats) -> dict[str, Floats]:
+    """What depends on the turbine and its hub alone."""
+    gross, wake_loss = gross_and_wake(design, wind, air_density_kg_m3)
+    a_m_s, k = wind.weibull()
+    return {
+        "wind_speed_m_s": wind.moment(1),
+        "weibull_a_m_s": a_m_s,
+        "weibull_k": k,
+        "power_density_w_m2": power_density_w_m2(wind.moment(3), air_density_kg_m3),
+        "gross_capacity_factor": gross,
+        "wake_loss": wake_loss,
+        details.AIR_DENSITY: air_density_kg_m3,
+    }
+
+
+def limits(plan: Plan, design: Design, place: Place) -> tuple[Bools, Bools]:
+    """Where the design's foundation suits the depth, and where its cable reaches the grid."""
+    farm = plan.farm
+    if not isinstance(farm, Offshore):
+        return (np.ones(place.land_cable_km.shape, dtype=bool),) * 2
+    fixed = design.plant.technology == "fixed"
+    stands = place.depth_m <= farm.max_fixed_depth_m if fixed else place.depth_m >= FLOATING_FROM_DEPTH_M
+    reaches = place.subsea_cable_km <= design.longest_subsea_km
+    return stands & (place.depth_m <= farm.max_depth_m), reaches
+
+
+def appraise(
+    plan: Plan, design: Design, hub: dict[str, Floats], place: Place, costs: CostModel, terms: Terms
+) -> Outcome:
+    """From `hub_figures` to net energy and money. The layers in `costs` and `terms` have been read."""
+    plant = design.plant
+    loss_items = _other_losses(plan, plant.technology, place)
+    other_losses = losses.compound(loss_items)
+    net = production.net_capacity_factor(hub["gross_capacity_factor"], hub["wake_loss"], other_losses)
+    mwh_per_kw = production.yearly_mwh(net)
+    priced = costs.costs(plant, place, mwh_per_kw, plan.exchange_rate)
+    capex, opex = total(priced.capex_per_kw), total(priced.opex_per_kw_year)
+    lcoe = metrics.lcoe_per_mwh(
+        capex, opex, np.where(net > _LEAST_CAPACITY_FACTOR, mwh_per_kw, np.nan), terms
+    )
+    values = {
+        "other_losses": other_losses,
+        "capacity_factor": net,
+        "aep_mwh": mwh_per_kw * plant.turbine.rated_kw,
+        "capex_per_kw": capex,
+        "opex_per_kw_year": opex,
+        "lcoe_per_mwh": lcoe,
+        "npv_per_kw": metrics.npv(capex, opex, mwh_per_kw, terms),
+    }
+    items: dict[str, Values] = {
+        details.AIR_DENSITY: hub[details.AIR_DENSITY],
+        details.DISCOUNT_RATE: terms.discount_rate,
+        details.PRICE: terms.price_per_mwh,
+        details.LOSS + details.WAKES: hub["wake_loss"],
+    }
+    groups = {
+        details.LOSS: loss_items,
+        details.CAPEX: priced.capex_per_kw,
+        details.OPEX: priced.opex_per_kw_year,
+    }
+    items |= {prefix + name: value for prefix, group in groups.items() for name, value in group.items()}
+    values = hub | vars(place) | {name: np.broadcast_to(v, net.shape) for name, v in values.items()}
+    stands, reaches = limits(plan, design, place)
+    return Outcome(design, stands & reaches & np.isfinite(lcoe), values, items)
+
+
+def _other_losses(plan: Plan, technology: str, place: Place) -> Mapping[str, Values]:
+    given = plan.farm.other_losses
+    if isinstance(given, str):
+        return losses.default_losses(technology, place.depth_m, place.subsea_cable_km)
+    return given if isinstance(given, dict) else {"other": given}
