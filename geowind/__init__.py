@@ -7,36 +7,46 @@ from geowind.errors import GeowindWarning, InputError
 
 if TYPE_CHECKING:
     from geowind.api.cache import cache_info, clear_cache
+    from geowind.api.hybrid import HybridSizing, size_hybrid
     from geowind.api.result import Result, open_result
     from geowind.api.screen import screen
+    from geowind.api.site import SiteAssessment, assess_site
     from geowind.api.turbine import Turbine, capacity_factor, list_turbines
     from geowind.study.study import Study
 
 __all__ = [
     "GeowindWarning",
+    "HybridSizing",
     "InputError",
     "Result",
+    "SiteAssessment",
     "Study",
     "Turbine",
+    "assess_site",
     "cache_info",
     "capacity_factor",
     "clear_cache",
     "list_turbines",
     "open_result",
     "screen",
+    "size_hybrid",
 ]
 
 # The names load on first use, so that `geowind --help` need not wait for the GIS libraries.
 _MODULES = {
+    "HybridSizing": "api.hybrid",
     "Result": "api.result",
+    "SiteAssessment": "api.site",
     "Study": "study.study",
     "Turbine": "api.turbine",
+    "assess_site": "api.site",
     "cache_info": "api.cache",
     "capacity_factor": "api.turbine",
     "clear_cache": "api.cache",
     "list_turbines": "api.turbine",
     "open_result": "api.result",
     "screen": "api.screen",
+    "size_hybrid": "api.hybrid",
 }
 
 

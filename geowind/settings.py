@@ -18,11 +18,6 @@ class KeyProblem(InputError):
         self.key = key
 
 
-def not_built(what: str, fix: str) -> str:
-    """The message for a part of the interface that this version does not have."""
-    return f"{what} is not built yet in this version of geowind. {fix}"
-
-
 class Table(BaseModel):
     """A table of settings that refuses unknown keys, and text where a number belongs."""
 

@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.worlds import World
@@ -61,6 +62,19 @@ def agree(request):
         request.node.user_properties.append(("agreement", json.dumps(found)))
 
     return check
+
+
+@pytest.fixture
+def paper_table(shared):
+    """A table of one of the five papers, with its values as printed."""
+    return lambda name: pd.read_csv(shared / "papers/tables" / f"{name}.csv", index_col=0)
+
+
+@pytest.fixture(scope="session")
+def checks(shared):
+    """The check values of each sample file, from other programs."""
+    found = json.loads((shared / "formats/expected.json").read_text("utf-8"))
+    return {name: entry["checks"] for name, entry in found.get("files", found).items()}
 
 
 @pytest.hookimpl(tryfirst=True)

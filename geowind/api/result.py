@@ -132,6 +132,10 @@ def open_result(path: str | os.PathLike[str]) -> Result:
             raise InputError(f"{path}: a run was stopped while it wrote here. Screen the study again.")
         if run["format"] > RESULT_FORMAT:
             raise InputError(f"{path}: it has format {run['format']}, from a newer geowind. Upgrade geowind.")
+        if (kind := run.get("kind", "screen")) != "screen":
+            raise InputError(
+                f"{path}: it holds the result of geowind {kind}, not a map. Its figures are in {RUN_FILE}."
+            )
         missing = [name for name in run["files"] if not (folder / name).is_file()]
     except InputError:
         raise

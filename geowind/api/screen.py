@@ -19,7 +19,7 @@ from geowind.screening.tasks import GDAL_CACHE_BYTES, Progress, Runner, Threads,
 from geowind.study.study import Study
 from geowind.writers.edits import checksums, keep_edits
 from geowind.writers.folder import work_folder
-from geowind.writers.publish import NEW, RUN_FILE, check_free, files_in, publish
+from geowind.writers.publish import NEW, RUN_FILE, check_free, check_kind, files_in, publish
 from geowind.writers.results import (
     MAP_FILE,
     REPORT_FILE,
@@ -63,6 +63,7 @@ def screen(
         _runner(workers, scheduler, work.stage, progress) as runner,
     ):
         pages = [MAP_FILE, REPORT_FILE] * output.report
+        check_kind(folder, "screen")
         check_free(folder, [*pages, *map(raster_file, output.layers), SITES_FILE, table_file("sites")])
         screening, new = run_screening(study, work.tiles, runner, tile_size), work.stage / NEW
         write_results(new, screening, output.layers + for_map_only, runner)

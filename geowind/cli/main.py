@@ -1,15 +1,17 @@
 """The `geowind` command."""
 
-import json
 import signal
 import sys
 import warnings
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import geowind
+from geowind.cli.hybrid import hybrid
+from geowind.cli.options import Json, Settings, print_json
+from geowind.cli.site import site
 from geowind.errors import GeowindWarning, InputError
 
 app = typer.Typer(
@@ -21,7 +23,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Threads to use; by default one a core, up to 8.")
 ]
@@ -61,12 +62,7 @@ def screen(
         Path | None,
         typer.Option(metavar="DIR", help="The results folder; by default results beside the study."),
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="KEY=VALUE", help="Change a key, such as finance.discount_rate=0.07. Repeatable."
-        ),
-    ] = None,
+    settings: Settings = None,
     workers: Workers = None,
     tile_size: Annotated[
         int | None, typer.Option(metavar="CELLS", help="The side of a tile. Smaller tiles need less memory.")
@@ -86,7 +82,7 @@ def screen(
         )
     output.print_warnings(result.warnings)
     if as_json:
-        _print_json(output.summary_document(result))
+        print_json(output.summary_document(result))
     else:
         output.print_summary(result)
 
@@ -103,9 +99,13 @@ def explain(
 
     found = geowind.open_result(folder).explain(lat, lon)
     if as_json:
-        _print_json(found)
+        print_json(found)
     else:
         print_explanation(found)
+
+
+app.command()(site)
+app.command()(hybrid)
 
 
 @app.command()
@@ -120,7 +120,7 @@ def turbines(
 
     found = geowind.list_turbines(text)
     if as_json:
-        _print_json(found)
+        print_json(found)
     else:
         output.print_turbines(found, text)
 
@@ -134,13 +134,9 @@ def cache(
         geowind.clear_cache()
     found = geowind.cache_info()
     if as_json:
-        _print_json(found)
+        print_json(found)
     else:
         print(f"{found['folder']}: {found['size_mb']:,.1f} MB of at most {found['limit_mb']:,.0f} MB")
-
-
-def _print_json(document: Any) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
 
 
 def main() -> None:

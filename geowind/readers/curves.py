@@ -8,6 +8,7 @@ import numpy as np
 
 from geowind.arrays import Floats, floats
 from geowind.errors import InputError, Warn, located, warn_at
+from geowind.readers.sheets import is_workbook
 from geowind.readers.table import plain, read_table
 from geowind.readers.text import read_text
 from geowind.turbines.curve import Curve
@@ -24,7 +25,7 @@ def read_datasheet(path: Path, warn: Warn) -> Datasheet:
     """The turbine in a curve table or a WAsP `.wtg` file, whichever the content is."""
     warn = warn_at(path.name, warn)
     with located(path.name):
-        text = read_text(path, lambda _: None).lstrip()
+        text = "" if is_workbook(path) else read_text(path, lambda _: None).lstrip()
         return _from_wtg(text, path.stem, warn) if text.startswith("<") else _from_table(path, warn)
 
 

@@ -1,22 +1,29 @@
-"""Delimited tables, as spreadsheets and people save them."""
+"""Tables in text files and workbooks, as spreadsheets and people save them."""
 
-import csv
-import io
-import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import numpy as np
 
-from geowind.arrays import Floats, floats
-from geowind.errors import InputError, Warn, listed
-from geowind.readers.text import read_text
+from geowind.arrays import Bools, Floats, floats
+from geowind.errors import InputError, Warn, listed, suggestion
+from geowind.readers.numbers import decimal_marks, is_number, number, tidy
+from geowind.readers.sheets import Row, Sheet, sheets
 
-_BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_LONGEST_PREAMBLE, _SAMPLE_ROWS = 1000, 12
+MOST_COLUMNS = 5000
+_UNIT = re.compile(
+    r"[\[(]?(m ?/ ?s(ec)?|m s-1|met(re|er)s?/second|km/h|kph|mph|knots?|kts?|kn|[kMG]?Wh?|Wh?/m[2²]|-|"
+    r"°[CFN]?|"
+    r"deg\w*|[hk]?Pa|mbar|%|m|ft|atm|TS|UTC|smp|avg|std)[\])]?",
+    re.IGNORECASE,
+)
 
 
 def plain(name: str) -> str:
@@ -32,11 +39,20 @@ def plain(name: str) -> str:
 class Table:
     """The cells of a table, as text."""
 
-    header: list[str]
+    names: list[str]
     rows: list[list[str]]
     lines: list[int]
     """Each row's line in the file."""
     delimiter: str
+    units: list[str] = field(default_factory=list)
+    """What stands under each name, where the table has a row of units."""
+    preamble: str = ""
+    """The rows above the header."""
+
+    @cached_property
+    def header(self) -> list[str]:
+        """Each column's name with its unit."""
+        return [f"{name} {unit}".strip() for name, unit in zip_longest(self.names, self.units, fillvalue="")]
 
     def find(self, pattern: str) -> int | None:
         """The column whose `plain` name matches a pattern."""
@@ -46,37 +62,60 @@ class Table:
             raise InputError(f"the columns {names} stand for the same thing. Keep one of them.")
         return found[0] if found else None
 
+    def matching(self, name: str) -> list[int]:
+        """The columns that a user may mean by a name: with or without its unit, in any case."""
+        bare = [re.sub(r"[\[(].*", "", known) for known in self.names]
+        for spelling in (str, plain):
+            for known in (self.names, self.header, bare):
+                if found := [i for i, own in enumerate(known) if own and spelling(own) == spelling(name)]:
+                    return found
+        return []
+
+    def named(self, name: str) -> int:
+        if not (found := self.matching(name)):
+            raise InputError(f'it has no column "{name}". {suggestion(name, filter(None, self.names))}')
+        if len(found) > 1:
+            raise InputError(f'it has {len(found)} columns named "{name}". Give each a name of its own.')
+        return found[0]
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
+
     def text(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
     def numbers(self, column: int, *, grouped: bool = True) -> Floats:
         """A column as numbers, NaN where blank. `grouped=False` says that none can reach a thousand."""
-        cells = [re.sub(r"[\s'\u2019°]", "", cell).replace("−", "-") for cell in self.text(column)]
-        decimal = self._decimal_mark(column, cells, grouped)
-        grouping = "," if decimal == "." else "."
-        numbers = []
-        for line, cell, written in zip(self.lines, cells, self.text(column), strict=True):
-            whole, mark, rest = cell.partition(decimal)
-            if _GROUPED[grouping].fullmatch(whole):
-                whole = whole.replace(grouping, "")
-            number = whole + "." * bool(mark) + rest
-            if cell.lower() in _BLANKS:
-                numbers.append(math.nan)
-            elif grouping not in whole and _NUMBER.fullmatch(number):
-                numbers.append(float(number))
-            else:
-                raise InputError(f'line {line}: "{written}" under "{self.header[column]}" is not a number.')
-        return floats(numbers)
+        values, unreadable = self.readings(column, grouped=grouped)
+        for row in np.flatnonzero(unreadable)[:1]:
+            raise InputError(
+                f'line {self.lines[row]}: "{self.rows[row][column][:80]}" under "{self.header[column]}" '
+                "is not a number."
+            )
+        return values
+
+    def readings(self, column: int, *, grouped: bool = True) -> tuple[Floats, Bools]:
+        """Like `numbers`, but a cell that is no number is NaN too. Also gives where those are."""
+        cells = self.text(column)
+        tidied = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
+        decimal = self._decimal_mark(column, list(tidied.values()), grouped)
+        parsed = {cell: number(text, decimal) for cell, text in tidied.items()}
+        values = [parsed[cell] for cell in cells]
+        return floats(values), np.array([value is None for value in values], dtype=bool)  # type: ignore[arg-type]
+
+    @cached_property
+    def _marks(self) -> Counter[str]:
+        return decimal_marks({cell for row in self.rows for cell in row}, grouped=True)
 
     def _decimal_mark(self, column: int, cells: Sequence[str], grouped: bool) -> str:
         """Point or comma: by the column's own numbers, else by the rest of the table."""
-        if marks := _decimal_marks(cells, grouped):
-            return max(marks)
-        unsure = next((cell for cell in cells if "," in cell or "." in cell), None)
-        marks = _decimal_marks([cell for row in self.rows for cell in row], grouped=True)
-        if len(marks) == 1:
-            return marks.pop()
-        if unsure is None or self.delimiter == ",":
+        if marks := decimal_marks(cells, grouped=grouped):
+            return max(".,", key=marks.__getitem__)
+        if (unsure := next((cell for cell in cells if "," in cell or "." in cell), None)) is None:
+            return "."
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        if self.delimiter == ",":
             return "."
         raise InputError(
             f'"{unsure}" under "{self.header[column]}" may have decimals or thousands. '
@@ -93,52 +132,84 @@ class Table:
         return values
 
 
-def _decimal_marks(cells: Sequence[str], grouped: bool) -> set[str]:
-    """The marks that can only be decimal marks in these cells."""
-    marks = set()
-    for cell in cells:
-        match = re.fullmatch(r"[+-]?[\d.,]*([.,])\d+([eE][+-]?\d+)?", cell)
-        if match and not (grouped and _GROUPED[match[1]].fullmatch(cell)):
-            marks.add(match[1])
-    return marks
-
-
 def read_table(path: Path, needs: Sequence[str], wanted: str, warn: Warn) -> Table:
     """The table whose header has a column for each pattern in `needs`. `wanted` names them for users."""
-    text = read_text(path, warn)
-    for delimiter in ",;\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            records = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error:
-            continue
-        records = [(line, row) for line, row in records if any(row)]
-        for start, (_, header) in enumerate(records[:50]):
-            if all(any(re.fullmatch(pattern, plain(name)) for name in header) for pattern in needs):
-                return _table(header, records[start + 1 :], delimiter)
-    first = next((line.strip() for line in text.splitlines() if line.strip()), "")
-    raise InputError(f'no header with the columns {wanted} was found. The file begins "{first[:80]}".')
+
+    def fits(sample: Table) -> bool:
+        return all(any(re.fullmatch(pattern, plain(name)) for name in sample.names) for pattern in needs)
+
+    return find_table(path, [fits], f"the columns {wanted}", warn)
 
 
-def _table(header: list[str], records: list[tuple[int, list[str]]], delimiter: str) -> Table:
-    records = [(line, row) for line, row in records if row != header and not _is_comment(row)]
-    if records and all(re.fullmatch(r"|[\[(]?(m/s|km/h|[kM]?W|-|°|deg\w*)[\])]?", c) for c in records[0][1]):
-        header = [
-            f"{name} {unit}".strip()
-            for name, unit in zip(header, records[0][1] + [""] * len(header), strict=False)
-        ]
-        records = records[1:]
-    if not records:
-        raise InputError("the table has a header but no rows. Add some.")
+def find_table(path: Path, tests: Sequence[Callable[[Table], bool]], wanted: str, warn: Warn) -> Table:
+    """The first table that passes the first of the tests that any passes. They see only its first rows."""
+    starts = [(sheet, _start(sheet)) for sheet in sheets(path, warn)]
+    for fits in tests:
+        found = ((sheet, _header_row(sheet, rows, fits)) for sheet, rows in starts)
+        passed = ((sheet, at) for sheet, at in found if at is not None)
+        for sheet, at in passed:
+            if sheet.name and (others := [f'"{other.name}"' for other, _ in passed]):
+                warn(
+                    f'the sheet "{sheet.name}" is read, and not {listed(others)}. Move another first to use '
+                    "it."
+                )
+            return _whole(sheet, at)
+    first = next((sheet.delimiter.join(rows[0][1]) for sheet, rows in starts if rows), "")
+    raise InputError(f'no header with {wanted} was found. The file begins "{first[:80]}".')
+
+
+def _start(sheet: Sheet) -> list[Row]:
+    rows: list[Row] = []
+    # A quote that one delimiter leaves open may be sound with another.
+    with suppress(*[InputError] * (not sheet.name)):
+        rows.extend(islice(sheet.rows(), _LONGEST_PREAMBLE + _SAMPLE_ROWS))
+    return rows
+
+
+def _header_row(sheet: Sheet, rows: Sequence[Row], fits: Callable[[Table], bool]) -> int | None:
+    for at, (_, names) in enumerate(rows[:_LONGEST_PREAMBLE]):
+        has_words = len(names) <= MOST_COLUMNS and any(
+            re.search(r"[^\W\d_]{1}", name[:200]) for name in names
+        )
+        if has_words and fits(_table(names, rows[at + 1 : at + 1 + _SAMPLE_ROWS], sheet.delimiter)):
+            return at
+    return None
+
+
+def _whole(sheet: Sheet, at: int) -> Table:
+    rows = sheet.rows()
+    *above, (_, names) = islice(rows, at + 1)
+    records = list(rows)
     for line, row in records:
-        if any(row[len(header) :]):
+        if any(row[len(names) :]) and not _is_comment(row):
             raise InputError(
-                f"line {line} has {len(row)} values, but the header has {len(header)}. "
-                f'Put quotes around values that hold "{delimiter}".'
+                f"line {line} has {len(row)} values, but the header has {len(names)}. "
+                + (
+                    "Name every column."
+                    if sheet.name
+                    else f'Put quotes around values that hold "{sheet.delimiter}".'
+                )
             )
-    rows = [(row + [""] * len(header))[: len(header)] for _, row in records]
-    return Table(header, rows, [line for line, _ in records], delimiter)
+    table = _table(names, records, sheet.delimiter, "\n".join(sheet.delimiter.join(row) for _, row in above))
+    if not table.rows:
+        raise InputError("the table has a header but no rows. Add some.")
+    return table
 
 
-def _is_comment(row: list[str]) -> bool:
+def _table(names: list[str], records: Iterable[Row], delimiter: str, preamble: str = "") -> Table:
+    width = len(names)
+    kept = [(line, row) for line, row in records if row != names and not _is_comment(row)]
+    rows = [row if len(row) == width else (row + [""] * width)[:width] for _, row in kept]
+    notes = next((at for at, row in enumerate(rows[:2]) if not _is_units(row)), len(rows[:2]))
+    units = [" ".join(filter(None, cells)) for cells in zip(*rows[:notes], strict=True)]
+    names = [name[:200] for name in (names[0].lstrip("# "), *names[1:])] if names[0] != "#" else names
+    return Table(names, rows[notes:], [line for line, _ in kept[notes:]], delimiter, units, preamble)
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    has_unit = any(_UNIT.fullmatch(cell) for cell in row)
+    return has_unit and not any(is_number(cell) or len(cell) > 30 or re.search(r"\d\d", cell) for cell in row)
+
+
+def _is_comment(row: Sequence[str]) -> bool:
     return row[0].startswith("#") and not any(re.fullmatch(r"[-+\d.,]+", cell) for cell in row[1:])

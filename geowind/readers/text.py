@@ -5,6 +5,8 @@ from pathlib import Path
 
 from geowind.errors import InputError, Warn, suggestion
 
+LARGEST_TEXT_BYTES = 500_000_000
+
 
 def existing(path: Path) -> Path:
     """The path, if it names something that can be read."""
@@ -32,9 +34,16 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 
 def read_text(path: Path, warn: Warn) -> str:
     """The text of a file in UTF-8, UTF-16 or Windows' Western code page, with plain line ends."""
-    data = read_bytes(path)
+    if existing(path).is_file() and (size := path.stat().st_size) > LARGEST_TEXT_BYTES:
+        raise InputError(
+            f"it has {size / 1e6:,.0f} MB, and the limit for text is {LARGEST_TEXT_BYTES / 1e6:,.0f} MB. "
+            "Keep only the rows and columns that are needed."
+        )
+    data = read_bytes(path, LARGEST_TEXT_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a workbook or an archive, not text. Save it as CSV or plain text.")
+        raise InputError(
+            "this is an archive, or a workbook that is damaged or not .xlsx. Save it as .xlsx or CSV."
+        )
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif b"\0" in data[:2]:

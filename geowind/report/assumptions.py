@@ -18,7 +18,28 @@ _TITLES = {
 }
 
 
-def assumption_tables(run: Mapping[str, Any]) -> list[dict[str, Any]]:
+_ONLY_FOR_MAPS = re.compile(
+    r"(weibull_.|mean_speed|reanalysis|resource_grid|height_m|usable_share|routing|min_.*|max_(shore_km|slope_deg))\b"
+)
+
+
+def place_assumptions(
+    run: Mapping[str, Any], names: Sequence[str] = ("finance", "wind", "onshore", "offshore", "uncertainty")
+) -> list[dict[str, Any]]:
+    """The settings that bear on a single place."""
+    tables = assumption_tables(run, names)
+    return [
+        table | {"rows": [row for row in table["rows"] if not _ONLY_FOR_MAPS.match(row[0])]}
+        for table in tables
+    ]
+
+
+def input_names(run: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """By their names alone: the folders of the analyst's machine are nobody else's business."""
+    return [dict(entry) | {"name": PureWindowsPath(entry["path"]).name} for entry in run["inputs"]]
+
+
+def assumption_tables(run: Mapping[str, Any], names: Sequence[str] = tuple(_TITLES)) -> list[dict[str, Any]]:
     """For each table of the study: rows of a key, its value and its source."""
     study, given, tables = run["study"], set(map(_unnumbered, run["given"])), []
 
@@ -28,7 +49,7 @@ def assumption_tables(run: Mapping[str, Any]) -> list[dict[str, Any]]:
             return "study"
         return "cost model" if ".costs." in key and not key.endswith((".model", "_scale")) else "default"
 
-    for name, title in _TITLES.items():
+    for name in names:
         if name in ("onshore", "offshore") and name not in run["assumptions"]:
             continue
         rows = [(key.partition(".")[2], value, source(key)) for key, value in _flat(study[name], name)]
@@ -41,7 +62,7 @@ def assumption_tables(run: Mapping[str, Any]) -> list[dict[str, Any]]:
         notes = run["assumptions"].get(name)
         if notes and study[name]["other_losses"] == "itemised":
             rows += [(key, value, "losses") for key, value in _flat(notes["other_losses"], "other_losses")]
-        tables += [{"title": title, "rows": rows, "notes": notes}] * bool(rows)
+        tables += [{"title": _TITLES.get(name, name.capitalize()), "rows": rows, "notes": notes}] * bool(rows)
     return tables
 
 
@@ -70,4 +91,6 @@ def _flat(value: Any, key: str) -> Iterator[tuple[str, str]]:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_text, value))
+    if isinstance(value, str) and PureWindowsPath(value).root:
+        return PureWindowsPath(value).name
     return f"{value:.10g}" if isinstance(value, float) else str(value)

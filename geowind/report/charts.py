@@ -20,6 +20,7 @@ _VARIABLES = {
     "discount_rate": "Discount rate",
     "fixed_charge_rate": "Fixed charge rate",
     "lifetime": "Lifetime",
+    "price": "Price",
 }
 _CHART_WIDTH = 270
 """For a height of 100, about as it is printed. PDF viewers draw stretched lines unevenly."""
@@ -73,17 +74,21 @@ def with_range_bars(farms: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     ]
 
 
-def tornado(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    """For one site, what the largest move each way of each input does to the LCOE; the widest first."""
-    widest, bars = max(rows.lcoe_change.abs().max(), 1e-9), []
-    for variable, moves in rows.dropna(subset="lcoe_change").groupby("variable", sort=False):
+def tornado(
+    rows: pd.DataFrame, column: str = "lcoe_change", scale: float = 100, suffix: str = " %"
+) -> list[dict[str, Any]]:
+    """For one site, what the largest move each way of each input does to a figure; the widest first."""
+    rows = rows.assign(effect=scale * rows[column]).dropna(subset="effect")
+    widest, bars = max(rows.effect.abs().max(), 1e-9), []
+    decimals = 1 if suffix else 2 * (widest < 100)
+    for variable, moves in rows.groupby("variable", sort=False):
         factor, unit = _CHANGES[moves.unit.iloc[0]]
         ends = [
             {
                 "move": f"{factor * move.change:+g} {unit}".replace("-", "−"),
-                "change": f"{100 * move.lcoe_change:+.1f} %".replace("-", "−"),
-                "width": 100 * abs(move.lcoe_change) / widest,
-                "is_dearer": move.lcoe_change > 0,
+                "change": f"{move.effect:+,.{decimals}f}{suffix}".replace("-", "−"),
+                "width": 100 * abs(move.effect) / widest,
+                "rises": move.effect > 0,
             }
             for move in moves.sort_values("change").iloc[[0, -1]].itertuples()
             if move.change

@@ -1,11 +1,7 @@
 """`report.html`: a result in words, maps, charts and tables, for print."""
 
-from collections.abc import Mapping
-from pathlib import PureWindowsPath
-from typing import Any
-
 from geowind.report import charts, summary
-from geowind.report.assumptions import assumption_tables
+from geowind.report.assumptions import assumption_tables, input_names
 from geowind.report.contents import MOST_LISTED, Contents
 from geowind.report.still_maps import still_maps
 from geowind.report.text import cell_size, render
@@ -49,10 +45,5 @@ def build_report(contents: Contents) -> str:
         designs=designs,
         design_name=design_name,
         assumptions=assumption_tables(run),
-        inputs=[_input(entry) for entry in run["inputs"]],
+        inputs=input_names(run),
     )
-
-
-def _input(entry: Mapping[str, Any]) -> dict[str, Any]:
-    """By its name alone: the folders of the analyst's machine are nobody else's business."""
-    return dict(entry) | {"name": PureWindowsPath(entry["path"]).name}

@@ -41,6 +41,32 @@ def about(value: float | None, digits: int = 3) -> str:
     return f"{value:,.{min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 4)}f}" if value else "0"
 
 
+def fixed(value: float | None, decimals: int) -> str:
+    return "–" if value is None else f"{value:z,.{decimals}f}"
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return fixed(None if share is None else 100 * share, decimals)
+
+
+def money_unit(amount: float, currency: str) -> tuple[float, str]:
+    """The size and the name of a unit that suits sums like this one."""
+    return (1e6, f"million {currency}") if amount >= 1e6 else (1.0, currency)
+
+
+def position(latitude: float, longitude: float) -> str:
+    """
+    >>> position(-17.5, 350.25)
+    '17.500° S, 9.750° W'
+    """
+    east = (longitude + 180) % 360 - 180
+    return f"{abs(latitude):.3f}° {'NS'[latitude < 0]}, {abs(east):.3f}° {'EW'[east < 0]}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
 def shortened(text: str, most: int = 120) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
@@ -85,7 +111,8 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters |= {"about": about, "shortened": shortened, "item_name": item_name}
-_TEMPLATES.globals |= {"figure": figure, "technologies": TECHNOLOGY_NAMES}
+_TEMPLATES.filters |= {"fixed": fixed, "percent": percent, "sentence": sentence}
+_TEMPLATES.globals |= {"figure": figure, "position": position, "technologies": TECHNOLOGY_NAMES}
 
 
 def render(template: str, **values: Any) -> str:

@@ -46,8 +46,13 @@ class Plan:
         return self.farm.farm_mw / self.farm.density_mw_per_km2
 
 
-def make_plans(sources: Sources, settings: Sequence[str] = ()) -> tuple[list[Plan], str]:
-    """A plan for each of the settings, by default those that are screened, and the study's currency."""
+def make_plans(
+    sources: Sources, settings: Sequence[str] = (), *, with_wakes: bool = True
+) -> tuple[list[Plan], str]:
+    """A plan for each of the settings, by default those that are screened, and the study's currency.
+
+    Without `with_wakes`, only a wake loss that is given as a number counts.
+    """
     study = sources.study
     models = {setting: study.farm(setting).costs for setting in settings or _screened(sources)}
     own = [model.currency for model in models.values() if model.currency]
@@ -66,7 +71,7 @@ def make_plans(sources: Sources, settings: Sequence[str] = ()) -> tuple[list[Pla
                 f"Give the {currency} that one {model.currency} buys: "
                 f"exchange_rates = {{ {model.currency} = ... }}."
             )
-        designs = _designs(sources, setting, model, first=1 + sum(len(plan.designs) for plan in plans))
+        designs = _designs(sources, setting, model, 1 + sum(len(plan.designs) for plan in plans), with_wakes)
         plans.append(Plan(setting, study.farm(setting), model, rate, designs))
     return plans, currency
 
@@ -87,7 +92,7 @@ def _screened(sources: Sources) -> list[str]:
     return settings
 
 
-def _designs(sources: Sources, setting: str, model: CostModel, first: int) -> list[Design]:
+def _designs(sources: Sources, setting: str, model: CostModel, first: int, with_wakes: bool) -> list[Design]:
     farm = sources.study.farm(setting)
     builds = _builds(sources, setting, model)
     check_designs(setting, len(builds) * len(farm.turbines) * len(set(farm.hub_heights_m or [0])))
@@ -101,7 +106,7 @@ def _designs(sources: Sources, setting: str, model: CostModel, first: int) -> li
             turbine = complete(sheet, warn, hub_height_needed=farm.hub_heights_m is None)
         if file := turbine_file(choice, sources.study.path):
             sources.record(key, sources.study.path(file))
-        wake = _wake(turbine, farm, setting)
+        wake = _wake(turbine, farm, setting) if with_wakes or farm.wake_loss != "jensen" else 0.0
         towers += [(turbine, hub_m, wake) for hub_m in _hub_heights(sources, setting, turbine)]
     if len(towers) > 1 and not model.prices_size:
         sources.warn(

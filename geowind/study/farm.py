@@ -3,7 +3,16 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, SerializeAsAny, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    InstanceOf,
+    PlainSerializer,
+    SerializeAsAny,
+    Tag,
+    model_validator,
+)
 
 from geowind.by_place import PathText
 from geowind.costs import COST_MODELS, DEFAULT_MODEL
@@ -21,6 +30,7 @@ from geowind.settings import (
     kind_of,
 )
 from geowind.turbines.shapes import BETZ_LIMIT
+from geowind.turbines.turbine import Turbine
 
 Height = Annotated[float, Field(ge=2, le=400)]
 Speed = Annotated[float, Field(ge=0, le=50)]
@@ -71,11 +81,16 @@ class TurbineTable(Table):
 
 
 def _name_or_table(value: Any) -> str:
+    if isinstance(value, Turbine):
+        return "<loaded>"
     return "<table>" if kind_of(value) == "<table>" else "<word>"
 
 
+_Loaded = Annotated[InstanceOf[Turbine], PlainSerializer(lambda turbine: turbine.name)]
 TurbineChoice = Annotated[
-    Annotated[PathText, Tag("<word>")] | Annotated[TurbineTable, Tag("<table>")],
+    Annotated[PathText, Tag("<word>")]
+    | Annotated[TurbineTable, Tag("<table>")]
+    | Annotated[_Loaded, Tag("<loaded>")],
     Discriminator(_name_or_table),
 ]
 WakeLoss = Annotated[

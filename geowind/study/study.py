@@ -5,15 +5,16 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationError, model_validator
 
 from geowind.errors import InputError, located
 from geowind.readers.text import read_text
-from geowind.settings import KeyProblem, Table, Whole, as_list, not_built
+from geowind.settings import KeyProblem, Table, Whole, as_list
 from geowind.study import overrides as overriding
 from geowind.study.farm import Farm, Offshore, Onshore
+from geowind.study.hybrid import Hybrid
 from geowind.study.messages import as_input_error
 from geowind.study.overrides import Overrides
 from geowind.study.tables import SETTINGS, Exclusion, Finance, Layers, Output, Region, Sites, Uncertainty
@@ -24,8 +25,6 @@ FORMAT = 1
 
 class Study(Table):
     """The settings of a study, checked and with their defaults. It opens no layer."""
-
-    refused: ClassVar[Mapping[str, str]] = {"hybrid": not_built("this table", "Remove it.")}
 
     format: Whole = FORMAT
     name: str = "Study"
@@ -40,6 +39,7 @@ class Study(Table):
     sites: Sites = Sites()
     uncertainty: Uncertainty = Uncertainty()
     output: Output = Output()
+    hybrid: Hybrid = Hybrid()
 
     _folder: Path = PrivateAttr(default_factory=Path.cwd)
     _origin: str = PrivateAttr(default="study")

@@ -9,19 +9,23 @@ from geowind.readers.catalogue import look_up
 from geowind.readers.curves import read_datasheet
 from geowind.study.farm import TurbineTable
 from geowind.turbines.shapes import power_from_coefficient, power_from_speeds
-from geowind.turbines.turbine import Datasheet
+from geowind.turbines.turbine import Datasheet, Turbine
 
 _FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".wtg", ".xml", ".xlsx", ".yaml")
 
 
-def turbine_file(choice: str | TurbineTable, locate: Callable[[str], Path]) -> str | None:
+def turbine_file(choice: str | TurbineTable | Turbine, locate: Callable[[str], Path]) -> str | None:
     """The file that a choice names, as written."""
+    if isinstance(choice, Turbine):
+        return None
     text = choice if isinstance(choice, str) else choice.curve
     is_file = text is not None and (text.lower().endswith(_FILE_SUFFIXES) or locate(text).is_file())
     return text if is_file else None
 
 
-def datasheet(choice: str | TurbineTable, locate: Callable[[str], Path], warn: Warn) -> Datasheet:
+def datasheet(choice: str | TurbineTable | Turbine, locate: Callable[[str], Path], warn: Warn) -> Datasheet:
+    if isinstance(choice, Turbine):
+        return Datasheet(**vars(choice))
     table = TurbineTable(curve=choice) if isinstance(choice, str) else choice
     if file := turbine_file(table, locate):
         sheet = replace(read_datasheet(locate(file), warn), source=locate(file).name)

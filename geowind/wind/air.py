@@ -26,6 +26,12 @@ def standard_air(altitude_m: Values) -> tuple[Floats, Floats]:
     return air_above(101_325, 288.15, altitude_m)
 
 
+def pressure_altitude_m(pressure_pa: Values) -> Floats:
+    """Where the standard atmosphere has this pressure."""
+    altitudes_m = np.linspace(7000, -1000, 801)
+    return floats(np.interp(pressure_pa, standard_air(altitudes_m)[0], altitudes_m))
+
+
 def density_at_altitude(altitude_m: Values, temperature_c: Values | None = None) -> Floats:
     """Density in the International Standard Atmosphere, or at its pressure and another temperature.
 

@@ -41,6 +41,11 @@ class RecordCalendar:
         spread = self._hours(month) / np.maximum(steps, 1)
         return np.where(self.is_missing(month, steps), self.step_hours, spread)
 
+    def weights(self, valid: Bools) -> Floats:
+        """`hours_per_step` for each valid step of one place's record."""
+        counts = np.bincount(self.month[valid], minlength=12)
+        return np.array([self.hours_per_step(month, counts[month]) for month in range(12)])[self.month[valid]]
+
     def cautions(self, counts: Ints) -> Iterator[str]:
         """What keeps the record from standing for a year. `counts` holds each month's valid steps."""
         missing = [month_name(month) for month in range(12) if self.is_missing(month, counts[month]).any()]

@@ -16,6 +16,12 @@ _FEWEST_REPEATS = 6
 _SPIKE_M_S = 20
 
 
+def calm_m_s(speed_m_s: Floats) -> float:
+    """The highest speed that is a calm. A few makes have a larger offset, which is their lowest reading."""
+    lowest = float(np.min(speed_m_s, where=np.isfinite(speed_m_s), initial=np.inf))
+    return max(lowest, CALM_M_S) if lowest <= 2 * CALM_M_S else CALM_M_S
+
+
 def runs(values: Floats | Bools) -> tuple[Ints, Ints]:
     """The start and length of each stretch of equal values."""
     starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))[: values.size]
@@ -56,7 +62,7 @@ def dead(speed_m_s: Floats, witnesses_m_s: Sequence[Floats], step_hours: float) 
     found, known = np.zeros(speed_m_s.size, dtype=bool), np.isfinite(speed_m_s)
     if not known.any():
         return found
-    is_calm = speed_m_s[known] <= CALM_M_S
+    is_calm = speed_m_s[known] <= calm_m_s(speed_m_s)
     starts, lengths = runs(is_calm)
     is_dead = lengths > max(LONGEST_CALM_HOURS / step_hours, _FEWEST_REPEATS)
     testimony = np.full(starts.size, np.nan)

@@ -27,6 +27,19 @@ def log_law(speed_m_s: Values, from_m: float, to_m: float, roughness_m: Values) 
     return floats(speed_m_s * np.log(to_m / floats(roughness_m)) / np.log(from_m / floats(roughness_m)))
 
 
+def displaced_log_law(
+    low_m_s: Floats, low_m: float, high_m_s: Floats, high_m: float, displacement_m: Floats, to_m: float
+) -> Floats:
+    """The log law through two speeds, in heights above a displacement height d.
+
+    `low_m` counts from d already, and the other two from the ground:
+    ``v_high + (v_high − v_low) ln((z − d) / (high − d)) / ln((high − d) / low)``.
+    """
+    above_m = np.maximum(high_m - displacement_m, 2 * low_m)
+    reach = np.log((above_m + to_m - high_m) / above_m) / np.log(above_m / low_m)
+    return floats(np.maximum(high_m_s + (high_m_s - low_m_s) * reach, 0))
+
+
 def _justus_term(height_m: float) -> float:
     return float(1 - 0.088 * np.log(height_m / 10))
 

@@ -44,6 +44,13 @@ def _cleaned(value: Any) -> Any:
     return None if value is pd.NA or value == "" else value
 
 
+def as_json(document: Mapping[str, Any]) -> dict[str, Any]:
+    """Nested figures as JSON can hold them."""
+    return {
+        key: as_json(value) if isinstance(value, dict) else _cleaned(value) for key, value in document.items()
+    }
+
+
 def _for_gis(shape: Geometry) -> Geometry:
     """As RFC 7946 asks: within ±180 degrees, cut at the date line, and outer rings anticlockwise."""
     if shape.geom_type == "Point":

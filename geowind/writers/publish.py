@@ -69,6 +69,17 @@ def check_free(out: Path, names: Iterable[str]) -> None:
         raise _in_the_way(out, clashes)
 
 
+def check_kind(out: Path, kind: str) -> None:
+    """Refuse to replace the result of another command."""
+    if own_files(out):
+        last = json.loads((out / RUN_FILE).read_text(encoding="utf-8"))
+        if not last.get("unfinished") and (other := last.get("kind", "screen")) != kind:
+            raise InputError(
+                f"{out}: it holds the result of geowind {other}, which would be lost. Choose another folder "
+                "with --out."
+            )
+
+
 def publish(stage: Path, out: Path) -> None:
     """However this ends, `settle` must follow before the stage is deleted."""
     if not out.exists():

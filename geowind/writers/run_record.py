@@ -1,7 +1,8 @@
 """`run.json` and `designs.csv`: what was run, on what, and with which assumptions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,9 @@ from geowind.screening.job import Job
 from geowind.screening.plans import Plan
 from geowind.screening.potential import totals
 from geowind.screening.run import Screening
+from geowind.storage.checksums import Checksums
 from geowind.study.tables import SETTINGS
+from geowind.turbines.curve import Curve
 
 RESULT_FORMAT = 1
 
@@ -24,16 +27,10 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
     return {
         "format": RESULT_FORMAT,
         "version": metadata.version("geowind"),
+        "kind": "screen",
         "study": _study(job),
-        "given": list(_given(job.study.written, "")),
-        "inputs": [
-            {
-                "key": key,
-                "path": str(path.resolve()),
-                **dict(zip(("bytes", "sha256"), job.checksums.of(path), strict=True)),
-            }
-            for key, path in screening.inputs
-        ],
+        "given": list(given_keys(job.study.written)),
+        "inputs": input_rows(screening.inputs, job.checksums),
         "warnings": list(screening.warnings),
         "grid": {
             "crs": grid.crs,
@@ -54,9 +51,20 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
             for setting in SETTINGS
         },
         "potential": totals(job, tally),
-        "assumptions": {setting: _assumptions(plan) for setting, plan in plans.items()},
+        "assumptions": {setting: plan_assumptions(plan) for setting, plan in plans.items()},
         "files": files,
     }
+
+
+def input_rows(inputs: Iterable[tuple[str, Path]], checksums: Checksums) -> list[dict[str, Any]]:
+    return [
+        {
+            "key": key,
+            "path": str(path.resolve()),
+            **dict(zip(("bytes", "sha256"), checksums.of(path), strict=True)),
+        }
+        for key, path in inputs
+    ]
 
 
 def _study(job: Job) -> dict[str, Any]:
@@ -68,27 +76,25 @@ def _study(job: Job) -> dict[str, Any]:
     return study
 
 
-def _given(written: Any, key: str) -> Iterator[str]:
+def given_keys(written: Any, key: str = "") -> Iterator[str]:
     """The dotted keys that the study itself sets. A layer's `path` stands for the layer."""
     if isinstance(written, dict):
         for name, value in written.items():
-            yield from _given(value, key if name == "path" else f"{key}.{name}".lstrip("."))
+            yield from given_keys(value, key if name == "path" else f"{key}.{name}".lstrip("."))
     elif isinstance(written, list) and any(isinstance(value, dict) for value in written):
         for number, value in enumerate(written):
-            yield from _given(value, f"{key}.{number}")
+            yield from given_keys(value, f"{key}.{number}")
     else:
         yield key
 
 
-def _assumptions(plan: Plan) -> dict[str, Any]:
+def plan_assumptions(plan: Plan) -> dict[str, Any]:
     losses: Any = plan.farm.other_losses
     if isinstance(losses, str):
         cable = {"electrical": "by cable length and depth (NRWAL)"} if plan.at_sea else {}
         losses = {d.plant.technology: {**DEFAULT_LOSSES[d.plant.technology], **cable} for d in plan.designs}
     generic = [
-        d.plant.turbine.name
-        for d in plan.designs
-        if d.plant.turbine.ct is None and plan.farm.wake_loss == "jensen"
+        d.plant.turbine.name for d in plan.designs if d.plant.turbine.ct is None and isinstance(d.wake, Curve)
     ]
     return {
         "cost_source": plan.costs.source,

@@ -23,7 +23,7 @@ from geowind import InputError, Study
         ("region.crs=EPSG:99999", "not a coordinate system"),
         ("output.layers=['lcoe']", 'Did you mean "lcoe_per_mwh"?'),
         ("finance.nominal_rate=0.1", "go together"),
-        ("hybrid.tilt_deg=20", "not built yet"),
+        ("hybrid.load_time_zone=Mars/Olympus", "there is no time zone"),
         ("onshore.costs.model=attabo2023", 'no onshore cost model "attabo2023"'),
         ("offshore.costs={capex_per_kw=3000}", 'set model = "per_kw"'),
         ("offshore.costs={fixed={opex_per_kw_yr=80}}", 'Did you mean "opex_per_kw_year"?'),

@@ -1,0 +1,77 @@
+"""A PV-wind hybrid against a load."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from geowind.api.assessment import Assessment, Files, TurbineChoices, as_paths
+from geowind.assessment import source
+from geowind.assessment.hybrid import size
+from geowind.errors import InputError
+from geowind.report.hybrid import build_hybrid_report
+from geowind.screening.sources import Sources
+from geowind.study.overrides import Overrides
+from geowind.study.place import HybridOptions, StudySource, place_study
+from geowind.writers.assessment import assessment_record
+from geowind.writers.features import as_json
+
+
+class HybridSizing(Assessment):
+    """The sizes of `wind`, `pv` and `hybrid`, each None if no size meets the tariff."""
+
+    def __repr__(self) -> str:
+        sizes = (
+            "{wind_mw:.3g} MW of wind and {pv_mw:.3g} MW of PV".format(**self.hybrid)
+            if self.hybrid
+            else "no size"
+        )
+        return f"<geowind.HybridSizing of {self.load_source}: {sizes}>"
+
+
+def size_hybrid(
+    weather: Files,
+    load: str | os.PathLike[str],
+    *,
+    load_columns: str | Sequence[str] | None = None,
+    load_unit: str | None = None,
+    load_mwh: float | None = None,
+    wind_mw: float | None = None,
+    pv_mw: float | None = None,
+    study: StudySource = None,
+    overrides: Overrides = (),
+    turbines: TurbineChoices | None = None,
+    hub_heights_m: float | Sequence[float] | None = None,
+    lat: float | None = None,
+    lon: float | None = None,
+    column: str | None = None,
+    height_m: float | None = None,
+    roughness_m: float | None = None,
+    elevation_m: float | None = None,
+    grid_km: float | None = None,
+    date_order: str | None = None,
+    speed_unit: str | None = None,
+    keep_stuck: bool = False,
+    out: str | os.PathLike[str] | None = None,
+) -> HybridSizing:
+    """Size wind, PV and both to meet the most of a load at an LCOE within `finance.price_per_mwh`.
+
+    With `wind_mw` and `pv_mw`, those sizes are assessed instead. The study is a file, a `Study` or its
+    tables, and needs no wind source. The other arguments are the options of `geowind hybrid`.
+    """
+    options = HybridOptions.from_call(locals())
+    if not (paths := as_paths(weather)):
+        raise InputError("weather: it is missing. Give ERA5, a typical year, an EPW file or a table.")
+    settings = place_study(study, overrides, options)
+    warnings = list(settings.warnings)
+    sources = Sources(settings, warnings.append)
+    name, record = source.read_files(sources, "weather", paths, source.hints_of(options))
+    hybrid = size(sources, options, name, record, Path(load).expanduser())
+
+    summary = as_json(hybrid.figures) | {"warnings": list(dict.fromkeys(warnings))}
+    result = HybridSizing(
+        summary,
+        hybrid.tables,
+        lambda: assessment_record("hybrid", sources, hybrid.setup),
+        lambda run: build_hybrid_report(hybrid, summary, run),
+    )
+    return result._delivered(out)

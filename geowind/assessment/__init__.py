@@ -1,0 +1,1 @@
+"""One place in depth: wind statistics, a comparison of turbines, and PV-wind hybrids."""

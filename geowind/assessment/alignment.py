@@ -1,0 +1,179 @@
+"""Weather and load on one clock and one calendar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Array, Floats
+from geowind.assessment.hours import (
+    STEP_SHARE_BEFORE,
+    Hourly,
+    filled,
+    hours,
+    in_standard_time,
+    is_leap_day,
+    utc,
+    zone_of,
+)
+from geowind.assessment.quality import first_of_each_stamp, stamp
+from geowind.assessment.setup import Setup
+from geowind.assessment.sunlight import Clock
+from geowind.energy.production import HOURS_PER_YEAR
+from geowind.errors import InputError, Warn, listed
+from geowind.readers.load import Load
+from geowind.wind.calendar import RecordCalendar
+
+_SLACK_HOURS = 15 * 24
+"""A record that is this much short of a whole year still counts as one."""
+_DAY, _WEEK = 24, 168
+
+
+@dataclass(frozen=True, eq=False)
+class Aligned:
+    times: Array
+    """The start of each hour, on the load's clock."""
+    utc_offset_h: float
+    load_kw: Floats
+    supplies: Sequence[Floats]
+    """The capacity factors that were given, in their order."""
+    notes: dict[str, str]
+
+
+def hourly_load(load: Load, setup: Setup, clock: Clock, warn: Warn) -> tuple[Hourly, float, str]:
+    """Also gives its clock's offset from UTC, and how it was read."""
+    settings, times = setup.study.hybrid, load.times
+    if load.utc_offset_h is not None:
+        offset_h, why = load.utc_offset_h, "as it states"
+        if settings.load_time_zone is not None:
+            warn("its stamps state their time zone, so hybrid.load_time_zone has no effect.")
+    elif settings.load_time_zone is not None:
+        (times, offset_h), why = in_standard_time(times, settings.load_time_zone), "as set"
+    else:
+        offset_h, why = _assumed_zone(setup, clock)
+        hint = (
+            "It has an hour twice in autumn or spring, as with daylight saving: give a name such as "
+            "Europe/Berlin"
+        )
+        hint = hint if _keeps_summer_time(times) else "If that is wrong, give the hours from UTC"
+        if clock.is_stated or _keeps_summer_time(times):
+            warn(
+                f"it states no time zone, and is read in {utc(offset_h)}, {why}. {hint} in "
+                "hybrid.load_time_zone."
+            )
+    rows, _ = first_of_each_stamp(times, load.kw[:, None], warn)
+    if rows.size < 2:
+        raise InputError("it has only one time step. Give the load of a day or more, best of a year.")
+    times, step_h = times[rows], RecordCalendar(times[rows]).step_hours
+    since_midnight = (times[[0, -1]] - times[[0, -1]].astype("datetime64[D]")) / hours(step_h)
+    found = "end" if since_midnight.tolist() == [1, 0] else "instant" if since_midnight[0] == 0.5 else "start"
+    stamps = settings.load_stamps or found
+    if step_h > 1:
+        warn(
+            f"its steps of {step_h:g} hours are spread evenly. That hides the load's peaks, and misjudges "
+            "PV most."
+        )
+    starts = times - hours(STEP_SHARE_BEFORE[stamps] * step_h)
+    place = {"start": "start", "instant": "middle", "end": "end"}[stamps]
+    note = (
+        f"{listed(load.columns)} in {utc(offset_h)}, {why}, stamped at the {place} of each {60 * step_h:g} "
+        "minutes"
+    )
+    return Hourly.of(starts, step_h, load.kw[rows]), offset_h, note
+
+
+def _assumed_zone(setup: Setup, clock: Clock) -> tuple[float, str]:
+    local_h = zone_of(setup.options.lon or 0.0)
+    # A weather file in UTC says nothing of the local clock. One in any other zone does.
+    if abs(clock.utc_offset_h - local_h) <= 2 and (clock.utc_offset_h or not clock.is_stated):
+        return clock.utc_offset_h, "the weather's clock"
+    return local_h, "the zone of the site's longitude"
+
+
+def _keeps_summer_time(times: Array) -> bool:
+    stamps = pd.DatetimeIndex(times).dropna()
+    again = stamps[stamps.duplicated()]
+    return bool(len(again)) and bool(
+        (again.month.isin([3, 4, 10, 11]) & (again.hour <= 3) & (again.dayofweek == 6)).all()
+    )
+
+
+def hourly_weather(times: Array, clock: Clock, offset_h: float, values: Floats) -> Hourly:
+    """On a clock `offset_h` from UTC. An hourly value stays whole, in the hour of its radiation."""
+    step_h = RecordCalendar(times).step_hours
+    middles = times + hours(clock.sun_offset_h)
+    starts = middles.astype("datetime64[h]") if step_h == 1 else middles - hours(step_h / 2)
+    return Hourly.of(starts + hours(offset_h - clock.utc_offset_h), step_h, values)
+
+
+def _years(record: Hourly) -> int:
+    return (record.values.size + _SLACK_HOURS) // HOURS_PER_YEAR
+
+
+def _timeline(load: Hourly, weather: Hourly, *, is_typical: bool) -> Array:
+    """Whole years: those of the record that has more of them, and the load's in a tie."""
+    if not _years(weather):
+        return weather.times
+    if _years(load) >= _years(weather):
+        first = load.first
+    else:
+        first = load.first.astype("datetime64[Y]").astype("datetime64[h]") if is_typical else weather.first
+    years = max(_years(load), _years(weather))
+    span = first + np.arange(years * (HOURS_PER_YEAR + _DAY)).astype("timedelta64[h]")
+    return span[: np.flatnonzero(~is_leap_day(span))[years * HOURS_PER_YEAR - 1] + 1]  # type: ignore[no-any-return]
+
+
+def align(
+    load: Hourly, offset_h: float, supplies: Sequence[Hourly], *, is_typical: bool, warn: Warn
+) -> Aligned:
+    span = _timeline(load, supplies[0], is_typical=is_typical)
+    counts = ~is_leap_day(span)
+    load_kw, load_is_own = load.by_calendar(span)
+    looked_up = [supply.by_calendar(span) for supply in supplies]
+    weather_is_own = looked_up[0][1]
+    if (lacking := np.isnan(load_kw) & counts).all():
+        raise InputError(
+            f"the load runs from {stamp(load.times[0])} to {stamp(load.times[-1])}, and the weather from "
+            f"{stamp(span[0])} to {stamp(span[-1])}. They have no day of the year in common. Give a whole "
+            "year of each."
+        )
+    if lacking.any():
+        load_kw = filled(filled(load_kw, _WEEK, span.size // _WEEK), _DAY, span.size // _DAY)
+        warn(
+            f"the load lacks {lacking.sum():,} of {counts.sum():,} hours, the first at "
+            f"{stamp(span[lacking][0])}. They take "
+            "the same hour of the nearest week, or else day."
+            + " So the load has no true seasons."
+            * bool(lacking.mean() > 0.25)
+        )
+    factors = [filled(values, _DAY, 7) for values, _ in looked_up]
+    gaps, still = (
+        np.isnan(np.sum(own, axis=0)) & counts for own in ([values for values, _ in looked_up], factors)
+    )
+    if (gaps & ~still).any():
+        warn(
+            f"the weather lacks {(gaps & ~still).sum():,} hours, which take the same hour of the nearest day."
+        )
+    kept = counts & ~still & np.isfinite(load_kw)
+    if kept.sum() < _DAY:
+        raise InputError(
+            "the weather and the load have less than a day in common. Give a whole year of each."
+        )
+    if kept.sum() < max(counts.sum(), HOURS_PER_YEAR):
+        warn(
+            f"only {kept.sum():,} hours have both weather and load. The figures describe those hours, and "
+            "no whole year."
+        )
+    if (unused := max(load.values.size, supplies[0].values.size) - span.size) > 2 * _DAY and _years(
+        supplies[0]
+    ):
+        warn(f"{unused:,} hours of the longer record are left out, so that each season counts alike.")
+    if (load_is_own & weather_is_own)[kept].mean() > 0.9:
+        pairing = "paired hour by hour"
+    else:
+        whose = "a typical year" if is_typical else "weather"
+        pairing = f"the load is paired with {whose} by month, day and hour, though the years differ"
+    leap = "; 29 February is left out" * (not counts.all())
+    notes = {"hours": f"{kept.sum():,} from {stamp(span[0])} {utc(offset_h)}; {pairing}{leap}"}
+    return Aligned(span[kept], offset_h, load_kw[kept], [values[kept] for values in factors], notes)

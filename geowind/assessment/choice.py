@@ -1,0 +1,94 @@
+"""Which sizes to show for each system, over all the turbines on offer."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from geowind.assessment.offers import Offer
+from geowind.assessment.sizing import Size
+from geowind.assessment.systems import KINDS, Figures, Systems
+from geowind.errors import Warn
+from geowind.study.place import HybridOptions
+
+NAMES = {"wind": "wind alone", "pv": "PV alone", "hybrid": "wind and PV together"}
+Choices = Sequence[tuple[Offer, Systems]]
+
+
+def _best(
+    choices: Choices, rows: Callable[[Systems], list[Figures]], merit: Callable[[Figures], Any]
+) -> Figures | None:
+    """Over all turbines."""
+    found = [
+        {
+            "turbine": plant.turbine.name if row["wind_mw"] else None,
+            "hub_height_m": plant.hub_height_m if row["wind_mw"] else None,
+            **row,
+            "choice": number,
+        }
+        for number, (offer, systems) in enumerate(choices)
+        for plant in [offer.design.plant]
+        for row in rows(systems)
+    ]
+    return max(found, key=merit, default=None)
+
+
+def _sized(
+    choices: Choices, sizes: Callable[[Systems], Sequence[Size | None]], merit: Callable[[Figures], Any]
+) -> Figures | None:
+    return _best(choices, lambda systems: [systems.of(size) for size in sizes(systems) if size], merit)
+
+
+def _cheapness(row: Figures) -> float:
+    return -math.inf if math.isnan(row["lcoe_per_mwh"]) else -float(row["lcoe_per_mwh"])
+
+
+def choose(choices: Choices, warn: Warn) -> dict[str, Any]:
+    def within(kind: str) -> Figures | None:
+        return _sized(
+            choices,
+            lambda own: [own.sizers[kind].most_demand(own.prices())],
+            lambda row: (round(row["res_fraction"], 9), -row["capex"]),
+        )
+
+    def nearest(kind: str) -> Figures | None:
+        return _sized(choices, lambda own: own.sizers[kind].cheapest_sizes(), _cheapness)
+
+    found = {kind: within(kind) for kind in KINDS}
+    misses = {kind: None if found[kind] else nearest(kind) for kind in KINDS}
+    for kind in (kind for kind in KINDS if not found[kind]):
+        miss = misses[kind]
+        nearest_words = "It gives nothing while there is load."
+        if miss:
+            size = f"{miss['wind_mw'] + miss['pv_mw']:.3g} MW of {'wind' if miss['wind_mw'] else 'PV'}"
+            nearest_words = f"The nearest miss is {size}, at {miss['lcoe_per_mwh']:,.1f} per MWh."
+        warn(f"no size of {NAMES[kind]} meets the tariff. {nearest_words}")
+    return found | {"nearest_miss": misses}
+
+
+def assess(choices: Choices, options: HybridOptions, warn: Warn) -> dict[str, Any]:
+    wind_kw, pv_kw = 1000 * (options.wind_mw or 0), 1000 * (options.pv_mw or 0)
+
+    def given(*sizes_kw: float) -> Figures | None:
+        return _best(
+            choices, lambda systems: [systems.figures(*sizes_kw)] if any(sizes_kw) else [], _cheapness
+        )
+
+    found = {"wind": given(wind_kw, 0), "pv": given(0, pv_kw), "hybrid": given(wind_kw, pv_kw)}
+    if (row := found["hybrid"]) and abs(row["turbines"] - round(row["turbines"])) > 0.02:
+        warn(
+            f"--wind-mw: {options.wind_mw:g} MW is {row['turbines']:.2f} turbines of {row['turbine']}, and "
+            "is assessed as given."
+        )
+    return found | {"nearest_miss": dict.fromkeys(KINDS)}
+
+
+def best_npv(choices: Choices, warn: Warn) -> dict[str, Figures | None]:
+    def best(kind: str) -> Figures | None:
+        if any(systems.npv_has_no_top(kind) for _, systems in choices):
+            warn(f"exports alone pay for {NAMES[kind]}, so its NPV rises with any size, and has no best one.")
+            return None
+        return _sized(
+            choices, lambda own: [own.sizers[kind].most_profit(own.npv_prices())], lambda row: row["npv"]
+        )
+
+    return {kind: best(kind) for kind in KINDS}

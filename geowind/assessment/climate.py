@@ -1,0 +1,193 @@
+"""A place's wind as parts of a year: the steps of a series, the bins of a histogram, or Weibull sectors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from geowind.arrays import Array, Floats, floats
+from geowind.assessment.setup import Setup
+from geowind.energy.hub_wind import HubWind, SteadyWind, WeibullWind
+from geowind.errors import InputError, listed
+from geowind.readers.record import Atlas, Histogram
+from geowind.wind import profile, weibull
+from geowind.wind.fits import Distribution
+from geowind.wind.law import Law, follows_levels
+
+TWELVE_SECTORS_DEG = floats(np.arange(0, 360, 30))
+_WATER_ROUGHNESS_M = 0.0002
+"""What WAsP means by a roughness of 0."""
+_OPEN_LAND_M = 0.03
+_FINE_EDGES_M_S = np.linspace(0, 150, 7501)
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    height_m: float
+    own: HubWind
+    """At `height_m`, with one cell for each part."""
+    share: Floats
+    """Of a year. They add up to 1."""
+    distribution: Distribution
+    """At `height_m`, as it was measured."""
+    lift: Callable[[float], HubWind]
+    air_density: Callable[[float], Floats]
+    """Both for any height."""
+    notes: dict[str, str]
+    """How the wind and the air are taken to a hub, in words."""
+    direction_deg: Floats | None = None
+    sectors_deg: Floats = field(default_factory=TWELVE_SECTORS_DEG.copy)
+    times: Array | None = None
+    shear: float | None = None
+    """Between the source's own heights."""
+    year_share: float = 1.0
+    """How much of a year the months at hand make up."""
+
+    def mean(self, values: Floats) -> float:
+        return float(self.share @ np.broadcast_to(values, self.share.shape))
+
+
+def law_in_words(law: Law) -> str:
+    if law.name == "justus":
+        return "by the Justus-Mikhail law"
+    if law.name == "roughness_m":
+        return f"by the log law, with a roughness of {law.value:g} m"
+    return f"by the power law, with {'an assumed' if law.name == 'auto' else 'a'} shear of {law.value:.3g}"
+
+
+def check_reach(setup: Setup, law: Law, from_m: float, to_m: float) -> None:
+    """For a law that goes from a single height."""
+    if law.name == "roughness_m" and min(from_m, to_m) <= 2 * law.value:
+        raise InputError(
+            f"the log law does not hold at {min(from_m, to_m):g} m over a roughness of {law.value:g} m. Set "
+            "wind.shear."
+        )
+    if law.name == "auto" and abs(np.log(to_m / from_m)) > np.log(1.1):
+        setup.warn(
+            f"the wind is known at {from_m:g} m, and is taken to the hub {law_in_words(law)}. "
+            "Give --roughness, or set wind.shear."
+        )
+
+
+def standard_air_in_words(setup: Setup) -> str:
+    if "air_density" in setup.wind:
+        return f"{setup.wind['air_density']:g} kg/m³, as set"
+    warmth = f" at {setup.wind['temperature_c']:g} °C" if "temperature_c" in setup.wind else ""
+    elevation_m = setup.options.elevation_m
+    return f"the standard atmosphere{warmth}, over " + (
+        f"ground at {elevation_m:g} m" if elevation_m else "sea level"
+    )
+
+
+def settle_height(own_m: float | None, setup: Setup, what: str) -> float:
+    """The height of a source that has one level. The user's word goes before the file's."""
+    given_m = setup.options.height_m
+    if own_m and given_m and abs(own_m - given_m) > 0.5:
+        setup.warn(f"{what} says {own_m:g} m, but --height puts it at {given_m:g} m.")
+    height_m = given_m or own_m or setup.study.wind.height_m
+    if height_m is None or not 1 <= height_m <= 500:
+        raise InputError(f"{what} states no height of 1 to 500 m. Give it with --height.")
+    return height_m
+
+
+def binned_climate(histogram: Histogram, setup: Setup) -> Climate:
+    height_m, law = settle_height(histogram.height_m, setup, "the histogram"), setup.law
+    speeds, directions = histogram.speeds_m_s, histogram.direction_deg
+
+    def lift(to_m: float) -> HubWind:
+        check_reach(setup, law, height_m, to_m)
+        return SteadyWind(law.lift(speeds, height_m, to_m))
+
+    found = Distribution.of(speeds, histogram.shares, histogram.edges_m_s)
+    notes = {"hub": law_in_words(law), "air": standard_air_in_words(setup)}
+    climate = Climate(
+        height_m,
+        SteadyWind(speeds),
+        histogram.shares,
+        found,
+        lift,
+        setup.air_density_kg_m3,
+        notes,
+        directions,
+    )
+    if directions is None:
+        return climate
+    centres = np.unique(directions % 360)
+    are_even = 4 <= centres.size <= 72 and np.allclose(np.diff(centres), 360 / centres.size)
+    return replace(climate, sectors_deg=centres) if are_even else climate
+
+
+def atlas_climate(atlas: Atlas, setup: Setup) -> Climate:
+    law, notes = setup.law, {"air": standard_air_in_words(setup)}
+    weights = floats([1.0])
+    if atlas.roughness_m is not None:
+        weights, notes["ground"] = _roughness_weights(atlas.roughness_m, setup)
+        law = Law.of("auto", {}, at_sea=setup.options.offshore) if law.name == "roughness_m" else law
+    share = weights @ atlas.shares
+    scales, shapes = (
+        dict(zip(atlas.heights_m.tolist(), np.tensordot(weights, values, 1), strict=True))
+        for values in (atlas.a_m_s, atlas.k)
+    )
+    follows = follows_levels(law.name, scales)
+    height_m = setup.options.height_m or max(scales)
+    if not follows and height_m in scales and setup.options.height_m:
+        scales, shapes = {height_m: scales[height_m]}, {height_m: shapes[height_m]}
+
+    def lift(to_m: float) -> WeibullWind:
+        a_m_s, k, bounded = law.weibull_at(scales, shapes, to_m, means=False)
+        if bounded.any():
+            setup.warn(
+                f"to reach {to_m:g} m, the shear is held within {listed(profile.SHEAR_BOUNDS)} in some "
+                "sectors."
+            )
+        if not follows:
+            check_reach(setup, law, profile.nearest_height(scales, to_m), to_m)
+        return WeibullWind(a_m_s, k)
+
+    own, shear = lift(height_m), None
+    if len(scales) > 1:
+        low_m, high_m = profile.pair_around(scales, height_m)
+        low, high = (share @ weibull.moment(scales[z], shapes[z], 1) for z in (low_m, high_m))
+        shear = float(profile.shear_between(low, high, low_m, high_m))
+    notes["hub"] = "by the power law between its own heights" if follows else law_in_words(law)
+    fine = -np.diff(weibull.exceedance(_FINE_EDGES_M_S[:, None], own.a_m_s, own.k) @ share)
+    found = Distribution.of((_FINE_EDGES_M_S[1:] + _FINE_EDGES_M_S[:-1]) / 2, fine)
+    sectors = TWELVE_SECTORS_DEG if atlas.direction_deg is None else atlas.direction_deg
+    return Climate(
+        height_m,
+        own,
+        share,
+        found,
+        lift,
+        setup.air_density_kg_m3,
+        notes,
+        atlas.direction_deg,
+        sectors,
+        shear=shear,
+    )
+
+
+def _roughness_weights(classes_m: Floats, setup: Setup) -> tuple[Floats, str]:
+    """Between its classes, the climate is linear in the logarithm of roughness."""
+    roughness_m = setup.wind.get("roughness_m")
+    if roughness_m is None:
+        roughness_m = float(
+            classes_m[np.abs(classes_m - (0 if setup.options.offshore else _OPEN_LAND_M)).argmin()]
+        )
+        if roughness_m or not setup.options.offshore:
+            setup.warn(
+                f"a roughness of {roughness_m:g} m is assumed. Give --roughness: 0 for water, 0.03 for open "
+                "land, 0.1 for hedges, 0.4 for villages and woods, 1.5 for towns and forest."
+            )
+    logs, wanted = (np.log(np.maximum(z0, _WATER_ROUGHNESS_M)) for z0 in (classes_m, roughness_m))
+    if not logs[0] - 1e-9 <= wanted <= logs[-1] + 1e-9:
+        raise InputError(
+            f"it has no climate for a roughness of {roughness_m:g} m. Give one of {classes_m[0]:g} to "
+            f"{classes_m[-1]:g} m."
+        )
+    setup.warn(
+        "a generalised climate holds for flat ground of one roughness. It leaves out the site's hills and "
+        "shelter."
+    )
+    weights = floats([np.interp(wanted, logs, unit) for unit in np.eye(logs.size)])
+    return weights, f"flat, with a roughness of {roughness_m:g} m"

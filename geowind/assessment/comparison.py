@@ -1,0 +1,209 @@
+"""The turbines at one place, side by side: energy, money, their ranges, and what moves them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geowind import details
+from geowind.arrays import floats
+from geowind.assessment.offers import Offer
+from geowind.assessment.statistics import by_sector, shares_of
+from geowind.energy.production import closed_form_capacity_factor, yearly_mwh
+from geowind.finance import metrics
+from geowind.screening import uncertainty
+from geowind.turbines.curve import Curve
+from geowind.wind.calendar import RecordCalendar, month_name
+
+Row = dict[str, Any]
+_ITEMS = {details.CAPEX: "capex_per_kw", details.OPEX: "opex_per_kw_year"}
+
+
+def figures(offer: Offer) -> dict[str, float]:
+    return {name: float(value[0]) for name, value in offer.evaluate().values.items()}
+
+
+def _sums(offer: Offer) -> tuple[float, float, float]:
+    """One turbine's CAPEX, first year's O&M and yearly energy."""
+    found, rated_kw = figures(offer), offer.design.plant.turbine.rated_kw
+    return found["capex_per_kw"] * rated_kw, found["opex_per_kw_year"] * rated_kw, found["aep_mwh"]
+
+
+def _energy(offer: Offer) -> Row:
+    found, turbine = figures(offer), offer.design.plant.turbine
+    running = Curve(turbine.power_kw.span_m_s, (1.0, 1.0))
+    closed_form = None
+    if speeds := turbine.three_speeds_m_s:
+        hub = found["weibull_a_m_s"], found["weibull_k"], found[details.AIR_DENSITY]
+        closed_form = float(closed_form_capacity_factor(speeds, *hub))
+    return {
+        **{
+            name: found[name]
+            for name in ("wind_speed_m_s", "weibull_a_m_s", "weibull_k", "power_density_w_m2")
+        },
+        details.AIR_DENSITY: found[details.AIR_DENSITY],
+        "operating_probability": offer.climate.mean(offer.wind.mean_of(running, 1.0)),
+        "gross_aep_mwh": float(yearly_mwh(found["gross_capacity_factor"], turbine.rated_kw)),
+        "gross_capacity_factor": found["gross_capacity_factor"],
+        "closed_form_capacity_factor": closed_form,
+        **{name: found[name] for name in ("wake_loss", "other_losses", "aep_mwh", "capacity_factor")},
+    }
+
+
+def _money(offer: Offer) -> Row:
+    found, terms, (capex, opex, mwh) = figures(offer), offer.terms, _sums(offer)
+    return {
+        "capex": capex,
+        **{name: found[name] for name in ("capex_per_kw", "opex_per_kw_year", "lcoe_per_mwh")},
+        "npv": float(metrics.npv(capex, opex, mwh, terms)),
+        "irr": metrics.irr(capex, opex, mwh, terms),
+        "payback_years": metrics.payback_years(capex, opex, mwh, terms),
+        "gross_payback_years": metrics.gross_payback_years(capex, mwh, terms),
+        "net_payback_years": metrics.net_payback_years(capex, opex, mwh, terms),
+        "roi": float(metrics.roi(capex, opex, mwh, terms)),
+        "present_value_of_costs": float(metrics.present_costs(capex, opex, terms)),
+        "undiscounted_energy_cost_per_mwh": float(
+            metrics.undiscounted_energy_cost_per_mwh(capex, opex, mwh or math.nan, terms)
+        ),
+    }
+
+
+def wind_spread(offer: Offer, years: float) -> float:
+    """Of the long-term mean speed, where the wind is known from so many years."""
+    spread = offer.setup.study.uncertainty
+    return math.hypot(spread.wind_speed, spread.year_to_year / math.sqrt(years))
+
+
+def _ranges(offer: Offer, years: float) -> Row:
+    found, spread = figures(offer), offer.setup.study.uncertainty
+    if math.isnan(found["lcoe_per_mwh"]):
+        return {}
+    rated_kw, long_term = offer.design.plant.turbine.rated_kw, wind_spread(offer, years)
+    lcoe, mwh, _ = uncertainty.samples(offer, spread, long_term)
+    _, one_year, _ = uncertainty.samples(offer, spread, math.hypot(long_term, spread.year_to_year))
+    return {
+        "p50_mwh": found["aep_mwh"],
+        "p90_mwh": float(np.percentile(mwh, 10)) * rated_kw,
+        "p90_one_year_mwh": float(np.percentile(one_year, 10)) * rated_kw,
+        "lcoe_low_per_mwh": float(np.percentile(lcoe, 10)),
+        "lcoe_high_per_mwh": float(np.percentile(lcoe, 90)),
+    }
+
+
+def _turbine(offer: Offer, years: float) -> Iterator[Row]:
+    plant, farm = offer.design.plant, offer.setup.plan.farm
+    row = {
+        "rated_kw": plant.turbine.rated_kw,
+        "rotor_m": plant.turbine.rotor_m,
+        "technology": plant.technology,
+        "export": plant.export,
+        **_energy(offer),
+        **dict.fromkeys(("p50_mwh", "p90_mwh", "p90_one_year_mwh"), 0.0),
+        **_money(offer),
+        **dict.fromkeys(("lcoe_low_per_mwh", "lcoe_high_per_mwh")),
+        **_ranges(offer, years),
+    }
+    count = 1000 * farm.farm_mw / plant.turbine.rated_kw
+    whole = {
+        "farm_mw": farm.farm_mw,
+        "farm_energy_gwh": count * row["aep_mwh"] / 1000,
+        "farm_npv": count * row["npv"],
+    }
+    yield row | (whole if "farm_mw" in farm.model_fields_set else dict.fromkeys(whole))
+
+
+def _by_month(offer: Offer, _: float) -> Iterator[Row]:
+    climate = offer.climate
+    if climate.times is not None:
+        month = RecordCalendar(climate.times).month
+        share, net = (np.bincount(month, climate.share * values, 12) for values in (1, offer.net_by_part()))
+        mwh = yearly_mwh(floats(net) * climate.year_share, offer.design.plant.turbine.rated_kw)
+        for m in np.flatnonzero(share).tolist():
+            yield {"month": month_name(m), "energy_mwh": mwh[m], "capacity_factor": net[m] / share[m]}
+
+
+def _by_sector(offer: Offer, _: float) -> Iterator[Row]:
+    if (sums := by_sector(offer.climate, offer.climate.share * offer.net_by_part())) is not None:
+        aep_mwh = figures(offer)["aep_mwh"]
+        for direction, share in zip(offer.climate.sectors_deg, shares_of(sums), strict=True):
+            yield {"direction_deg": direction, "energy_mwh": share * aep_mwh, "share": share}
+
+
+def _costs(offer: Offer, _: float) -> Iterator[Row]:
+    for prefix, kind in _ITEMS.items():
+        for name, value in offer.evaluate().items.items():
+            if name.startswith(prefix) and (per_kw := offer.mean(value)):
+                total = per_kw * offer.design.plant.turbine.rated_kw
+                yield {
+                    "kind": kind.partition("_")[0],
+                    "item": name.removeprefix(prefix),
+                    "per_kw": per_kw,
+                    "total": total,
+                }
+
+
+def _losses(offer: Offer, _: float) -> Iterator[Row]:
+    for name, value in offer.evaluate().items.items():
+        if name.startswith(details.LOSS):
+            yield {"item": name.removeprefix(details.LOSS), "loss": offer.mean(value)}
+
+
+def _cash_flow(offer: Offer, _: float) -> Iterator[Row]:
+    if math.isfinite(offer.terms.price_per_mwh):
+        cash = metrics.cash_flows(*_sums(offer), offer.terms)
+        present = cash / (1 + offer.terms.discount_rate) ** np.arange(cash.size)
+        for year, row in enumerate(zip(cash, cash.cumsum(), present.cumsum(), strict=True)):
+            yield {
+                "year": year,
+                **dict(zip(("cash", "cumulative", "cumulative_discounted"), row, strict=True)),
+            }
+
+
+def _sensitivity(offer: Offer, _: float) -> Iterator[Row]:
+    own, rated_kw = figures(offer)["lcoe_per_mwh"], offer.design.plant.turbine.rated_kw
+    for variable, change, unit, outcome in uncertainty.moves(
+        offer, with_price=math.isfinite(offer.terms.price_per_mwh)
+    ):
+        lcoe, mwh, npv = (
+            float(outcome.values[name][0]) for name in ("lcoe_per_mwh", "aep_mwh", "npv_per_kw")
+        )
+        yield {
+            "variable": variable,
+            "change": change,
+            "unit": unit,
+            "aep_mwh": mwh,
+            "lcoe_per_mwh": lcoe,
+            "lcoe_change": round(lcoe / (own or math.nan) - 1, 9),
+            "npv": npv * rated_kw,
+        }
+
+
+_TABLES = {
+    "turbines": _turbine,
+    "energy_by_month": _by_month,
+    "energy_by_sector": _by_sector,
+    "costs": _costs,
+    "losses": _losses,
+    "cash_flow": _cash_flow,
+    "sensitivity": _sensitivity,
+}
+
+
+def comparison_tables(ranked: Sequence[Offer], years: float) -> dict[str, pd.DataFrame]:
+    """Every row begins with its turbine. `years` is how long the wind is known for."""
+    heads = [
+        {
+            "rank": rank,
+            "name": offer.design.plant.turbine.name,
+            "hub_height_m": offer.design.plant.hub_height_m,
+        }
+        for rank, offer in enumerate(ranked, 1)
+    ]
+    return {
+        name: pd.DataFrame(
+            [head | row for head, offer in zip(heads, ranked, strict=True) for row in rows(offer, years)]
+        )
+        for name, rows in _TABLES.items()
+    }

@@ -1,0 +1,102 @@
+"""Records of any regular step as hourly means, and the same hours looked up in another year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Array, Bools, Floats, Ints, floats
+from geowind.spatial import earth
+
+HOUR = np.timedelta64(3600, "s")
+STEP_SHARE_BEFORE = {"start": 0.0, "instant": 0.5, "end": 1.0}
+"""How much of a step lies before its stamp."""
+
+
+def hours(count: float) -> np.timedelta64:
+    return np.timedelta64(round(3600 * count), "s")
+
+
+def utc(offset_h: float) -> str:
+    return f"UTC{offset_h:+g}" if offset_h else "UTC"
+
+
+def zone_of(longitude: float) -> float:
+    return float(round(float(earth.unwrap(longitude, 0)) / 15))
+
+
+def in_standard_time(times: Array, zone: float | str) -> tuple[Array, float]:
+    """Stamps on a zone's clock with daylight saving taken out, and that clock's offset from UTC."""
+    if not isinstance(zone, str):
+        return times, zone
+    stamps = pd.DatetimeIndex(times)
+    # Of an hour that comes twice, the first is summer time.
+    local = stamps.tz_localize(zone, ambiguous=~stamps.duplicated(), nonexistent="NaT")
+    ahead_h = floats((local.tz_localize(None) - local.tz_convert(None)) / pd.Timedelta("1h"))
+    standard_h = float(np.nanmin(ahead_h))
+    return local.tz_convert(None).to_numpy().astype("datetime64[s]") + hours(standard_h), standard_h
+
+
+@dataclass(frozen=True, eq=False)
+class Hourly:
+    first: np.datetime64
+    values: Floats
+    """NaN for an hour that is less than half covered."""
+
+    @classmethod
+    def of(cls, starts: Array, step_hours: float, values: Floats) -> "Hourly":
+        """Each value holds from its start for one step, or up to the next start."""
+        first = starts[0].astype("datetime64[h]")
+        begin = floats((starts - first) / HOUR)
+        gap = np.diff(begin, append=np.inf)
+        # Months differ in length, and clocks drift.
+        length = np.where(gap < 1.2 * step_hours, gap, step_hours) * np.isfinite(values)
+        edges, knots = (
+            np.arange(np.ceil(begin[-1] + step_hours - 1e-6) + 1),
+            np.column_stack([begin, begin + length]).ravel(),
+        )
+        covered, summed = (
+            np.diff(
+                np.interp(edges, knots, np.column_stack([np.cumsum(part) - part, np.cumsum(part)]).ravel())
+            )
+            for part in (length, length * np.nan_to_num(values))
+        )
+        return cls(first, np.maximum(summed, 0) / np.where(covered > 0.5 - 1e-6, covered, np.nan))
+
+    @property
+    def times(self) -> Array:
+        return np.asarray(self.first + np.arange(self.values.size).astype("timedelta64[h]"))
+
+    def _take(self, positions: Ints) -> Floats:
+        inside = (positions >= 0) & (positions < self.values.size)
+        return np.where(inside, self.values[np.where(inside, positions, 0)], np.nan)
+
+    def by_calendar(self, times: Array) -> tuple[Floats, Bools]:
+        """The values of these hours, or else of the same date and hour in the nearest year that has it.
+
+        Also gives which came from their own year.
+        """
+        found = self._take((times - self.first).astype(np.int64))
+        is_own, months = np.isfinite(found), times.astype("datetime64[M]")
+        years, own = (span.astype("datetime64[Y]").astype(np.int64) for span in (times, self.times[[0, -1]]))
+        for shift in sorted(range(own[0] - years.max(), own[1] - years.min() + 1), key=abs):
+            moved = months + np.timedelta64(12 * shift, "M") + (times - months)
+            found = np.where(np.isnan(found), self._take((moved - self.first).astype(np.int64)), found)
+        return found, is_own
+
+
+def filled(values: Floats, period_hours: int, farthest: int) -> Floats:
+    """Gaps take the value a whole number of periods away, the nearest first."""
+    found = values.copy()
+    for count in range(1, farthest + 1):
+        for shift in (count * period_hours, -count * period_hours):
+            if (gaps := np.flatnonzero(np.isnan(found))).size:
+                source = gaps - shift
+                inside = (source >= 0) & (source < values.size)
+                found[gaps[inside]] = values[source[inside]]
+    return found
+
+
+def is_leap_day(times: Array) -> Bools:
+    days = pd.DatetimeIndex(times.astype("datetime64[s]"))
+    return np.asarray((days.month == 2) & (days.day == 29))

@@ -1,0 +1,243 @@
+"""The job for a PV-wind hybrid: line weather and load up by the hour, and size each system."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Array, Floats
+from geowind.assessment import alignment, choice, comparison, sunlight
+from geowind.assessment.alignment import Aligned
+from geowind.assessment.hours import in_standard_time
+from geowind.assessment.measured import choose_sensor, measured_climate
+from geowind.assessment.offers import Offer, offers
+from geowind.assessment.quality import check
+from geowind.assessment.setup import Setup, set_up
+from geowind.assessment.systems import KINDS, Figures, Source, Systems
+from geowind.energy.production import yearly_mwh
+from geowind.errors import InputError, Warn, located, warn_at
+from geowind.readers.load import read_load
+from geowind.readers.record import Record, Series
+from geowind.readers.text import existing
+from geowind.screening.sources import Sources
+from geowind.study.hybrid import PV_COST_SOURCE
+from geowind.study.place import HybridOptions
+from geowind.wind.calendar import COARSEST_STEP_HOURS, RecordCalendar
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    setup: Setup
+    systems: Systems
+    """With the turbine that the hybrid takes."""
+    hours: Aligned
+    figures: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+
+
+def size(sources: Sources, options: HybridOptions, name: str, record: Record, load_path: Path) -> Hybrid:
+    setup = set_up(sources, options, record, with_wakes=False)
+    _check_prices(setup)
+    with located(name):
+        ranked, panels, clock, times, factors = _supplies(setup, record, warn_at(name, sources.warn))
+    load_warn = warn_at(load_path.name, sources.warn)
+    with located(load_path.name):
+        sources.record("load", existing(load_path))
+        load = read_load(
+            load_path, options.load_columns or (), options.load_unit, options.date_order, load_warn
+        )
+        if not (load.has_unit or options.load_mwh):
+            load_warn("it names no unit, and is read as kW. If that is wrong, give --load-unit.")
+        by_hour, offset_h, load_note = alignment.hourly_load(load, setup, clock, load_warn)
+    supplies = [alignment.hourly_weather(times, clock, offset_h, values) for values in factors]
+    is_typical = isinstance(record.data, Series) and record.data.is_typical
+    hours = alignment.align(by_hour, offset_h, supplies, is_typical=is_typical, warn=sources.warn)
+    if not hours.load_kw.any():
+        raise InputError(
+            f"{load_path.name}: it has no load in the hours that have weather. Give a whole year of each."
+        )
+    if options.load_mwh:
+        scale = options.load_mwh / float(yearly_mwh(hours.load_kw.mean()))
+        hours, load_note = (
+            replace(hours, load_kw=scale * hours.load_kw),
+            f"{load_note}; scaled by {scale:.4g}",
+        )
+
+    pv = _pv_source(setup, hours)
+    choices = [
+        (offer, _systems(setup, hours, offer, own, pv))
+        for offer, own in zip(ranked, hours.supplies[1:], strict=True)
+    ]
+    found = (
+        choice.assess(choices, options, sources.warn)
+        if options.wind_mw is not None
+        else choice.choose(choices, sources.warn)
+    )
+    found["best_npv"] = choice.best_npv(choices, sources.warn)
+    taken = found["hybrid"] or found["nearest_miss"]["hybrid"] or {}
+    offer, systems = choices[taken.get("choice") or 0]
+    for caveat in setup.caveats([offer.design]):
+        sources.warn(caveat)
+    notes = {"weather": f"{record.kind} {clock}", "load": load_note, **hours.notes}
+    notes |= {"hub": offer.climate.notes["hub"], "air": offer.climate.notes["air"], "panels": panels.note}
+    figures = {
+        "source": name,
+        "load_source": load_path.name,
+        "latitude": setup.options.lat,
+        "longitude": setup.options.lon,
+        "currency": setup.currency,
+        "tariff_per_mwh": float(setup.terms.price_per_mwh),
+        "export_price_per_mwh": systems.export_price_per_mwh,
+        "load_mwh": float(yearly_mwh(hours.load_kw.mean())),
+        "peak_load_mw": float(hours.load_kw.max()) / 1000,
+        "hours": hours.load_kw.size,
+        "tilt_deg": panels.tilt_deg,
+        "azimuth_deg": panels.azimuth_deg,
+        "wind_capacity_factor": float(systems.wind.capacity_factor.mean()),
+        "pv_capacity_factor": float(pv.capacity_factor.mean()),
+        "sizes_given": options.wind_mw is not None,
+        "npv_is_zero_by_construction": _tariff_binds(found, systems) and options.wind_mw is None,
+        **found,
+        "notes": notes | _cost_notes(setup, offer, systems),
+    }
+    rows = [
+        row
+        for group in (found, found["nearest_miss"], found["best_npv"])
+        for kind in KINDS
+        if (row := group[kind])
+    ]
+    for row in rows:
+        row.pop("choice", None)
+    return Hybrid(setup, systems, hours, figures, _tables(found, hours, systems, taken))
+
+
+def _tariff_binds(found: dict[str, Any], systems: Systems) -> bool:
+    """With nothing else that moves the NPV from zero."""
+    costs = [found[kind]["lcoe_per_mwh"] for kind in KINDS if found[kind]]
+    is_plain = not systems.export_price_per_mwh and systems.terms.fixed_charge_rate is None
+    return is_plain and bool(max(costs, default=0) > 0.99 * systems.terms.price_per_mwh)
+
+
+def _check_prices(setup: Setup) -> None:
+    tariff, export = setup.terms.price_per_mwh, setup.study.hybrid.export_price_per_mwh
+    if not tariff > 0:
+        raise InputError(
+            "finance.price_per_mwh: a hybrid needs the grid's tariff. Add --set finance.price_per_mwh=PRICE."
+        )
+    if export > tariff:
+        raise InputError(
+            "hybrid.export_price_per_mwh: it is above the tariff, so selling all would be best. Use geowind "
+            "site."
+        )
+    if tariff < 2:
+        setup.warn(
+            f"finance.price_per_mwh: {tariff:g} looks like a price per kWh. For that, write "
+            f"{1000 * tariff:g}."
+        )
+
+
+def _supplies(
+    setup: Setup, record: Record, warn: Warn
+) -> tuple[list[Offer], sunlight.Panels, sunlight.Clock, Array, list[Floats]]:
+    """The capacity factors of PV and then of each turbine, at the weather's own times."""
+    if not isinstance(series := record.data, Series):
+        raise InputError(
+            f"this is a {record.kind}, and has no hours. Give ERA5, a typical year or a table with times."
+        )
+    if setup.options.lat is None:
+        raise InputError(
+            "it does not say where it is, and the sun's place depends on that. Give --lat and --lon."
+        )
+    if (zone := setup.study.hybrid.weather_time_zone) is not None:
+        times, offset_h = in_standard_time(series.times, zone)
+        series = replace(series, times=times, utc_offset_h=offset_h)
+    checked = check(series, warn, keep_stuck=setup.options.keep_stuck)
+    times = checked.series.times
+    if (step_h := RecordCalendar(times).step_hours) > COARSEST_STEP_HOURS:
+        raise InputError(
+            f"its steps are {step_h:g} hours apart, too far to follow the sun and the load. Give hourly "
+            "weather."
+        )
+    if step_h > 1:
+        warn(f"each of its values is held for {step_h:g} hours, which blurs the match with the load.")
+    clock = sunlight.settle_clock(checked, setup, warn)
+    panels, sensor = sunlight.panels(checked, clock, setup, warn), choose_sensor(checked, setup)
+    ranked, factors = offers(setup, measured_climate(checked, sensor, setup, warn)), [panels.capacity_factor]
+    for offer in ranked:
+        factors.append(np.full(times.size, np.nan))
+        factors[-1][np.isfinite(sensor.values)] = np.maximum(offer.net_by_part(), 0)
+    return ranked, panels, clock, times, factors
+
+
+def _pv_source(setup: Setup, hours: Aligned) -> Source:
+    """The default costs are in dollars."""
+    settings, costs = setup.study.hybrid, []
+    for key in ("pv_capex_per_kw", "pv_opex_per_kw_year"):
+        is_own = key in settings.model_fields_set or setup.currency == "USD"
+        if (rate := 1.0 if is_own else setup.study.finance.exchange_rates.get("USD")) is None:
+            raise InputError(
+                f"hybrid.{key}: its default is in USD, and the study in {setup.currency}. Set it, or give "
+                "finance.exchange_rates = { USD = ... }."
+            )
+        costs.append(getattr(settings, key) * rate)
+    return Source(hours.supplies[0], *costs)
+
+
+def _systems(setup: Setup, hours: Aligned, offer: Offer, factor: Floats, pv: Source) -> Systems:
+    priced = comparison.figures(offer)
+    wind = Source(factor, priced["capex_per_kw"], priced["opex_per_kw_year"])
+    rated_kw = offer.design.plant.turbine.rated_kw
+    return Systems(hours.load_kw, wind, pv, rated_kw, setup.terms, setup.study.hybrid.export_price_per_mwh)
+
+
+def _cost_notes(setup: Setup, offer: Offer, systems: Systems) -> dict[str, str]:
+    def priced(source: Source) -> str:
+        return f"{source.capex_per_kw:,.0f} {setup.currency}/kW and {source.opex_per_kw_year:,.3g} a year"
+
+    plant, found = offer.design.plant, comparison.figures(offer)
+    is_default = "pv_capex_per_kw" not in setup.study.hybrid.model_fields_set
+    exports = (
+        f"{systems.export_price_per_mwh:g} for exports"
+        if systems.export_price_per_mwh
+        else "nothing for exports"
+    )
+    return {
+        "turbine": f"{plant.turbine.name} at {plant.hub_height_m:g} m, with "
+        f"{100 * found['wake_loss']:.3g} % wake loss and {100 * found['other_losses']:.3g} % other losses",
+        "wind_costs": f"{priced(systems.wind)} ({setup.costs.model})",
+        "pv_costs": priced(systems.pv) + f", from {PV_COST_SOURCE}" * is_default,
+        "finance": f"{setup.finance_in_words()}, and {exports}",
+    }
+
+
+def _tables(
+    found: dict[str, Any], hours: Aligned, systems: Systems, taken: Figures
+) -> dict[str, pd.DataFrame]:
+    groups = {"chosen": found, "best_npv": found["best_npv"], "nearest_miss": found["nearest_miss"]}
+    rows = [
+        {"system": kind, "aim": aim, **own[kind]}
+        for aim, own in groups.items()
+        for kind in KINDS
+        if own[kind]
+    ]
+    minutes = round(60 * hours.utc_offset_h)
+    zone = f"{'+-'[minutes < 0]}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+    hourly = pd.DataFrame(
+        {
+            "time": [f"{time}:00{zone}" for time in np.datetime_as_string(hours.times, "h")],
+            "load_kw": hours.load_kw,
+            "wind_capacity_factor": systems.wind.capacity_factor,
+            "pv_capacity_factor": systems.pv.capacity_factor,
+            "wind_kw": 1000 * taken.get("wind_mw", 0) * systems.wind.capacity_factor,
+            "pv_kw": 1000 * taken.get("pv_mw", 0) * systems.pv.capacity_factor,
+        }
+    )
+    flows = hourly[["load_kw", "wind_kw", "pv_kw"]].assign(
+        demand_met_kw=np.minimum(hourly.load_kw, hourly.wind_kw + hourly.pv_kw)
+    )
+    years = max(round(len(hourly) / 8760), 1)
+    months = flows.groupby(RecordCalendar(hours.times).month + 1).sum() / 1000 / years
+    months = months.rename(columns=lambda name: name.replace("_kw", "_mwh")).reset_index(names="month")
+    return {"systems": pd.DataFrame(rows), "hourly": hourly, "months": months}

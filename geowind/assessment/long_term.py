@@ -1,0 +1,105 @@
+"""Measure, correlate, predict: how a measured period stands to the long term of a reference series."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Array, Floats
+from geowind.assessment.climate import Climate
+from geowind.assessment.quality import Checked, stamp
+from geowind.errors import InputError, Warn
+from geowind.wind.calendar import RecordCalendar
+
+_FULL_ENOUGH = 0.8
+_FEWEST_PAIRS = {"D": 14, "M": 6}
+_LEAST_R2, _GOOD_R2 = 0.25, 0.7
+_GOOD_OVERLAP_DAYS, _GOOD_REFERENCE_YEARS = 180, 10
+_DAYS_PER_YEAR = 365.25
+
+
+@dataclass(frozen=True)
+class LongTerm:
+    sensor: str
+    means_of: str
+    """day or month"""
+    overlap_days: int
+    reference_years: float
+    slope: float
+    offset_m_s: float
+    r2: float
+    mean_speed_m_s: float
+    """The site's, in the long term."""
+    factor: float
+    """That over the measured mean, whose months are weighted to a year."""
+
+    @property
+    def years(self) -> float:
+        """The length of a record that would be as sure: the reference vouches only for what it explains."""
+        return 1 / ((1 - self.r2) * _DAYS_PER_YEAR / self.overlap_days + self.r2 / self.reference_years)
+
+
+def _means(times: Array, speeds_m_s: Floats, period: str) -> pd.Series:
+    """Of each day or month that is nearly complete."""
+    step_hours = RecordCalendar(times).step_hours
+    groups = pd.Series(speeds_m_s).groupby(times.astype(f"datetime64[{period}]").astype(np.int64))
+    return groups.mean()[groups.count() * step_hours >= _FULL_ENOUGH * (24 if period == "D" else 730)]
+
+
+def correct(climate: Climate, reference: Checked, warn: Warn) -> LongTerm:
+    """A straight line through daily means, which are little affected by time zones and by stamps."""
+    assert climate.times is not None
+    sensor = max(reference.sound("speed"), key=lambda channel: channel.height_m or 0, default=None)
+    if sensor is None:
+        raise InputError("it has no valid wind speed. Give another reference.")
+    valid = np.isfinite(sensor.values)
+    times, speeds, calendar = (
+        reference.series.times[valid],
+        sensor.values[valid],
+        RecordCalendar(reference.series.times),
+    )
+    period = "D" if max(calendar.step_hours, RecordCalendar(climate.times).step_hours) <= 24 else "M"
+    word, days = ("day", 1) if period == "D" else ("month", _DAYS_PER_YEAR / 12)
+    own = _means(climate.times, climate.own.moment(1), period)
+    x, y = (series.to_numpy() for series in _means(times, speeds, period).align(own, join="inner"))
+    if x.size < _FEWEST_PAIRS[period]:
+        raise InputError(
+            f"it overlaps the measurements in {x.size} whole {word}(s), and {_FEWEST_PAIRS[period]} are the "
+            "least. "
+            f"It runs from {stamp(times[0])} to {stamp(times[-1])}, and they from {stamp(climate.times[0])} "
+            "to "
+            f"{stamp(climate.times[-1])}. Give a reference that covers the measured period."
+        )
+    r = float(np.corrcoef(x, y)[0, 1]) if np.ptp(x) and np.ptp(y) else 0.0
+    if r < math.sqrt(_LEAST_R2):
+        raise InputError(
+            f"it does not follow the measurements (r² = {max(r, 0) ** 2:.2f}), so it cannot correct them. "
+            "Check both files' places and dates, or leave --reference out."
+        )
+    slope, offset = np.polyfit(x, y, 1).tolist()
+    mean_m_s = slope * float(np.average(speeds, weights=calendar.weights(valid))) + offset
+    years = speeds.size * calendar.step_hours / 24 / _DAYS_PER_YEAR
+    factor = mean_m_s / climate.mean(climate.own.moment(1))
+    if not 0.5 < factor < 2:
+        raise InputError(
+            f"it would multiply the measured wind by {factor:.2f}. Check it for a change of unit or place."
+        )
+    found = LongTerm(sensor.name, word, round(x.size * days), years, slope, offset, r**2, mean_m_s, factor)
+    for is_weak, message in (
+        (
+            r**2 < _GOOD_R2,
+            f"it explains little of the measured wind (r² = {r**2:.2f}), so the correction is weak.",
+        ),
+        (
+            found.overlap_days < _GOOD_OVERLAP_DAYS,
+            f"it overlaps the measurements by only {found.overlap_days} days.",
+        ),
+        (
+            years < _GOOD_REFERENCE_YEARS - 0.5,
+            f"it holds only {years:.1f} years, and the long term takes ten or more.",
+        ),
+    ):
+        if is_weak:
+            warn(message)
+    return found

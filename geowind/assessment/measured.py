@@ -1,0 +1,230 @@
+"""From a checked series to the wind and the air at any hub, step by step."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from geowind.arrays import Bools, Floats, floats
+from geowind.assessment.climate import (
+    Climate,
+    check_reach,
+    law_in_words,
+    settle_height,
+    standard_air_in_words,
+)
+from geowind.assessment.quality import Checked, valid_count
+from geowind.assessment.setup import Setup
+from geowind.energy.hub_wind import HubWind, SteadyWind
+from geowind.energy.production import HOURS_PER_YEAR
+from geowind.errors import InputError, Warn, listed
+from geowind.readers.record import Channel
+from geowind.wind import air, profile
+from geowind.wind.calendar import RecordCalendar
+from geowind.wind.fits import Distribution
+from geowind.wind.law import Law
+
+_WELL_APART, _TOO_CLOSE = 1.5, 1.1
+"""Ratios of two heights. Between close sensors, their own errors swamp the shear."""
+_SCREEN_HEIGHT_M = 2.0
+_SUSPECT_MEAN_M_S = 13
+
+
+def choose_sensor(checked: Checked, setup: Setup) -> Channel:
+    """The one that `--column` or `--height` names, or else the highest that is sound."""
+    options, speeds = setup.options, checked.series.of("speed")
+    if options.column:
+        speeds = speeds[:1]
+    if not (speeds := [channel for channel in speeds if valid_count(channel)]):
+        raise InputError(
+            "no valid wind speed is left after quality control. Its values are all blank, fill values, out "
+            "of "
+            "range, or one value over and over. If they are real, give --keep-stuck."
+        )
+    placed = [channel for channel in speeds if channel.height_m]
+    if len(speeds) == 1 and not (checked.series.is_modelled and placed):
+        return replace(speeds[0], height_m=settle_height(speeds[0].height_m, setup, f'"{speeds[0].name}"'))
+    if not placed:
+        # Beside Ws1 and Ws2, a plain Ws is their mean.
+        if len(plain := [channel for channel in speeds if not re.search(r"\d", channel.name)]) == 1 and all(
+            re.sub(r"\d", "", channel.name) == plain[0].name for channel in speeds
+        ):
+            return replace(plain[0], height_m=settle_height(None, setup, f'"{plain[0].name}"'))
+        raise InputError(
+            f"it has the speeds {listed(c.name for c in speeds)}, and states no heights. "
+            "Choose one with --column, and give its height with --height."
+        )
+    if options.height_m:
+        if not (level := [c for c in placed if abs((c.height_m or 0) - options.height_m) <= 0.5]):
+            heights = listed(f"{z:g}" for z in sorted({c.height_m or 0 for c in placed}))
+            raise InputError(
+                f"it has no speed at {options.height_m:g} m, only at {heights} m. --height chooses among "
+                "them; for the turbine's height give --hub-height."
+            )
+        return max(level, key=valid_count)
+    sound = [c for c in checked.sound("speed") if c.height_m and not c.is_derived] or placed
+    return max(sound, key=lambda channel: channel.height_m or 0)
+
+
+@dataclass(frozen=True)
+class Mast:
+    """The chosen sensor's valid records, with the other sound levels beside them."""
+
+    height_m: float
+    levels: dict[float, Floats]
+    is_pinned: bool
+    """Whether the user chose the sensor, so that no other may take its place."""
+
+    def partner_m(self, from_m: float) -> float | None:
+        """The level to take the shear with: the nearest of those well apart, else the farthest."""
+        ratios = {z: max(z / from_m, from_m / z) for z in self.levels}
+        apart = [z for z in ratios if ratios[z] >= _WELL_APART]
+        found = min(apart, key=ratios.__getitem__) if apart else max(ratios, key=ratios.__getitem__)
+        return found if ratios[found] > _TOO_CLOSE else None
+
+    def shear(self) -> float | None:
+        """From the means of the records that both levels have."""
+        if (other_m := self.partner_m(self.height_m)) is None:
+            return None
+        both = np.isfinite(self.levels[other_m])
+        own, other = (max(self.levels[z][both].mean(), 1e-6) for z in (self.height_m, other_m))
+        return float(profile.shear_between(other, own, other_m, self.height_m))
+
+    def sources(self, law: Law, to_m: float) -> list[float]:
+        """The levels that a hub's wind is worked out from."""
+        if law.name != "auto" or self.shear() is None:
+            return [self.height_m if self.is_pinned else profile.nearest_height(self.levels, to_m)]
+        if min(self.levels) <= to_m <= max(self.levels):
+            return list(profile.pair_around(self.levels, to_m))
+        nearest_m = profile.nearest_height(self.levels, to_m)
+        return [nearest_m, self.partner_m(nearest_m) or self.height_m]
+
+    def speeds(self, law: Law, to_m: float, warn: Warn) -> Floats:
+        own = self.levels[self.height_m]
+        speeds, bounded = law.speed_at({z: self.levels[z] for z in self.sources(law, to_m)}, to_m)
+        if bounded.mean() > 0.001:
+            warn(
+                f"in {100 * bounded.mean():.2g} % of the records the shear is held within "
+                f"{profile.SHEAR_BOUNDS[0]} to {profile.SHEAR_BOUNDS[1]}, to reach the hub."
+            )
+        if (gaps := np.isnan(speeds)).all():
+            return law.lift(own, self.height_m, to_m)
+        # Where another level has a gap, the chosen sensor stands in, at its mean ratio to the hub.
+        return np.where(gaps, own * speeds[~gaps].mean() / max(own[~gaps].mean(), 1e-6), speeds)
+
+
+def _mast(checked: Checked, sensor: Channel, valid: Bools, setup: Setup) -> Mast:
+    levels = {float(sensor.height_m or 0): sensor.values[valid]}
+    for channel in checked.sound("speed"):
+        if channel.height_m and channel.name != sensor.name and np.isfinite(channel.values[valid]).any():
+            levels.setdefault(channel.height_m, channel.values[valid])
+    return Mast(float(sensor.height_m or 0), levels, bool(setup.options.column or setup.options.height_m))
+
+
+def measured_climate(checked: Checked, sensor: Channel, setup: Setup, warn: Warn) -> Climate:
+    valid = np.isfinite(sensor.values)
+    mast, times, law = _mast(checked, sensor, valid, setup), checked.series.times[valid], setup.law
+    speeds, shear, hub_note = sensor.values[valid], mast.shear(), law_in_words(law)
+    if shear is not None and law.name == "auto":
+        hub_note = "by the power law through two of its own heights, step by step"
+        if not 0 <= shear <= 0.45:
+            warn(
+                f"its heights give a shear of {shear:.2f}, which few sites have. Check them, or set "
+                "wind.shear."
+            )
+        if setup.options.column and mast.height_m < max(mast.levels):
+            law = Law("shear", float(np.clip(shear, *profile.SHEAR_BOUNDS)))
+            hub_note = f"{law_in_words(law)}, from its own heights"
+    if sensor.unit is None and speeds.mean() > _SUSPECT_MEAN_M_S:
+        warn(
+            f'"{sensor.name}" names no unit, and has a mean of {speeds.mean():.1f}. If that is not m/s, '
+            "give --speed-unit."
+        )
+
+    @cache
+    def lift(to_m: float) -> HubWind:
+        if len(sources := mast.sources(law, to_m)) == 1:
+            check_reach(setup, law, sources[0], to_m)
+        return SteadyWind(mast.speeds(law, to_m, warn))
+
+    hours = _hours_of_a_year(checked, valid, warn)
+    density, air_note = _air(checked, valid, setup, warn)
+    vane = checked.nearest("direction", mast.height_m)
+    return Climate(
+        mast.height_m,
+        SteadyWind(speeds),
+        hours / hours.sum(),
+        Distribution.of(speeds, np.ones(speeds.size)),
+        lift,
+        density,
+        {"hub": hub_note, "air": air_note},
+        vane.values[valid] if vane else None,
+        times=times,
+        shear=shear,
+        year_share=min(hours.sum() / HOURS_PER_YEAR, 1),
+    )
+
+
+def _hours_of_a_year(checked: Checked, valid: Bools, warn: Warn) -> Floats:
+    """What each valid record stands for, so that a season with gaps or repeats keeps its weight."""
+    calendar = RecordCalendar(checked.series.times)
+    counts = np.bincount(calendar.month[valid], minlength=12)
+    for caution in calendar.cautions(counts):
+        warn(caution)
+    by_hour = np.bincount(
+        checked.series.times[valid].astype("datetime64[h]").astype(np.int64) % 24, minlength=24
+    )
+    if (
+        calendar.step_hours <= 1
+        and calendar.span_days > 2
+        and (thin := np.flatnonzero(by_hour < by_hour.max() / 4)).size
+    ):
+        warn(
+            f"it has few or no records in the hours {listed(thin, 24)}, so it misses part of the daily cycle."
+        )
+    return calendar.weights(valid)
+
+
+def _air(checked: Checked, valid: Bools, setup: Setup, warn: Warn) -> tuple[Callable[[float], Floats], str]:
+    """The file's own temperature and pressure come first, and the standard atmosphere gives the rest."""
+    thermometer, barometer = (checked.nearest(quantity, 100) for quantity in ("temperature", "pressure"))
+    if "air_density" in setup.wind or not (thermometer or barometer):
+        return setup.air_density_kg_m3, standard_air_in_words(setup)
+
+    def filled(channel: Channel) -> Floats:
+        values, known = channel.values[valid], np.isfinite(channel.values)
+        if gaps := np.isnan(values).sum():
+            warn(f'{gaps:,} records have no "{channel.name}", and take its mean.')
+        return np.where(np.isnan(values), channel.values[known].mean(), values)
+
+    pressure_m = (barometer.height_m or _SCREEN_HEIGHT_M) if barometer else _SCREEN_HEIGHT_M
+    if barometer:
+        pressure_pa = filled(barometer)
+        altitude_m = float(air.pressure_altitude_m(pressure_pa.mean()))
+        elevation_m = 0.0 if setup.options.offshore else setup.options.elevation_m
+        if elevation_m is not None and abs(altitude_m - pressure_m - elevation_m) > 350:
+            warn(
+                f'"{barometer.name}" is the pressure of about {altitude_m:,.0f} m above the sea, but the '
+                "site lies at "
+                f"{elevation_m:,.0f} m. If it is reduced to sea level, remove it or set wind.air_density."
+            )
+    else:
+        altitude_m = setup.altitude_m(pressure_m)
+        pressure_pa = air.standard_air(altitude_m)[0]
+    if thermometer:
+        rise_m = pressure_m - (thermometer.height_m or _SCREEN_HEIGHT_M)
+        temperature_k = filled(thermometer) + air.ZERO_CELSIUS_K - air.LAPSE_K_M * rise_m
+    elif "temperature_c" in setup.wind:
+        temperature_k = floats(setup.wind["temperature_c"] + air.ZERO_CELSIUS_K)
+    else:
+        temperature_k = air.standard_air(altitude_m)[1]
+
+    def density(height_m: float) -> Floats:
+        return air.density_kg_m3(*air.air_above(pressure_pa, temperature_k, height_m - pressure_m))
+
+    names = " and ".join(f'"{channel.name}"' for channel in (thermometer, barometer) if channel)
+    return density, f"from {names}, step by step" + ", with the standard atmosphere" * (
+        not (thermometer and barometer)
+    )

@@ -1,0 +1,164 @@
+"""A study's settings as they hold at one place: designs, prices, the law of height, and the air."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geowind.arrays import Floats, floats
+from geowind.by_place import LayerTable, with_values
+from geowind.costs.model import CostModel, Place
+from geowind.errors import InputError, Warn, located
+from geowind.finance.metrics import Terms
+from geowind.readers.raster import Quantity
+from geowind.readers.record import Atlas, Record
+from geowind.screening import findings
+from geowind.screening.climate import WIND_QUANTITIES
+from geowind.screening.job import money_quantity
+from geowind.screening.plans import Design, Plan, make_plans
+from geowind.screening.sources import Sources
+from geowind.spatial.earth import LONLAT
+from geowind.spatial.grid import Grid
+from geowind.study.place import Options
+from geowind.study.study import Study
+from geowind.wind import air
+from geowind.wind.law import Law
+
+_POINT_DEGREES = 1e-4
+_ASSUMED_DEPTH_M, _ASSUMED_SHORE_KM = 34.0, 50.0
+"""The fixed-bottom reference site of NREL's Cost of Wind Energy Review."""
+
+
+def value_at(
+    sources: Sources,
+    key: str,
+    value: float | LayerTable,
+    quantity: Quantity,
+    lat: float | None,
+    lon: float | None,
+) -> float:
+    """A setting that may vary by place."""
+    if isinstance(value, LayerTable) and (lat is None or lon is None):
+        raise InputError(f"{key}: it varies by place. Give --lat and --lon, or set it to a number.")
+    lat, lon, size = lat or 0.0, lon or 0.0, _POINT_DEGREES
+    grid = Grid(LONLAT, lon - size / 2, lat + size / 2, size, size, range(1), range(1), meridian=lon)
+    found = float(sources.field(key, value, quantity, grid).on(grid.cells(np.ones((1, 1), dtype=bool)))[0])
+    if math.isnan(found):
+        raise InputError(f"{key}: it has no data at latitude {lat:g}, longitude {lon:g}. Set it to a number.")
+    return found
+
+
+@dataclass(frozen=True)
+class Setup:
+    study: Study
+    options: Options
+    """With the place and the elevation that the file states, where they were not given."""
+    plan: Plan
+    currency: str
+    costs: CostModel
+    terms: Terms
+    place: Place
+    wind: dict[str, float]
+    """Those of shear, roughness_m, air_density and temperature_c that are set."""
+    warn: Warn
+
+    @property
+    def law(self) -> Law:
+        name = next((key for key in ("shear", "roughness_m") if key in self.wind), str(self.study.wind.shear))
+        return Law.of(name, self.wind, at_sea=self.options.offshore)
+
+    def altitude_m(self, height_m: float) -> float:
+        """Where the elevation is not known, sea level is taken with a warning."""
+        if self.options.elevation_m is None and not self.options.offshore:
+            self.warn(
+                "the air's density is that over sea level, since the site's elevation is not known. Give "
+                "--elevation."
+            )
+        return (self.options.elevation_m or 0.0) + height_m
+
+    def air_density_kg_m3(self, height_m: float) -> Floats:
+        """For wind that comes with no temperature and pressure."""
+        if "air_density" in self.wind:
+            return floats(self.wind["air_density"])
+        return air.density_at_altitude(self.altitude_m(height_m), self.wind.get("temperature_c"))
+
+    def finance_in_words(self) -> str:
+        terms = self.terms
+        price = (
+            f"{terms.price_per_mwh:,.6g} {self.currency}/MWh"
+            if math.isfinite(terms.price_per_mwh)
+            else "no price"
+        )
+        finance = f"{100 * terms.discount_rate:.3g} % real, {terms.lifetime_years} years, {price}"
+        if terms.fixed_charge_rate:
+            finance += f", a fixed charge rate of {100 * terms.fixed_charge_rate:g} %"
+        return finance
+
+    def caveats(self, designs: list[Design]) -> Iterator[str]:
+        """What a user should know of the costs and terms of these designs."""
+        key, model = f"{self.plan.setting}.costs", self.costs
+        yield from findings.scale_warnings(self.plan)
+        yield from findings.charge_rate_warnings(self.study.finance)
+        for plant in (design.plant for design in designs):
+            yield from (f"{key}: {caveat}" for caveat in model.caveats(plant))
+            for name, limit in model.valid_up_to.get(plant.technology, {}).items():
+                if getattr(self.place, name)[0] > limit:
+                    yield (
+                        f"{key}: the site lies beyond a {name} of {limit:g}, where {model.model} is not to "
+                        "be trusted."
+                    )
+
+
+def set_up(sources: Sources, options: Options, record: Record, *, with_wakes: bool) -> Setup:
+    """Without `with_wakes`, only a wake loss that is a number counts."""
+    study = sources.study
+    known = {
+        "lat": record.latitude,
+        "lon": record.longitude,
+        "elevation_m": None if options.offshore else record.elevation_m,
+    }
+    options = options.model_copy(update={key: v for key, v in known.items() if getattr(options, key) is None})
+
+    def read(key: str, value: float | LayerTable, quantity: Quantity | None = None) -> float:
+        return value_at(sources, key, value, quantity or money_quantity(key), options.lat, options.lon)
+
+    other = "onshore" if options.offshore else "offshore"
+    if other in study.written and options.setting not in study.region.screen:
+        sources.warn(
+            f"[{other}] has no effect, since --offshore is {'given' if options.offshore else 'not given'}."
+        )
+    with located(study.origin):
+        (plan,), currency = make_plans(sources, [options.setting], with_wakes=with_wakes)
+        costs = with_values(plan.costs, read, f"{plan.setting}.costs")
+        terms = with_values(study.finance, read, "finance").terms()
+        quantities = dict(WIND_QUANTITIES)
+        if isinstance(record.data, Atlas) and record.data.roughness_m is not None:
+            quantities["roughness_m"] = replace(quantities["roughness_m"], can_be_zero=True)
+        wind = {
+            key: read(f"wind.{key}", value, quantities[key])
+            for key in ("shear", "roughness_m", "air_density", "temperature_c")
+            if not isinstance(value := getattr(study.wind, key), str | None)
+        }
+    return Setup(
+        study, options, plan, currency, costs, terms, _place(options, sources.warn), wind, sources.warn
+    )
+
+
+def _place(options: Options, warn: Warn) -> Place:
+    land_km = floats([options.grid_km or 0.0])
+    if not options.offshore:
+        blank = floats([math.nan])
+        return Place(blank, blank, blank, blank, land_km)
+    depth_m = _ASSUMED_DEPTH_M if options.depth_m is None else options.depth_m
+    shore_km = _ASSUMED_SHORE_KM if options.shore_km is None else options.shore_km
+    port_km = shore_km if options.port_km is None else options.port_km
+    for given, assumed, option in (
+        (options.depth_m, f"a depth of {depth_m:g} m", "--depth"),
+        (options.shore_km, f"{shore_km:g} km to shore", "--shore-km"),
+        (options.grid_km, "no cable from the shore to the grid", "--grid-km"),
+        (options.port_km, f"{port_km:g} km to port", "--port-km"),
+    ):
+        if given is None:
+            warn(f"the costs at sea assume {assumed}. Give {option}.")
+    return Place(floats([depth_m]), floats([shore_km]), floats([port_km]), floats([shore_km]), land_km)

@@ -1,0 +1,184 @@
+"""The job for one site: check its wind, describe it, and compare turbines in it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geowind.assessment import long_term, statistics
+from geowind.assessment.climate import Climate, atlas_climate, binned_climate
+from geowind.assessment.comparison import comparison_tables, wind_spread
+from geowind.assessment.hours import utc, zone_of
+from geowind.assessment.long_term import LongTerm
+from geowind.assessment.measured import choose_sensor, measured_climate
+from geowind.assessment.offers import Offer, offers
+from geowind.assessment.quality import Checked, check, stamp
+from geowind.assessment.setup import Setup, set_up
+from geowind.assessment.source import hints_of, read_files
+from geowind.errors import InputError, located, warn_at
+from geowind.readers.record import Atlas, Channel, Record, Series
+from geowind.screening.sources import Sources
+from geowind.study.place import Options
+from geowind.wind.calendar import RecordCalendar
+
+_SERIES_KEYS = (
+    *("records", "records_read", "sensor", "first_time", "last_time", "step_minutes", "turbulence_sensor"),
+    *("turbulence_intensity", "turbulence_intensity_15", "representative_turbulence_15"),
+)
+_SERIES_TABLES = ("quality", "sensors", "coverage", "months", "seasons", "hours", "day_night", "turbulence")
+_TYPICAL_YEARS = 10.0
+_MEASURED = "the figures describe the measured period, not the long term"
+
+
+@dataclass(frozen=True)
+class Site:
+    setup: Setup
+    climate: Climate
+    offers: Sequence[Offer]
+    """The cheapest first."""
+    figures: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+
+
+def assess(sources: Sources, options: Options, name: str, record: Record, reference: Sequence[Path]) -> Site:
+    farm = sources.study.farm(options.setting)
+    setup = set_up(
+        sources, options, record, with_wakes=bool({"farm_mw", "wake_loss"} & farm.model_fields_set)
+    )
+    data, warn = record.data, warn_at(name, sources.warn)
+    figures: dict[str, Any] = dict.fromkeys(_SERIES_KEYS)
+    tables = dict.fromkeys(_SERIES_TABLES, pd.DataFrame())
+    with located(name):
+        if isinstance(data, Series):
+            checked = check(data, warn, keep_stuck=options.keep_stuck)
+            sensor = choose_sensor(checked, setup)
+            climate = measured_climate(checked, sensor, setup, warn)
+            _describe_series(checked, sensor, climate, setup, figures, tables)
+        else:
+            climate = atlas_climate(data, setup) if isinstance(data, Atlas) else binned_climate(data, setup)
+    correction = _long_term(sources, setup, climate, reference) if reference else None
+    ranked = offers(setup, climate, correction.factor if correction else 1.0)
+    years, period = _period(record, figures, correction)
+    if _MEASURED in period:
+        warn(
+            f"{period}. P90 includes the spread from year to year."
+            + " To correct them, give --reference." * isinstance(data, Series)
+        )
+    for caveat in (*setup.caveats([offer.design for offer in ranked]), *_doubts(climate, ranked)):
+        sources.warn(caveat)
+    figures = {
+        "source": name,
+        "kind": record.kind,
+        "latitude": setup.options.lat,
+        "longitude": setup.options.lon,
+        "elevation_m": setup.options.elevation_m,
+        **figures,
+        **statistics.overview(climate),
+        "long_term": asdict(correction) if correction else None,
+        "wind_uncertainty": wind_spread(ranked[0], years),
+        "currency": setup.currency,
+        "notes": {"period": period, **climate.notes, **_notes(setup)},
+    }
+    tables |= statistics.fit_tables(climate) | {"sectors": statistics.rose_table(climate)}
+    return Site(setup, climate, ranked, figures, comparison_tables(ranked, years) | tables)
+
+
+def _describe_series(
+    checked: Checked,
+    sensor: Channel,
+    climate: Climate,
+    setup: Setup,
+    figures: dict[str, Any],
+    tables: dict[str, pd.DataFrame],
+) -> None:
+    assert climate.times is not None
+    turbulence, tables["turbulence"] = statistics.turbulence(checked, sensor)
+    figures |= turbulence | {
+        "records": climate.times.size,
+        "records_read": checked.records_read,
+        "sensor": sensor.name,
+        "first_time": stamp(checked.series.times[0]),
+        "last_time": stamp(checked.series.times[-1]),
+        "step_minutes": 60 * RecordCalendar(checked.series.times).step_hours,
+    }
+    offset_h, shift_h, climate.notes["clock"] = checked.series.utc_offset_h, 0.0, "as stamped in the file"
+    if offset_h is not None:
+        if offset_h == 0 and setup.options.lon is not None:
+            shift_h = zone_of(setup.options.lon)
+        climate.notes["clock"] = utc(offset_h + shift_h) + ", the zone of the site's longitude" * bool(
+            shift_h
+        )
+    tables |= dict(statistics.time_tables(climate, climate.times, shift_h))
+    tables |= {
+        "quality": checked.faults(),
+        "sensors": checked.sensors(),
+        "coverage": checked.coverage(np.isfinite(sensor.values)),
+    }
+
+
+def _long_term(sources: Sources, setup: Setup, climate: Climate, written: Sequence[Path]) -> LongTerm:
+    if climate.times is None:
+        raise InputError("--reference: only a time series can be set against a reference. Leave it out.")
+    hints = replace(hints_of(setup.options), column=None, speed_unit=None, date_order=None, where=None)
+    name, record = read_files(sources, "reference", written, hints)
+    with located(name):
+        if not isinstance(record.data, Series):
+            raise InputError(f"this is a {record.kind}, and has no times. Give a long time series.")
+        warn = warn_at(name, sources.warn)
+        speeds = replace(record.data, channels=record.data.of("speed"))
+        return long_term.correct(climate, check(speeds, warn, keep_stuck=setup.options.keep_stuck), warn)
+
+
+def _period(record: Record, figures: dict[str, Any], correction: LongTerm | None) -> tuple[float, str]:
+    """The years that the wind is known from, and what the figures stand for."""
+    if correction:
+        return correction.years, (
+            f"energy and money are corrected to the reference's {correction.reference_years:.1f} years: "
+            "speeds "
+            f"× {correction.factor:.3f}, from an overlap of {correction.overlap_days:,} days with r² = "
+            f"{correction.r2:.2f}"
+        )
+    if isinstance(record.data, Atlas):
+        return math.inf, "the wind is taken to be that of the long term"
+    if isinstance(record.data, Series) and record.data.is_typical:
+        return (
+            _TYPICAL_YEARS,
+            "a typical year is taken to stand for ten real ones, though it is chosen for its sun and warmth",
+        )
+    if not isinstance(record.data, Series):
+        return 1.0, f"{_MEASURED}, and that is taken to be one year"
+    return figures["records"] * figures["step_minutes"] / 60 / 8760, _MEASURED
+
+
+def _doubts(climate: Climate, ranked: Sequence[Offer]) -> list[str]:
+    found = [
+        f"{offer.design.plant.turbine.name} gives no energy in this wind, and has no LCOE."
+        for offer in ranked
+        if not offer.evaluate().possible.all()
+    ]
+    if climate.direction_deg is not None and (blind := np.isnan(climate.direction_deg).mean()) > 0.05:
+        found.append(
+            f"{100 * blind:.0f} % of the records have no direction. The roses, and energy by sector, follow "
+            "the rest."
+        )
+    return found
+
+
+def _notes(setup: Setup) -> dict[str, str]:
+    farm, place = setup.plan.farm, setup.place
+    wakes = "none, as for one turbine"
+    if not isinstance(farm.wake_loss, str):
+        wakes = f"{100 * farm.wake_loss:g} %, as set"
+    elif any(design.wake for design in setup.plan.designs):
+        wakes = f"those of a square farm of {farm.farm_mw:,g} MW at {farm.density_mw_per_km2:g} MW/km²"
+    costs = f"{setup.costs.model}, with {place.land_cable_km[0]:g} km of cable on land"
+    if setup.plan.at_sea:
+        costs += (
+            f", per kW as in a farm of {farm.farm_mw:,g} MW, {place.depth_m[0]:g} m deep, "
+            f"{place.shore_km[0]:g} km from shore and {place.port_km[0]:g} km from port"
+        )
+    return {"wakes": wakes, "costs": costs, "finance": setup.finance_in_words()}

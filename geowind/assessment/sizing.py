@@ -1,0 +1,111 @@
+"""The sizes of wind and PV that meet the most demand within a tariff (Al-Ghussain et al. 2020).
+
+Demand met is concave in both sizes and cost is linear. For a number of turbines, the best PV size
+therefore lies on a known broken line, and the best number is found by halving. The optimum is exact.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from geowind.arrays import Floats
+from geowind.energy.production import yearly_mwh
+
+Size = tuple[int, float]
+"""Turbines, and kW of PV."""
+_TIE = 1e-10
+"""Of two sizes that meet the same demand, the cheaper wins by this weight."""
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What a MWh of demand met is worth, and what a turbine and a kW of PV cost in a year."""
+
+    per_mwh: float
+    per_turbine: float
+    per_pv_kw: float
+
+
+def _first_top(value: Callable[[int], float], most: int) -> int:
+    """Where a concave function of 0 to `most` is highest."""
+    low, high = 0, most
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if value(middle + 1) > value(middle) else (low, middle)
+    return low
+
+
+class Sizer:
+    def __init__(self, load_kw: Floats, turbine_kw: Floats | None, pv_factor: Floats | None) -> None:
+        """By the hour: the load, and the output of a turbine and of a kW of PV, each None if ruled out."""
+        self._load_kw, self._has_wind = load_kw, turbine_kw is not None and bool(turbine_kw.any())
+        self._turbine_kw = np.zeros(load_kw.size) if turbine_kw is None else turbine_kw
+        self._pv = np.zeros(load_kw.size) if pv_factor is None else pv_factor
+        self.line = lru_cache(64)(self._line)
+
+    def _line(self, turbines: int) -> tuple[Floats, Floats]:
+        """The PV sizes at which one more hour is covered, from 0, and the MWh a year that each meets."""
+        rest_kw = np.maximum(self._load_kw - turbines * self._turbine_kw, 0)
+        open_hours = (self._pv > 1e-9) & (rest_kw > 0)
+        sizes_kw = rest_kw[open_hours] / self._pv[open_hours]
+        order = np.argsort(sizes_kw)
+        sizes_kw, slopes = np.append(0, sizes_kw[order]), np.cumsum(self._pv[open_hours][order][::-1])[::-1]
+        met_kwh = (self._load_kw - rest_kw).sum() + np.append(0, np.cumsum(slopes * np.diff(sizes_kw)))
+        return sizes_kw, yearly_mwh(met_kwh / self._load_kw.size)
+
+    def _margins(self, turbines: int, prices: Prices) -> Floats:
+        sizes_kw, met_mwh = self.line(turbines)
+        return prices.per_mwh * met_mwh - prices.per_pv_kw * sizes_kw - prices.per_turbine * turbines
+
+    def _bound(self, prices: Prices) -> int:
+        """More turbines cost more than all demand is worth, or meet no more of it."""
+        if not self._has_wind:
+            return 0
+        windy = self._turbine_kw > 0
+        enough = (self._load_kw[windy] / self._turbine_kw[windy]).max() + 1
+        worth = prices.per_mwh * float(yearly_mwh(self._load_kw.mean()))
+        return int(min(enough, worth / max(prices.per_turbine, 1e-300), 1e12))
+
+    def pv_range_kw(self, turbines: int, prices: Prices) -> tuple[float, float] | None:
+        """The least and the most useful PV with which so many turbines cover their cost."""
+        sizes_kw, margins = self.line(turbines)[0], self._margins(turbines, prices)
+        if margins[top := int(margins.argmax())] < 0:
+            return None
+        least = np.interp(0, margins[: top + 1], sizes_kw[: top + 1])
+        most = np.interp(0, -margins[top:], sizes_kw[top:])
+        # A hair inside, so that rounding cannot put the LCOE over the tariff.
+        return float(least), float(most if margins[-1] >= 0 else max(most * (1 - 1e-9), least))
+
+    def most_turbines(self, prices: Prices) -> int:
+        """That can cover their cost. No turbines always can, so the numbers that do have no gap."""
+        low, high = 0, self._bound(prices)
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if self._margins(middle, prices).max() >= 0 else (low, middle - 1)
+        return low
+
+    def most_demand(self, prices: Prices) -> Size | None:
+        """The size that meets the most demand and covers its cost; None if none does."""
+
+        def pv_kw(turbines: int) -> float:
+            return (self.pv_range_kw(turbines, prices) or (0.0, 0.0))[1]
+
+        def merit(turbines: int) -> float:
+            cost = prices.per_turbine * turbines + prices.per_pv_kw * pv_kw(turbines)
+            return prices.per_mwh * float(np.interp(pv_kw(turbines), *self.line(turbines))) - _TIE * cost
+
+        turbines = _first_top(merit, self.most_turbines(prices))
+        return (turbines, pv_kw(turbines)) if turbines or pv_kw(turbines) else None
+
+    def most_profit(self, prices: Prices) -> Size | None:
+        """None if building nothing is best."""
+        turbines = _first_top(lambda count: self._margins(count, prices).max(), self._bound(prices))
+        pv_kw = float(self.line(turbines)[0][self._margins(turbines, prices).argmax()])
+        return (turbines, pv_kw) if turbines or pv_kw else None
+
+    def cheapest_sizes(self) -> list[Size]:
+        """One of these has the lowest cost per MWh: one turbine, or all the PV that spills no more."""
+        sizes_kw = self.line(0)[0]
+        return [(1, 0.0)] * self._has_wind + [(0, float(size)) for size in sizes_kw[1:2]]

@@ -1,0 +1,138 @@
+"""Where a single site's wind comes from: files, figures, or the layers of a study."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from geowind.arrays import floats
+from geowind.assessment.setup import value_at
+from geowind.errors import InputError, located
+from geowind.readers.place_files import label, matching_files, read_record
+from geowind.readers.record import Atlas, Hints, Record
+from geowind.readers.text import existing
+from geowind.screening.climate import ASSUMED_K, WIND_QUANTITIES
+from geowind.screening.sources import Sources
+from geowind.study.place import Options
+from geowind.wind import profile, weibull
+
+
+def read_files(sources: Sources, key: str, written: Sequence[Path], hints: Hints) -> tuple[str, Record]:
+    """Also gives what to call the files in messages."""
+    paths = matching_files(written)
+    for path in paths:
+        with located(label([path])):
+            sources.record(key, existing(path))
+    return label(paths), read_record(paths, hints, sources.warn)
+
+
+def hints_of(options: Options) -> Hints:
+    return Hints(
+        options.column,
+        options.lat,
+        options.lon,
+        options.date_order,
+        options.speed_unit,
+        options.where,
+        options.height_m,
+    )
+
+
+def _atlas(kind: str, scales: dict[float, float], shapes: dict[float, float]) -> Record:
+    heights_m = sorted(scales)
+    a_m_s, k = (floats([own[z] for z in heights_m]).reshape(1, -1, 1) for own in (scales, shapes))
+    return Record(kind, Atlas(floats(heights_m), np.ones((1, 1)), a_m_s, k))
+
+
+def from_figures(
+    sources: Sources,
+    options: Options,
+    pair: Sequence[float] | None,
+    mean_m_s: float | None,
+    deviation_m_s: float | None,
+) -> tuple[str, Record]:
+    """From Weibull A and k, or from a mean speed and its deviation."""
+    if (height_m := options.height_m or sources.study.wind.height_m) is None:
+        raise InputError("the height of this wind is missing. Give it with --height.")
+    if pair is not None:
+        if np.shape(pair) != (2,):
+            raise InputError("weibull: give A and k, such as (8.5, 2.1).")
+        a_m_s, k = (
+            _checked(f"--weibull {name}", key, v)
+            for name, key, v in zip("Ak", ("weibull_a", "weibull_k"), pair, strict=True)
+        )
+        if k > a_m_s and a_m_s < 4 < k:
+            sources.warn(
+                f"A is {a_m_s:g} m/s and k is {k:g}, which is rare. A comes first: are they swapped?"
+            )
+        return f"A = {a_m_s:g} m/s and k = {k:g} at {height_m:g} m", _atlas(
+            "Weibull distribution", {height_m: a_m_s}, {height_m: k}
+        )
+    mean_m_s, k = _checked("--mean-speed", "mean_speed", mean_m_s), ASSUMED_K
+    if deviation_m_s is None:
+        sources.warn(f"--deviation is not given, so k = {ASSUMED_K:g} is assumed.")
+    elif not 0.12 <= deviation_m_s / mean_m_s <= 1:
+        raise InputError(
+            f"--deviation: {deviation_m_s:g} will not do. Give one of 12 to 100 % of the mean, in m/s."
+        )
+    else:
+        k = float(weibull.shape_from_moments(mean_m_s, deviation_m_s))
+    return f"A mean of {mean_m_s:g} m/s at {height_m:g} m", _atlas(
+        "Weibull distribution", {height_m: float(weibull.scale_from_mean(mean_m_s, k))}, {height_m: k}
+    )
+
+
+def _checked(option: str, key: str, value: float | None) -> float:
+    with located(option):
+        if not isinstance(value, int | float | np.number) or np.isnan(value):
+            raise InputError(f"{value!r} will not do. Give a number.")
+        WIND_QUANTITIES[key].check(value, value)
+    return float(value)
+
+
+def from_study(sources: Sources, options: Options) -> tuple[str, Record]:
+    """The study's own wind, at `--lat` and `--lon`."""
+    study, wind = sources.study, sources.study.wind
+    if wind.reanalysis and wind.speed_key:
+        raise InputError(
+            f"{study.origin}: a reanalysis that is scaled to an atlas is for maps. Name the reanalysis as "
+            "FILE, "
+            "or see the cell with geowind explain."
+        )
+    if wind.reanalysis:
+        return read_files(
+            sources,
+            "wind.reanalysis",
+            [study.path(layer.path) for layer in wind.reanalysis],
+            hints_of(options),
+        )
+    if wind.speed_key is None:
+        raise InputError(
+            "there is no wind. Give a FILE, or --weibull A K with --height, or a --study with --lat and "
+            "--lon."
+        )
+
+    def by_height(key: str) -> dict[float, float]:
+        levels = (
+            given
+            if isinstance(given := getattr(wind, key), dict)
+            else {wind.height_m or options.height_m or 0.0: given}
+        )
+        return {
+            z: value_at(sources, f"wind.{key}", v, WIND_QUANTITIES[key], options.lat, options.lon)
+            for z, v in levels.items()
+        }
+
+    with located(study.origin):
+        if 0 in (speeds := by_height(wind.speed_key)):
+            raise InputError("wind.height_m: it is missing. Give the height of the wind, such as 100.")
+        if wind.weibull_k is None:
+            sources.warn(f"wind.weibull_k is not given, so k = {ASSUMED_K:g} is assumed.")
+        known = {
+            z: floats(k)
+            for z, k in ({1.0: ASSUMED_K} if wind.weibull_k is None else by_height("weibull_k")).items()
+        }
+    shapes = {z: float(profile.shape_from_levels(known, z)) for z in speeds}
+    if wind.speed_key == "mean_speed":
+        speeds = {z: float(weibull.scale_from_mean(speed, shapes[z])) for z, speed in speeds.items()}
+    return study.origin, _atlas("the study's wind", speeds, shapes)

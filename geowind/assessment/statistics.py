@@ -1,0 +1,162 @@
+"""What a place's wind is like, at the height where it is known."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Array, Floats, Ints, floats
+from geowind.assessment.climate import Climate
+from geowind.assessment.quality import Checked
+from geowind.readers.record import Channel
+from geowind.wind import directions, fits, weibull
+from geowind.wind.air import power_density_w_m2
+from geowind.wind.calendar import RecordCalendar, month_name
+
+DAY_HOURS = range(8, 18)
+"""As in Güğül et al. 2023."""
+_SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
+_TURBULENCE_FROM_M_S, _REFERENCE_M_S, _FEWEST_IN_BIN = 3.5, 15, 10
+
+
+def plain_shares(climate: Climate) -> Floats:
+    """Statistics count each record alike. Only energy weights the months."""
+    return climate.share if climate.times is None else climate.distribution.shares
+
+
+def _power_density(climate: Climate) -> Floats:
+    return power_density_w_m2(climate.own.moment(3), climate.air_density(climate.height_m))
+
+
+def is_one_weibull(climate: Climate) -> bool:
+    return climate.share.size == 1 and bool(np.isfinite(climate.own.weibull()[1]).all())
+
+
+def overview(climate: Climate) -> dict[str, Any]:
+    shares = plain_shares(climate)
+    mean, square = (float(shares @ climate.own.moment(order)) for order in (1, 2))
+    given = is_one_weibull(climate)
+    a_m_s, k = (
+        float(v.item()) for v in (climate.own.weibull() if given else weibull.from_moments(mean, square))
+    )
+    direction = None
+    if climate.direction_deg is not None and (known := np.isfinite(climate.direction_deg)).any():
+        direction = directions.vector_mean(climate.direction_deg[known], shares[known])
+    return {
+        "height_m": climate.height_m,
+        "mean_speed_m_s": mean,
+        "deviation_m_s": float(np.sqrt(max(square - mean**2, 0))),
+        "weibull_a_m_s": a_m_s,
+        "weibull_k": k,
+        "weibull_method": "given" if given else "moments",
+        "power_density_w_m2": float(shares @ _power_density(climate)),
+        "air_density_kg_m3": float(np.sum(shares * climate.air_density(climate.height_m))),
+        "most_probable_speed_m_s": float(weibull.most_probable_m_s(a_m_s, k)),
+        "most_energy_speed_m_s": float(weibull.most_energy_m_s(a_m_s, k)),
+        "mean_direction_deg": direction,
+        "shear": climate.shear,
+    }
+
+
+def fit_tables(climate: Climate) -> dict[str, pd.DataFrame]:
+    found = climate.distribution
+    edges = found.edges_m_s
+    bins = pd.DataFrame({"from_m_s": edges[:-1], "to_m_s": edges[1:], "share": np.diff(found.below)})
+    rows = []
+    for method, fit in {} if is_one_weibull(climate) else fits.METHODS.items():
+        a_m_s, k = fit(found)
+        if 0 < a_m_s < 100 and k > 0.1:
+            rows.append(
+                {"method": method, "weibull_a_m_s": a_m_s, "weibull_k": k} | fits.goodness(found, a_m_s, k)
+            )
+            bins[method] = fits.bin_shares(edges, a_m_s, k)
+    return {"fits": pd.DataFrame(rows), "histogram": bins}
+
+
+def _by_group(climate: Climate, name: str, labels: Sequence[Any], group: Ints) -> pd.DataFrame:
+    """`group` is the number of each record's label."""
+    count = np.bincount(group, minlength=len(labels))
+    mean, square, power = (
+        np.bincount(group, values, len(labels))[count > 0] / count[count > 0]
+        for values in (climate.own.moment(1), climate.own.moment(2), _power_density(climate))
+    )
+    a_m_s, k = weibull.from_moments(mean, square)
+    return pd.DataFrame(
+        {
+            name: np.array(labels)[count > 0],
+            "records": count[count > 0],
+            "mean_speed_m_s": mean,
+            "deviation_m_s": np.sqrt(np.maximum(square - mean**2, 0)),
+            "weibull_a_m_s": a_m_s,
+            "weibull_k": k,
+            "power_density_w_m2": power,
+        }
+    )
+
+
+def time_tables(climate: Climate, times: Array, shift_h: float) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Hours are those of the stamps, moved by `shift_h`."""
+    calendar = RecordCalendar(times)
+    yield "months", _by_group(climate, "month", [month_name(month) for month in range(12)], calendar.month)
+    yield "seasons", _by_group(climate, "season", _SEASONS, (calendar.month + 1) % 12 // 3)
+    if calendar.step_hours < 24:
+        hour = (times + np.timedelta64(round(3600 * shift_h), "s")).astype("datetime64[h]").astype(
+            np.int64
+        ) % 24
+        yield "hours", _by_group(climate, "hour", range(24), hour)
+        yield "day_night", _by_group(climate, "part", ("day", "night"), 1 - np.isin(hour, DAY_HOURS))
+
+
+def by_sector(climate: Climate, weights: Floats) -> Floats | None:
+    """Each sector's sum, over the parts whose direction is known."""
+    if climate.direction_deg is None or not (known := np.isfinite(climate.direction_deg)).any():
+        return None
+    sector = directions.sector_of(climate.direction_deg[known], climate.sectors_deg)
+    return floats(np.bincount(sector, weights[known], climate.sectors_deg.size))
+
+
+def shares_of(values: Floats) -> Floats:
+    return values / (values.sum() or np.nan)
+
+
+def rose_table(climate: Climate) -> pd.DataFrame:
+    shares = plain_shares(climate)
+    time, speed, power = (
+        by_sector(climate, shares * v) for v in (1.0, climate.own.moment(1), _power_density(climate))
+    )
+    if time is None or speed is None or power is None:
+        return pd.DataFrame()
+    return pd.DataFrame(
+        {
+            "direction_deg": climate.sectors_deg,
+            "frequency": shares_of(time),
+            "mean_speed_m_s": speed / np.where(time > 0, time, np.nan),
+            "energy_share": shares_of(power),
+        }
+    )
+
+
+def turbulence(checked: Checked, sensor: Channel) -> tuple[dict[str, Any], pd.DataFrame]:
+    """Each step's deviation over its mean speed, from the chosen sensor or the nearest that has both."""
+    speeds = {channel.name: channel for channel in checked.series.of("speed")} | {sensor.name: sensor}
+    pairs = [(speeds[d.belongs_to], d) for d in checked.sound("deviation") if d.belongs_to in speeds]
+    pairs.sort(
+        key=lambda pair: (pair[0] is not sensor, abs((pair[0].height_m or 0) - (sensor.height_m or 0)))
+    )
+    for speed, deviation in pairs:
+        # A deviation of nought in a breeze is a frozen logger's.
+        if (used := (speed.values >= _TURBULENCE_FROM_M_S) & (deviation.values > 0)).any():
+            intensity = pd.Series(deviation.values[used] / speed.values[used])
+            bins = intensity.groupby(np.floor(speed.values[used] + 0.5)).agg(
+                records="size", mean="mean", deviation="std"
+            )
+            bins["representative"] = bins["mean"] + 1.28 * bins["deviation"]
+            at_15 = bins[bins.records >= _FEWEST_IN_BIN].reindex([_REFERENCE_M_S]).iloc[0]
+            return {
+                "turbulence_sensor": speed.name,
+                "turbulence_intensity": float(intensity.mean()),
+                "turbulence_intensity_15": float(at_15["mean"]),
+                "representative_turbulence_15": float(at_15["representative"]),
+            }, bins.reset_index(names="speed_m_s")
+    return {}, pd.DataFrame()

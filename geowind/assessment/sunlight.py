@@ -1,0 +1,171 @@
+"""A weather record's radiation: its clock is checked against the sun, and it is turned into PV power."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind.arrays import Array, Floats
+from geowind.assessment.hours import STEP_SHARE_BEFORE, hours, utc, zone_of
+from geowind.assessment.quality import Checked
+from geowind.assessment.setup import Setup
+from geowind.errors import InputError, Warn
+from geowind.solar import pv
+from geowind.solar.sun import Sun, peak_after_noon_h
+from geowind.wind.calendar import RecordCalendar
+
+_CLOCK_SLACK_H = 0.35
+_CLEARNESS = (0.15, 0.9)
+"""Of the light above the atmosphere, no climate gets less or more."""
+_ASSUMED_AIR_C = 20.0
+_STAMP_WORDS = {
+    "start": "at the start of each step",
+    "instant": "as instants",
+    "end": "at the end of each step",
+}
+
+
+@dataclass(frozen=True)
+class Clock:
+    utc_offset_h: float
+    stamps: str
+    sun_offset_h: float
+    """From a stamp to the time that its radiation stands for."""
+    is_stated: bool
+    """Whether the file or the study gave a zone."""
+
+    def sun_times_utc(self, times: Array) -> Array:
+        return times + hours(self.sun_offset_h - self.utc_offset_h)
+
+    def __str__(self) -> str:
+        return f"in {utc(self.utc_offset_h)}, stamped {_STAMP_WORDS[self.stamps]}"
+
+
+def _radiation(checked: Checked, quantity: str) -> Floats:
+    found = checked.sound(quantity)
+    return found[0].values if found else np.full(checked.series.times.size, np.nan)
+
+
+def _light(checked: Checked) -> Floats:
+    """Global radiation, or what there is of its parts, for the clock."""
+    for parts in (("ghi",), ("direct", "dhi"), ("dni", "dhi")):
+        if all(map(checked.sound, parts)):
+            return np.sum([_radiation(checked, part) for part in parts], axis=0)  # type: ignore[no-any-return]
+    raise InputError(
+        "it has no solar radiation. A table needs a column such as ghi_w_m2. From ERA5, download ssrd, "
+        "and fdir, t2m and sp with it."
+    )
+
+
+def settle_clock(checked: Checked, setup: Setup, warn: Warn) -> Clock:
+    """A clock that the sun contradicts is put right, unless the study sets it."""
+    series, settings, longitude = checked.series, setup.study.hybrid, setup.options.lon or 0.0
+    step_h, light = RecordCalendar(series.times).step_hours, _light(checked)
+    zone_h = zone_of(longitude) if series.utc_offset_h is None else series.utc_offset_h
+    known = settings.weather_stamps or series.stamps
+
+    def clock(stamps: str, offset_h: float = zone_h) -> Clock:
+        usual_h = (0.5 - STEP_SHARE_BEFORE[stamps]) * step_h
+        sun_h = usual_h if series.sun_offset_h is None or settings.weather_stamps else series.sun_offset_h
+        return Clock(offset_h, stamps, sun_h, series.utc_offset_h is not None)
+
+    taken = clock(known or "start")
+    late_h = peak_after_noon_h(taken.sun_times_utc(series.times), light, longitude)
+    if np.isnan(late_h):
+        raise InputError("its radiation is nought throughout. Check the column, or download the file again.")
+    ways = {
+        way: late_h + clock(way).sun_offset_h - taken.sun_offset_h
+        for way in ([known] if known else ["start", "instant"])
+    }
+    if abs(ways[best := min(ways, key=lambda way: abs(ways[way]))]) <= _CLOCK_SLACK_H:
+        return clock(best)
+    best = min(ways, key=lambda way: abs(ways[way] - round(ways[way])))
+    error_h = round(2 * ways[best]) / 2
+    finding = (
+        f"read {clock(best)}, its radiation peaks {abs(ways[best]):.1f} h "
+        f"{'after' if error_h > 0 else 'before'} solar noon, "
+        f"so {'its clock or time zone' if series.utc_offset_h is not None else 'that clock'} is wrong"
+    )
+    if settings.weather_time_zone is not None:
+        warn(f"{finding}, and PV's yield and hours with it. Check hybrid.weather_time_zone and --lon.")
+        return clock(best)
+    found = clock(best, (zone_h + error_h + 12) % 24 - 12 if abs(zone_h + error_h) > 14 else zone_h + error_h)
+    warn(
+        f"{finding}. It is read in {utc(found.utc_offset_h)} instead. If --lon is right, "
+        "hybrid.weather_time_zone settles it."
+    )
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Panels:
+    capacity_factor: Floats
+    """Net, in each step; NaN where there is no radiation value."""
+    tilt_deg: float
+    azimuth_deg: float
+    note: str
+
+
+def panels(checked: Checked, clock: Clock, setup: Setup, warn: Warn) -> Panels:
+    settings, latitude = setup.study.hybrid, setup.options.lat or 0.0
+    sun = Sun.at(clock.sun_times_utc(checked.series.times), latitude, setup.options.lon or 0.0)
+    ghi, direct, dhi, dni = (_radiation(checked, name) for name in ("ghi", "direct", "dhi", "dni"))
+    for other in (ghi - dhi, dni * np.maximum(np.cos(np.radians(sun.zenith_deg)), 0)):
+        direct = np.where(np.isnan(direct), other, direct)
+    ghi = np.where(np.isnan(ghi), direct + dhi, ghi)
+    # Loggers and spreadsheets leave the night blank.
+    ghi = np.where(np.isnan(ghi) & (sun.zenith_deg > 90), 0, ghi)
+    _check_light(ghi, sun, warn)
+    tilt_deg, azimuth_deg = pv.facing_the_equator(latitude)
+    tilt_deg = tilt_deg if settings.tilt_deg is None else settings.tilt_deg
+    if settings.azimuth_deg is not None:
+        if (
+            abs(latitude) > 15
+            and tilt_deg > 5
+            and np.cos(np.radians(settings.azimuth_deg - azimuth_deg)) < -0.5
+        ):
+            warn("the panels face away from the equator. In hybrid.azimuth_deg, 0 is north and 180 is south.")
+        azimuth_deg = settings.azimuth_deg
+    plane, absorbed = pv.on_the_plane(sun, pv.split(sun, ghi, direct), tilt_deg, azimuth_deg)
+    efficiency = pv.relative_efficiency(
+        _air_c(checked, setup, warn), plane, settings.noct_c, settings.temperature_loss_per_k
+    )
+    net = absorbed / 1000 * efficiency * (1 - settings.pv_losses) * settings.inverter_efficiency
+    note = (
+        f"tilted {tilt_deg:.0f}° towards {azimuth_deg:g}°, with {100 * settings.pv_losses:g} % losses and "
+        "an inverter "
+        f"of {100 * settings.inverter_efficiency:g} %"
+        + "; the beam is split off by Erbs's model"
+        * bool(np.isnan(direct).all())
+    )
+    return Panels(np.clip(net, 0, 1), tilt_deg, azimuth_deg, note)
+
+
+def _check_light(ghi: Floats, sun: Sun, warn: Warn) -> None:
+    known = np.isfinite(ghi)
+    outside, light = sun.outside_flat_w_m2[known], ghi[known]
+    if not _CLEARNESS[0] < (clearness := light.sum() / max(outside.sum(), 1e-9)) < _CLEARNESS[1]:
+        raise InputError(
+            f"its radiation is {100 * clearness:.3g} % of that above the atmosphere there, which no climate "
+            "has. "
+            "Check --lat, and name the unit in the column, as in GHI (W/m2) or GHI (J/m2)."
+        )
+    season = (sun.day_of_year[known] // 30.6).astype(np.int64)
+    count = np.bincount(season)
+    above, below = (np.bincount(season, values)[count > 0] / count[count > 0] for values in (outside, light))
+    if (
+        above.size >= 10
+        and above.max() > 1.5 * above.min()
+        and np.cov(above, below)[0, 1] < -0.3 * above.std() * below.std()
+    ):
+        warn("its sunniest months are those of winter at this latitude. Check the sign of --lat.")
+
+
+def _air_c(checked: Checked, setup: Setup, warn: Warn) -> Floats | float:
+    if thermometer := checked.nearest("temperature", 2):
+        return np.where(np.isnan(thermometer.values), np.nanmean(thermometer.values), thermometer.values)
+    if "temperature_c" not in setup.wind:
+        warn(
+            f"it has no air temperature, so the panels are taken to stand in {_ASSUMED_AIR_C:g} °C. Set "
+            "wind.temperature_c."
+        )
+    return setup.wind.get("temperature_c", _ASSUMED_AIR_C)

@@ -1,0 +1,104 @@
+"""What `geowind site` and `geowind hybrid` print."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from geowind.cli.output import plain_console, text_table
+from geowind.report import hybrid_figures
+from geowind.report.site_figures import FIT_NAMES, NOTE_LABELS, Column, turbine_columns, wind_facts
+from geowind.report.text import about, fixed, percent, position, sentence
+
+
+def print_facts(console: Console, title: str, facts: Sequence[tuple[str, str]]) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(no_wrap=True)
+    table.add_column(overflow="fold")
+    for label, value in facts:
+        table.add_row(f"  {label}", value)
+    console.print(f"\n{title}", style="bold")
+    console.print(table)
+
+
+def print_where(console: Console, out: Path | None) -> None:
+    if out is None:
+        console.print("\nFor a report with charts, and all the tables, add --out DIR.")
+    else:
+        console.print(f"\nOpen {out / 'report.html'}. The tables lie beside it.", soft_wrap=True)
+
+
+def _turbine_table(title: str, turbines: Sequence[Mapping[str, Any]], columns: Sequence[Column]) -> Table:
+    headers = ["Turbine", "Hub\nm", *(f"{column.label}\n{column.unit}" for column in columns)]
+    rows = [[row["name"], f"{row['hub_height_m']:g}", *(c.shown(row) for c in columns)] for row in turbines]
+    return text_table(title, 1, headers, rows)
+
+
+def print_site(site: Mapping[str, Any], out: Path | None) -> None:
+    console, turbines, columns = plain_console(), site["turbines"], turbine_columns(site)
+    console.print(f"\n{site['source']}", style="bold")
+    place = "" if site["latitude"] is None else f" at {position(site['latitude'], site['longitude'])}"
+    console.print(sentence(site["kind"] + place))
+    if site["records"]:
+        least = min(site["coverage"], key=lambda month: month["coverage"])
+        console.print(
+            f'{site["records"]:,} valid records of {site["records_read"]:,} from "{site["sensor"]}", '
+            f"{site['step_minutes']:g} minutes apart, {site['first_time'][:10]} to {site['last_time'][:10]}. "
+            + (
+                "Every month is complete."
+                if least["coverage"] == 1
+                else f"The thinnest month, {least['month']}, has {percent(least['coverage'])} %."
+            )
+        )
+    print_facts(console, f"The wind at {site['height_m']:g} m", wind_facts(site))
+    if site["fits"]:
+        rows = [
+            [
+                FIT_NAMES[fit["method"]],
+                fixed(fit["weibull_a_m_s"], 2),
+                fixed(fit["weibull_k"], 2),
+                fixed(fit["r2"], 3),
+                percent(fit["power_density_error"]),
+            ]
+            for fit in site["fits"]
+        ]
+        console.print()
+        console.print(
+            text_table("Weibull fits", 1, ["Method", "A\nm/s", "k", "r²", "Power density\nerror, %"], rows)
+        )
+    order = ", cheapest power first" * (len(turbines) > 1)
+    for title, kind in ((f"Energy of one turbine{order}", "energy"), ("Money", "money")):
+        console.print()
+        console.print(_turbine_table(title, turbines, columns[kind]))
+    if (best := turbines[0])["npv"] is None:
+        console.print("For NPV, IRR and payback, add --set finance.price_per_mwh=PRICE.")
+    if best["farm_mw"]:
+        console.print(
+            f"A farm of {best['farm_mw']:,g} MW of {best['name']} gives {about(best['farm_energy_gwh'])} "
+            "GWh a year."
+        )
+    facts = [(label, site["notes"][key]) for key, label in NOTE_LABELS.items() if key in site["notes"]]
+    facts.insert(-2, ("Other losses", f"{percent(best['other_losses'])} %"))
+    if best["export"]:
+        facts.insert(-2, ("Built as", f"{best['technology']}, with {best['export'].upper()} export"))
+    print_facts(console, "Basis", facts)
+    print_where(console, out)
+
+
+def print_hybrid(found: Mapping[str, Any], out: Path | None) -> None:
+    console = plain_console()
+    console.print(f"\n{found['load_source']}, with the weather of {found['source']}", style="bold")
+    console.print(
+        f"A load of {about(found['load_mwh'])} MWh a year, with a peak of {about(found['peak_load_mw'])} MW, "
+        f"at {position(found['latitude'], found['longitude'])}."
+    )
+    for title, headers, rows in hybrid_figures.system_tables(found):
+        console.print()
+        console.print(text_table(title, 2, ["", "", *headers], rows))
+    console.print("\n" + "\n".join(hybrid_figures.verdict(found)))
+    print_facts(
+        console, "Basis", [(label, found["notes"][key]) for key, label in hybrid_figures.NOTE_LABELS.items()]
+    )
+    print_where(console, out)

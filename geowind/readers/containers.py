@@ -1,0 +1,196 @@
+"""Reanalysis as it is stored: NetCDF, GRIB or Zarr, loose or in a ZIP archive, told apart by content."""
+
+import json
+import shutil
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from geowind.errors import InputError
+from geowind.readers.archive import check_unpacked_size
+from geowind.readers.sheets import is_workbook
+from geowind.readers.text import existing, read_bytes
+
+_LARGEST_ARCHIVE_BYTES, _MOST_GROWTH = 200_000_000_000, 1000
+_SIGNATURES = {b"CDF": "NetCDF", b"\x89HDF": "NetCDF", b"GRIB": "GRIB", b"PK": "ZIP"}
+_ZARR_FILES = ("zarr.json", ".zgroup")
+_ZARR_CODECS = {
+    *("bytes", "transpose", "sharding_indexed", "crc32c", "blosc", "zstd", "gzip", "zlib", "lz4", "bz2"),
+    *("lzma", "shuffle", "delta", "fletcher32", "fixedscaleoffset", "quantize", "bitround", "vlen-utf8"),
+}
+"""Others may run code as they unpack."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """One set of variables on one grid."""
+
+    name: str
+    path: Path
+    kind: str
+    number: int = 0
+    """A GRIB file may hold several."""
+
+
+def _kind_of(start: bytes) -> str | None:
+    return next((kind for signature, kind in _SIGNATURES.items() if start.startswith(signature)), None)
+
+
+def container_kind(path: Path) -> str | None:
+    """None for a file that is none of these."""
+    if existing(path).is_dir():
+        return "Zarr" if any((path / name).is_file() for name in _ZARR_FILES) else None
+    return None if is_workbook(path) else _kind_of(read_bytes(path, 4))
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    """For unpacked members and indices. It goes when the program ends."""
+    return tempfile.TemporaryDirectory(prefix="geowind-", ignore_cleanup_errors=True)
+
+
+def parts_of(path: Path) -> list[Part]:
+    kind = container_kind(path)
+    if kind is None:
+        raise InputError("it cannot be read as NetCDF, GRIB or Zarr. Check the file, or download it again.")
+    members = _unpacked(path, path.stat().st_mtime_ns) if kind == "ZIP" else [Part(path.name, path, kind)]
+    return [
+        Part(member.name, member.path, member.kind, number)
+        for member in members
+        for number in range(
+            len(_grib(member.path, member.path.stat().st_mtime_ns)) if member.kind == "GRIB" else 1
+        )
+    ]
+
+
+@cache
+def _unpacked(path: Path, _changed_ns: int) -> list[Part]:
+    """Members get names of our own, so that none can point out of the folder."""
+    parts = []
+    with read_errors("ZIP"):
+        room = min(shutil.disk_usage(_scratch().name).free, _MOST_GROWTH * path.stat().st_size)
+        check_unpacked_size(path, min(_LARGEST_ARCHIVE_BYTES, room))
+        folder = Path(tempfile.mkdtemp(dir=_scratch().name))
+        with zipfile.ZipFile(path) as archive:
+            for number, member in enumerate(archive.infolist()):
+                with archive.open(member) as source:
+                    if (kind := _kind_of(source.read(4))) in ("NetCDF", "GRIB"):
+                        source.seek(0)
+                        with (folder / str(number)).open("wb") as target:
+                            shutil.copyfileobj(source, target)
+                        parts.append(Part(f"{path.name}/{member.filename}", folder / str(number), str(kind)))
+    if not parts:
+        raise InputError("this archive holds no NetCDF or GRIB file. Unpack it, and name the file in it.")
+    return parts
+
+
+def _need(package: str, extra: str) -> None:
+    try:
+        import_module(package)
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f'this format needs the package {package}. Install it: pip install "geowind[{extra}]"'
+        ) from error
+
+
+@cache
+def _grib(path: Path, _changed_ns: int) -> list[xr.Dataset]:
+    """Kept open, since finding the messages takes as long as reading them."""
+    _need("cfgrib", "grib")
+    index = Path(tempfile.mkdtemp(dir=_scratch().name)) / "{short_hash}.idx"
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 256, 0))
+        if not file.read().rstrip(b"\0").endswith(b"7777"):
+            raise InputError("it is cut short within a GRIB message. Download it again.")
+    with read_errors("GRIB"), warnings.catch_warnings(action="ignore"):
+        options = {"indexpath": str(index), "errors": "raise"}
+        found = import_module("cfgrib").open_datasets(str(path), options, cache=False, decode_timedelta=True)
+        return [_by_valid_time(data) for data in found]
+
+
+def _by_valid_time(data: xr.Dataset) -> xr.Dataset:
+    """Sums come as forecasts, each of several steps."""
+    along = list(data["valid_time"].dims)
+    if len(along) < 2:
+        return data.swap_dims(dict.fromkeys(along, "valid_time"))
+    flat = data.stack(stamp=along, create_index=False).swap_dims(stamp="valid_time")
+    return flat.drop_vars(along)
+
+
+def _zarr(path: Path) -> xr.Dataset:
+    _need("zarr", "zarr")
+    for name in (*path.glob("*/.zarray"), *path.glob("*/zarr.json")):
+        if unknown := set(_codecs(json.loads(name.read_bytes()))) - _ZARR_CODECS:
+            raise InputError(
+                f"it is packed with {min(unknown)}, which is not read. Save it with zstd or blosc."
+            )
+    with warnings.catch_warnings(action="ignore"):
+        found: xr.Dataset = xr.open_dataset(
+            path.absolute(), engine="zarr", consolidated=False, cache=False, decode_timedelta=False
+        )
+    return found
+
+
+def _codecs(document: object, inside: bool = False) -> Iterator[str]:
+    if isinstance(document, list):
+        for item in document:
+            yield from _codecs(item, inside)
+    elif isinstance(document, dict):
+        for key, value in document.items():
+            if inside and key in ("id", "name"):
+                yield str(value).removeprefix("numcodecs.")
+            elif key != "attributes":
+                yield from _codecs(value, inside or key in ("codecs", "filters", "compressor"))
+
+
+@contextmanager
+def opened(part: Part) -> Iterator[xr.Dataset]:
+    if part.kind == "GRIB":
+        yield _grib(part.path, part.path.stat().st_mtime_ns)[part.number]
+        return
+    with read_errors(part.kind):
+        if part.kind == "Zarr":
+            data = _zarr(part.path)
+        else:
+            with warnings.catch_warnings(action="ignore"):
+                data = xr.open_dataset(
+                    part.path.absolute(), engine="netcdf4", cache=False, decode_timedelta=False
+                )
+    with data:
+        if part.kind == "NetCDF" and read_bytes(part.path, 3) == b"CDF":
+            _check_length(part.path, data)
+        yield data
+
+
+@contextmanager
+def read_errors(kind: str) -> Iterator[None]:
+    """A damaged file raises whatever the libraries under xarray do."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or (str(error) or type(error).__name__).splitlines()[0]
+        raise InputError(
+            f"it cannot be read as {kind} ({cause[:200]}). Check the file, or download it again."
+        ) from error
+
+
+def _check_length(path: Path, data: xr.Dataset) -> None:
+    # The classic format gives zeros, and no error, for what lies past the end of a file.
+    needed = sum(
+        v.size * np.dtype(v.encoding.get("dtype", v.dtype)).itemsize for v in data.variables.values()
+    )
+    if path.stat().st_size < needed:
+        raise InputError(
+            f"it is cut short: it has {path.stat().st_size:,} of {needed:,} bytes. Download it again."
+        )

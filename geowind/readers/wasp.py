@@ -1,0 +1,114 @@
+"""WAsP's wind climates: observed ones (`.tab`), and generalised ones (`.lib`) as in the Global Wind Atlas."""
+
+import re
+
+import numpy as np
+
+from geowind.arrays import Floats, floats
+from geowind.errors import InputError, Warn
+from geowind.readers.record import RANGES, Atlas, Histogram, Record
+
+
+def _numbers(line: str) -> list[float] | None:
+    try:
+        return [float(word) for word in line.replace(",", ".").replace("−", "-").split()]
+    except ValueError:
+        return None
+
+
+def wasp_kind(text: str) -> str | None:
+    """lib or tab, by the three lines under the title."""
+    lines = [_numbers(line) for line in text[:5000].split("\n")[1:] if line.strip()][:3]
+    if len(lines) < 3 or not (lines[0] and lines[1] and lines[2]) or len(lines[0]) != 3:
+        return None
+    if [len(lines[1]), len(lines[2])] == lines[0][:2] and lines[0][2] % 1 == 0 and lines[1][0] < 4:
+        return "lib"
+    return "tab" if len(lines[1]) in (3, 4) and len(lines[2]) == lines[1][0] else None
+
+
+def _rows(text: str) -> list[list[float]]:
+    rows = []
+    for number, line in enumerate(text.split("\n")[1:], 2):
+        if (row := _numbers(line)) is None or not np.isfinite(row).all():
+            raise InputError(
+                f'line {number}: "{line.strip()[:60]}" must hold only numbers. Export the file again.'
+            )
+        rows += [row] * bool(row)
+    return rows
+
+
+def _sector_centres(count: int, offset_deg: float = 0.0) -> Floats:
+    return floats((offset_deg + np.arange(count) * 360 / count) % 360)
+
+
+def _place(latitude: float, longitude: float) -> tuple[float | None, float | None]:
+    """Programs write zeros where no place is set."""
+    is_set = (latitude or longitude) and abs(latitude) <= 90 and abs(longitude) <= 360
+    return (latitude, longitude) if is_set else (None, None)
+
+
+def read_lib(text: str) -> Record:
+    counts, roughness, heights, *rest = _rows(text)
+    classes, levels, sectors = map(int, counts)
+    values, needed = floats([value for row in rest for value in row]), classes * (1 + 2 * levels) * sectors
+    if values.size != needed or needed <= 0:
+        raise InputError(
+            f"it has {values.size:,} values, but {classes} roughness classes, {levels} heights and {sectors} "
+            f"sectors need {needed:,}. It may be cut short; download it again."
+        )
+    blocks = values.reshape(classes, -1, sectors)
+    shares, a_m_s, k = blocks[:, 0], blocks[:, 1::2], blocks[:, 2::2]
+    used = np.broadcast_to(shares[:, None] > 0, k.shape)
+    is_sound = (a_m_s >= 0) & (a_m_s < 50) & (k >= 0.3) & (k <= 20)
+    rises = (
+        min(roughness) >= 0
+        and min(heights) > 0
+        and (np.diff(roughness) > 0).all()
+        and (np.diff(heights) > 0).all()
+    )
+    if not (rises and is_sound[used].all() and shares.min() >= 0 and shares.any(axis=1).all()):
+        raise InputError(
+            "it has heights, frequencies or Weibull values that no wind can have. Download it again."
+        )
+    atlas = Atlas(
+        floats(heights),
+        shares / shares.sum(axis=1, keepdims=True),
+        np.where(is_sound, np.maximum(a_m_s, 0.01), 1),
+        np.where(is_sound, k, 2),
+        floats(roughness),
+        _sector_centres(sectors),
+    )
+    place = re.search(r"<coordinates>\s*(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)", text)
+    return Record(
+        "generalised wind climate", atlas, *_place(float(place[2]), float(place[1])) if place else ()
+    )
+
+
+def read_tab(text: str, warn: Warn) -> Record:
+    (latitude, longitude, height_m), (count, factor, offset_deg, *_), frequencies, *rows = _rows(text)
+    if len(rows) < 2 or any(len(row) != count + 1 for row in rows):
+        raise InputError(
+            f"each speed bin needs its upper edge and {count:g} values. The file may be cut short."
+        )
+    table = floats(rows)
+    edges, within = factor * np.append(0, table[:, 0]), table[:, 1:]
+    totals, sectors = within.sum(axis=0), floats(frequencies)
+    if (np.diff(edges) < 0).any() or within.min() < 0 or sectors.min() < 0 or not sectors @ totals > 0:
+        raise InputError("its speed bins must rise, and its frequencies be 0 or more. Export the file again.")
+    used = totals[sectors > 0]
+    if used.max() < 1010 and np.median(used) > 500 and used.min() < 990:
+        warn(f"a sector's bins add up to {used.min():.0f} of 1000, and are scaled up. Is the file cut short?")
+    shares = (within * sectors / np.where(totals > 0, totals, 1)).ravel()
+    speeds, directions = np.meshgrid(
+        (edges[1:] + edges[:-1]) / 2, _sector_centres(int(count), offset_deg), indexing="ij"
+    )
+    if speeds.ravel()[shares > 0].max() > RANGES["speed"][1]:
+        raise InputError(f"its speeds reach {edges[-1]:g}. Give them in m/s, or set the file's speed factor.")
+    histogram = Histogram(
+        speeds.ravel(),
+        shares / shares.sum(),
+        np.unique(edges),
+        height_m if height_m > 0 else None,
+        directions.ravel(),
+    )
+    return Record("observed wind climate", histogram, *_place(latitude, longitude))

@@ -1,0 +1,130 @@
+"""Files of one year's weather with a fixed layout: EnergyPlus's EPW and SAM's SRW."""
+
+import io
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Array, floats
+from geowind.errors import InputError, Warn
+from geowind.readers.channels import Column, as_channels
+from geowind.readers.columns import meaning
+from geowind.readers.record import Hints, Record, Series
+from geowind.readers.table import Table, find_table
+from geowind.readers.wind_tables import table_channels
+
+_EPW_FIELDS = {
+    # pvlib's name, ours, and the least value that marks a gap.
+    "wind_speed": ("wind speed at 10 m (m/s)", 999),
+    "wind_direction": ("wind direction at 10 m", 999),
+    "temp_air": ("temperature", 99.9),
+    "atmospheric_pressure": ("pressure", 999_999),
+    "ghi": ("GHI", 9999),
+    "dni": ("DNI", 9999),
+    "dhi": ("DHI", 9999),
+}
+_COMMON_YEAR, _LEAP_YEAR = 2001, 2004
+
+
+def as_one_year(series: Series) -> Series:
+    """A typical year takes each month from another year, and sorting it would scramble it."""
+    times = pd.DatetimeIndex(series.times[known := ~np.isnat(series.times)])
+    within = np.asarray(
+        times.dayofyear
+        - (times.is_leap_year & (times.month > 2))
+        + (times - times.normalize()) / pd.Timedelta("1D")
+    )
+    leap_day = np.asarray((times.month == 2) & (times.day == 29))
+    rises = (np.diff(within[~leap_day]) > 0).all() and times.size >= 365 and np.ptp(within) > 360
+    if not (rises and np.count_nonzero(np.diff(times.year)) > 1):
+        return series
+    year = _LEAP_YEAR if leap_day.any() else _COMMON_YEAR
+    moved: Array = series.times.copy()
+    months = np.datetime64(f"{year}-01") + np.asarray(times.month - 1).astype("timedelta64[M]")
+    moved[known] = months + (moved[known] - moved[known].astype("datetime64[M]"))
+    return replace(series, times=moved, is_typical=True)
+
+
+def is_epw(text: str) -> bool:
+    return text.lstrip('"').upper().startswith("LOCATION") and "DATA PERIODS" in text[:20_000].upper()
+
+
+def read_epw(text: str) -> Record:
+    from pvlib import iotools  # Slow to import.
+
+    lines = [
+        line.rstrip(",") if number < 8 else line
+        for number, line in enumerate(filter(str.strip, text.split("\n")))
+    ]
+    # A place's name may hold commas.
+    lines[0] = ",".join(["LOCATION", *"-----", *lines[0].split(",")[-4:]])
+    try:
+        data, header = iotools.read_epw(io.StringIO("\n".join(lines)))
+        values = {name: floats(pd.to_numeric(data[field])) for field, (name, _) in _EPW_FIELDS.items()}
+        if data.empty or not (abs(header["latitude"]) <= 90 and abs(header["longitude"]) <= 180):
+            raise ValueError("it has no rows or no place")
+    except (ValueError, KeyError, TypeError, IndexError, OverflowError) as error:
+        raise InputError(
+            f"it cannot be read as EPW ({str(error).splitlines()[0][:100]}). Download it again."
+        ) from error
+    columns = [
+        Column(name, meaning(name), np.where(values[name] >= gap, -9999, values[name]))
+        for name, gap in _EPW_FIELDS.values()
+    ]
+    # PVGIS says how long before the hour's end its radiation was seen. pvlib stamps the hour's start.
+    offset = re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+\.?\d*)", text[:20_000])
+    series = Series(
+        data.index.tz_localize(None).to_numpy().astype("datetime64[s]"),
+        as_channels(columns, 3600),
+        header["TZ"],
+        is_modelled=True,
+        stamps="start",
+        sun_offset_h=1 + float(offset[1]) if offset else None,
+    )
+    return Record("EPW weather file", series, header["latitude"], header["longitude"], header["altitude"])
+
+
+def _is_srw_header(table: Table) -> bool:
+    names = {name.lower() for name in table.names if name}
+    return (
+        "speed" in names and names <= {"speed", "direction", "temperature", "pressure"} and bool(table.units)
+    )
+
+
+def is_srw(text: str) -> bool:
+    return bool(
+        re.match(r'(?i)(.*\n){2}("?(temperature|pressure|speed|direction)"?[,;\t]*){2,}\n.*m/s', text[:5000])
+    )
+
+
+def read_srw(path: Path, hints: Hints, warn: Warn) -> Record:
+    """It has no stamps. Its rows fill one year with no leap day, on a clock that it does not state."""
+    table = find_table(path, [_is_srw_header], "Temperature, Pressure, Speed and Direction", warn)
+    heights, *rows = table.rows
+    names = [
+        f"{name} at {height} m" if name else "" for name, height in zip(table.names, heights, strict=True)
+    ]
+    table = replace(table, names=names, rows=rows, lines=table.lines[1:])
+    if not rows or len(rows) % 8760:
+        raise InputError(
+            f"it has {len(rows):,} rows, but an SRW file has 8,760 or a multiple. It may be cut short."
+        )
+    step_s = 3600 * 8760 // len(rows)
+    cells = [*table.preamble.split("\n")[0].split(table.delimiter), *[""] * 8]
+    year, latitude, longitude, elevation_m = (
+        float(c.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", c) else None for c in cells[4:8]
+    )
+    start = np.datetime64(f"{year:.0f}" if year and 1900 < year < 2200 else str(_COMMON_YEAR), "s")
+    times = start + np.timedelta64(step_s, "s") * np.arange(len(rows))
+    if pd.Timestamp(start).is_leap_year:
+        times[59 * 86_400 // step_s :] += np.timedelta64(1, "D")
+    series = Series(times, table_channels(table, (), step_s, hints, warn), is_modelled=True, stamps="start")
+    is_placed = (
+        latitude is not None and longitude is not None and abs(latitude) <= 90 and abs(longitude) <= 360
+    )
+    return Record(
+        "SAM wind resource file", series, *(latitude, longitude) if is_placed else (None, None), elevation_m
+    )

@@ -1,0 +1,94 @@
+"""A hybrid's figures with their labels, the same in the terminal and in the report."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from geowind.report.site_figures import Column, share_column
+from geowind.report.text import about, money_unit, percent
+
+SYSTEM_NAMES = {"wind": "Wind", "pv": "PV", "hybrid": "Hybrid"}
+NOTE_LABELS = {
+    "weather": "Weather",
+    "load": "Load",
+    "hours": "Hours",
+    "turbine": "Turbine",
+    "hub": "To the hub",
+    "air": "Air density",
+    "panels": "Panels",
+    "wind_costs": "Wind costs",
+    "pv_costs": "PV costs",
+    "finance": "Finance",
+}
+Summary = Mapping[str, Any]
+
+
+def system_tables(found: Summary) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+    """Each table's title, headers and rows. A system is a column."""
+    shown = {kind: found[kind] or found["nearest_miss"][kind] for kind in SYSTEM_NAMES}
+    size, money = money_unit(
+        max((row["capex"] for row in shown.values() if row), default=0), found["currency"]
+    )
+    energy, mwh = (1000, "GWh/year") if found["load_mwh"] >= 10_000 else (1, "MWh/year")
+    power, mw = (1, "MW") if found["peak_load_mw"] >= 0.5 else (0.001, "kW")
+    lines = [
+        Column("wind_mw", "Wind", mw, size=power),
+        Column("turbines", "Turbines", "", None if found["sizes_given"] else 0),
+        Column("pv_mw", "PV", mw, size=power),
+        share_column("res_fraction", "RES fraction"),
+        share_column("demand_supply_fraction", "Demand supply fraction"),
+        share_column("capacity_factor", "Capacity factor"),
+        Column("surplus_mwh", "Surplus", mwh, size=energy),
+        Column("capex", "CAPEX", money, size=size),
+        Column("lcoe_per_mwh", "LCOE of demand met", f"{found['currency']}/MWh", 1),
+        Column("npv", "NPV", money, 2 if size > 1 else 0, size),
+        share_column("irr", "IRR"),
+        Column("payback_years", "Payback", "years", 1),
+    ]
+    first = "The sizes that were given" if found["sizes_given"] else "The most demand met within the tariff"
+    for title, group in ((first, shown), ("The sizes with the best NPV", found["best_npv"])):
+        if own := {kind: row for kind, row in group.items() if row}:
+            missed = [kind for kind in own if group is shown and not found[kind]]
+            headers = [SYSTEM_NAMES[kind] + " (nearest miss)" * (kind in missed) for kind in own]
+            rows = [[line.label, line.unit, *map(line.shown, own.values())] for line in lines]
+            if len({(row["turbine"], row["hub_height_m"]) for row in own.values() if row["turbine"]}) > 1:
+                names = (
+                    f"{row['turbine']}, {row['hub_height_m']:g} m" if row["turbine"] else ""
+                    for row in own.values()
+                )
+                rows.insert(2, ["Turbine", "", *names])
+            yield title, headers, rows
+
+
+def verdict(found: Summary) -> list[str]:
+    """The result in a few sentences."""
+    row, tariff = found["hybrid"], f"the tariff of {found['tariff_per_mwh']:,g} {found['currency']}/MWh"
+    if row is None:
+        miss = found["nearest_miss"]["hybrid"]
+        nearest = miss and f"The nearest miss is {_sizes(miss)}, at {miss['lcoe_per_mwh']:,.1f}."
+        return [f"No size meets {tariff}.", *filter(None, [nearest])]
+    cost = "" if row["lcoe_per_mwh"] is None else f" at {row['lcoe_per_mwh']:,.1f} {found['currency']}/MWh,"
+    said = [
+        f"{_sizes(row)} would meet {percent(row['res_fraction'])} % of the demand,{cost} "
+        f"{'within' if row['within_tariff'] else 'above'} {tariff}."
+    ]
+    if found["npv_is_zero_by_construction"]:
+        said.append(
+            "Where the tariff binds and nothing is paid for exports, the NPV is near zero by construction: "
+            "all that the first MW save is spent on more."
+        )
+    if best := found["best_npv"]["hybrid"]:
+        size, money = money_unit(best["capex"], found["currency"])
+        said.append(
+            f"The best NPV, {about(best['npv'] / size)} {money}, comes from {_sizes(best)}, for "
+            f"{percent(best['res_fraction'])} % of the demand."
+        )
+    return said
+
+
+def _sizes(row: Summary) -> str:
+    parts = {"wind": row["wind_mw"], "PV": row["pv_mw"]}
+    return " and ".join(
+        f"{about(mw)} MW of {name}" if mw >= 0.1 else f"{about(1000 * mw)} kW of {name}"
+        for name, mw in parts.items()
+        if mw
+    )

@@ -1,0 +1,108 @@
+"""A site's figures with their labels, the same in the terminal and in the report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from geowind.report.text import about, fixed, money_unit, percent
+
+FIT_NAMES = {
+    "moments": "Moments",
+    "power_mean": "Moments, A from the power mean",
+    "graphical": "Graphical",
+    "maximum_likelihood": "Maximum likelihood",
+    "given": "Weibull, as given",
+}
+NOTE_LABELS = {
+    "period": "Period",
+    "ground": "Ground",
+    "hub": "To the hub",
+    "air": "Air density",
+    "wakes": "Wakes",
+    "costs": "Costs",
+    "finance": "Finance",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    label: str
+    unit: str
+    decimals: int | None = None
+    """None for three digits that count."""
+    size: float = 1.0
+
+    def shown(self, row: Mapping[str, Any]) -> str:
+        value = None if row[self.key] is None else row[self.key] / self.size
+        return about(value) if self.decimals is None else fixed(value, self.decimals)
+
+
+def share_column(key: str, label: str) -> Column:
+    return Column(key, label, "%", 1, 0.01)
+
+
+def turbine_columns(site: Mapping[str, Any]) -> dict[str, list[Column]]:
+    """By table. A column that is blank for want of a price or of three speeds is left out."""
+    currency, turbines = site["currency"], site["turbines"]
+    size, money = money_unit(turbines[0]["capex"], currency)
+    priced = turbines[0]["npv"] is not None
+    has_closed_form = any(turbine["closed_form_capacity_factor"] is not None for turbine in turbines)
+    return {
+        "energy": [
+            Column("wind_speed_m_s", "Wind", "m/s", 2),
+            share_column("gross_capacity_factor", "Gross CF"),
+            share_column("capacity_factor", "Net CF"),
+            Column("aep_mwh", "Net", "MWh/year"),
+            Column("p90_mwh", "P90", "MWh/year"),
+        ],
+        "more_energy": [
+            Column("p90_one_year_mwh", "One-year P90", "MWh"),
+            share_column("operating_probability", "Running"),
+            *[share_column("closed_form_capacity_factor", "Closed form")] * has_closed_form,
+        ],
+        "money": [
+            Column("capex_per_kw", "CAPEX", f"{currency}/kW", 0),
+            Column("lcoe_per_mwh", "LCOE", f"{currency}/MWh", 1),
+            *[
+                Column("npv", "NPV", money, size=size),
+                share_column("irr", "IRR"),
+                Column("payback_years", "Payback", "years", 1),
+            ]
+            * priced,
+        ],
+        "more_money": [
+            *[
+                Column("gross_payback_years", "Gross payback", "years", 1),
+                Column("net_payback_years", "Net payback", "years", 1),
+                Column("roi", "ROI", "%", 0, 0.01),
+            ]
+            * priced,
+            Column("present_value_of_costs", "Present costs", money, size=size),
+            Column("undiscounted_energy_cost_per_mwh", "Undiscounted-energy cost", f"{currency}/MWh", 1),
+        ],
+    }
+
+
+def wind_facts(site: Mapping[str, Any]) -> list[tuple[str, str]]:
+    facts = [
+        ("Mean speed", f"{site['mean_speed_m_s']:.2f} m/s"),
+        ("Standard deviation", f"{site['deviation_m_s']:.2f} m/s"),
+        ("Weibull A and k", f"{site['weibull_a_m_s']:.2f} m/s, {site['weibull_k']:.2f}"),
+        ("Power density", f"{site['power_density_w_m2']:,.0f} W/m²"),
+        ("Air density", f"{site['air_density_kg_m3']:.3f} kg/m³"),
+        ("Most probable speed", f"{site['most_probable_speed_m_s']:.1f} m/s"),
+        ("Speed of most energy", f"{site['most_energy_speed_m_s']:.1f} m/s"),
+    ]
+    if site["sectors"]:
+        main = max(site["sectors"], key=lambda sector: sector["frequency"])
+        facts.append(
+            ("Most often from", f"{main['direction_deg']:g}°, {percent(main['frequency'], 0)} % of the time")
+        )
+    if site["shear"] is not None:
+        facts.append(("Shear exponent", fixed(site["shear"], 3)))
+    if site["turbulence_intensity"] is not None:
+        at_15 = site["turbulence_intensity_15"]
+        more = f"; {percent(at_15)} % at 15 m/s" if at_15 is not None else ""
+        facts.append(("Turbulence intensity", f"{percent(site['turbulence_intensity'])} %{more}"))
+    return facts

@@ -1,0 +1,47 @@
+"""The `[hybrid]` table."""
+
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Discriminator, Field, Tag
+
+from geowind.errors import InputError
+from geowind.settings import Fraction, NonNegative, Positive, Table, kind_of
+
+PV_COST_SOURCE = "the US Department of Energy's benchmark for utility-scale PV in early 2025"
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f'there is no time zone "{name}". Give hours from UTC, or a name such as "Africa/Harare".'
+        ) from None
+    return name
+
+
+TimeZone = Annotated[
+    Annotated[str, AfterValidator(_known_zone), Tag("<word>")]
+    | Annotated[float, Field(ge=-12, le=14), Tag("<number>")],
+    Discriminator(kind_of, custom_error_type="float_type"),
+]
+
+
+class Hybrid(Table):
+    pv_capex_per_kw: Positive = 1120.0
+    """Per kW of panels, as is every size of PV."""
+    pv_opex_per_kw_year: NonNegative = 20.0
+    tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+    azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+    """Clockwise from north."""
+    export_price_per_mwh: NonNegative = 0.0
+    pv_losses: Fraction = 0.14
+    """Dirt, shade, mismatch, wiring and stoppages."""
+    inverter_efficiency: Annotated[float, Field(ge=0.5, le=1)] = 0.96
+    noct_c: Annotated[float, Field(ge=20, le=80)] = 45.0
+    temperature_loss_per_k: Annotated[float, Field(ge=0, le=0.01)] = 0.004
+    weather_time_zone: TimeZone | None = None
+    load_time_zone: TimeZone | None = None
+    weather_stamps: Literal["start", "instant", "end"] | None = None
+    load_stamps: Literal["start", "instant", "end"] | None = None

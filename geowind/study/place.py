@@ -1,0 +1,124 @@
+"""The settings for one place: a study that needs no wind source, and the options that go with it."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from geowind.settings import KeyProblem, NonNegative, OneOrMore, Table
+from geowind.study import overrides as overriding
+from geowind.study.messages import as_input_error
+from geowind.study.overrides import Overrides
+from geowind.study.study import Study
+from geowind.study.wind import Wind
+from geowind.turbines.turbine import Turbine
+
+StudySource = Study | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+class PlaceWind(Wind):
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        return self
+
+
+class PlaceStudy(Study):
+    wind: PlaceWind = PlaceWind()
+
+
+class Options(Table):
+    """What the command line, or the call, says beyond the study."""
+
+    turbines: OneOrMore[Any] | None = None
+    hub_heights_m: OneOrMore[float] | None = None
+    lat: Annotated[float, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[float, Field(ge=-180, le=360)] | None = None
+    column: str | None = None
+    height_m: Annotated[float, Field(ge=1, le=500)] | None = None
+    roughness_m: Annotated[float, Field(ge=0, le=5)] | None = None
+    elevation_m: Annotated[float, Field(ge=-450, le=6500)] | None = None
+    offshore: bool = False
+    depth_m: Annotated[float, Field(ge=0, le=11_000)] | None = None
+    shore_km: Annotated[NonNegative, Field(le=3000)] | None = None
+    grid_km: Annotated[NonNegative, Field(le=3000)] | None = None
+    port_km: Annotated[NonNegative, Field(le=3000)] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    speed_unit: Literal["m/s", "km/h", "knots", "mph"] | None = None
+    where: str | None = None
+    keep_stuck: bool = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise KeyProblem("lat" if self.lat is None else "lon", "--lat and --lon go together. Add it.")
+        for key in ("depth_m", "shore_km", "port_km"):
+            if getattr(self, key) is not None and not self.offshore:
+                raise KeyProblem(key, "it applies only at sea. Add --offshore.")
+        if self.offshore and self.elevation_m:
+            raise KeyProblem("elevation_m", "it applies only on land. At sea, give --depth.")
+        return self
+
+    @classmethod
+    def from_call(cls, arguments: Mapping[str, Any]) -> Self:
+        """From those of a call's arguments that are options. They may be NumPy's numbers and arrays."""
+        given = {key: value for key, value in arguments.items() if key in cls.model_fields}
+        try:
+            return cls.model_validate(
+                {key: v.tolist() if hasattr(v, "tolist") else v for key, v in given.items()}
+            )
+        except ValidationError as error:
+            raise as_input_error(error) from None
+
+    @property
+    def setting(self) -> str:
+        return "offshore" if self.offshore else "onshore"
+
+
+class HybridOptions(Options):
+    load_columns: OneOrMore[str] | None = None
+    load_unit: Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"] | None = None
+    load_mwh: Annotated[float, Field(gt=0, le=1e10)] | None = None
+    wind_mw: Annotated[NonNegative, Field(le=1e7)] | None = None
+    pv_mw: Annotated[NonNegative, Field(le=1e7)] | None = None
+
+    @model_validator(mode="after")
+    def _both_sizes(self) -> Self:
+        if (self.wind_mw is None) != (self.pv_mw is None):
+            key = "wind_mw" if self.wind_mw is None else "pv_mw"
+            raise KeyProblem(key, "--wind-mw and --pv-mw go together. Add it, as 0 if there is none.")
+        if self.wind_mw == self.pv_mw == 0:
+            raise KeyProblem(
+                "pv_mw", "both sizes are 0. Give one above that, or leave both out to have them sized."
+            )
+        return self
+
+
+def place_study(source: StudySource, overrides: Overrides, options: Options) -> PlaceStudy:
+    """The study with `--set` applied, and then the options that stand for its keys."""
+    changes = dict(overriding.parse(overrides))
+    if options.turbines:
+        changes[f"{options.setting}.turbines"] = [_turbine(choice) for choice in options.turbines]
+    if options.hub_heights_m:
+        changes[f"{options.setting}.hub_heights_m"] = options.hub_heights_m
+    if options.roughness_m is not None:
+        changes = {"wind.shear": None} | changes | {"wind.roughness_m": options.roughness_m}
+    if isinstance(source, Study):
+        return PlaceStudy._build(source.written, changes, source.path("."), source.origin)
+    if isinstance(source, str | os.PathLike):
+        return PlaceStudy.from_file(source, changes)
+    return PlaceStudy._build(source or {}, changes, Path.cwd(), "settings")
+
+
+def _turbine(choice: Any) -> Any:
+    """A file that is named outside the study lies where the caller stands."""
+    if isinstance(choice, Turbine):
+        return choice
+    if isinstance(choice, str) and choice.lstrip().startswith("{"):
+        ((_, choice),) = overriding.parse([f"turbine={choice}"])
+    if isinstance(choice, Mapping):
+        return {key: _turbine(value) if key == "curve" else value for key, value in choice.items()}
+    if isinstance(choice, str | os.PathLike) and os.path.isfile(path := Path(choice).expanduser()):  # noqa: PTH113
+        return str(path.absolute())
+    return choice

@@ -1,0 +1,60 @@
+"""The folder of a single site or a hybrid: its tables, its report and its record."""
+
+import json
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geowind.assessment.setup import Setup
+from geowind.screening.sources import Sources
+from geowind.writers.edits import checksums, keep_edits
+from geowind.writers.features import write_csv
+from geowind.writers.folder import work_folder
+from geowind.writers.publish import NEW, RUN_FILE, check_kind, files_in, publish
+from geowind.writers.results import REPORT_FILE
+from geowind.writers.run_record import RESULT_FORMAT, given_keys, input_rows, plan_assumptions
+
+
+def assessment_record(kind: str, sources: Sources, setup: Setup) -> dict[str, Any]:
+    """What `run.json` says of the inputs."""
+    study = sources.study.model_dump(mode="json")
+    study["finance"]["currency"] = setup.currency
+    if study[setup.plan.setting]["wake_loss"] == "jensen" and not setup.plan.designs[0].wake:
+        study[setup.plan.setting]["wake_loss"] = 0.0
+    return {
+        "format": RESULT_FORMAT,
+        "version": metadata.version("geowind"),
+        "kind": kind,
+        "study": study,
+        "given": list(given_keys(sources.study.written)),
+        "options": setup.options.model_dump(exclude={"turbines", "hub_heights_m"}, exclude_none=True),
+        "assumptions": {setup.plan.setting: plan_assumptions(setup.plan)},
+        "inputs": input_rows(sources.files, sources.checksums),
+    }
+
+
+def write_assessment(
+    out: Path,
+    run: Mapping[str, Any],
+    summary: Mapping[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    report: str,
+) -> list[str]:
+    """Replace the last result in `out`, whole or not at all. Gives warnings of the user's files there."""
+    with work_folder(out) as work:
+        check_kind(out, run["kind"])
+        (new := work.stage / NEW).mkdir()
+        for name, table in tables.items():
+            if not table.empty:
+                write_csv(new / f"{name}.csv", table)
+        (new / REPORT_FILE).write_text(report, encoding="utf-8", errors="replace")
+        kept = list(keep_edits(out, (Path(entry["path"]) for entry in run["inputs"])))
+        written = {"warnings": [*summary["warnings"], *kept], "summary": summary}
+        written |= {"files": files_in(new), "checksums": checksums(new)}
+        text = json.dumps({**run, **written}, indent=2, allow_nan=False, ensure_ascii=False)
+        (new / RUN_FILE).write_text(text + "\n", encoding="utf-8", errors="replace")
+        publish(work.stage, out)
+    return kept

@@ -1,0 +1,231 @@
+"""The figures of the five papers. `scripts/make_papers_page.py` makes its page from what these tests note."""
+
+import json
+
+import numpy as np
+import pytest
+
+import geowind
+from geowind.costs.soulouknga2022 import Soulouknga2022
+from geowind.energy.production import yearly_mwh
+from geowind.finance import metrics
+from geowind.finance.discounting import capital_recovery_factor
+from geowind.finance.metrics import Terms
+from geowind.wind import weibull
+
+STANDARD_AIR = {"wind.air_density": 1.225, "onshore.other_losses": 0}
+
+
+@pytest.fixture
+def note(request):
+    def add(kind, key, **found):
+        found = {name: np.atleast_1d(values).tolist() for name, values in found.items()}
+        request.node.user_properties.append((kind, json.dumps({"key": key, **found})))
+
+    return add
+
+
+@pytest.fixture
+def holds(note):
+    """Asserts that geowind gives a printed figure, `within` a difference or a `share` of it."""
+
+    def check(key, cases, printed, ours, *, within=None, share=None):
+        assert list(np.atleast_1d(ours)) == pytest.approx(list(np.atleast_1d(printed)), abs=within, rel=share)
+        note("holds", key, cases=list(cases), printed=printed, ours=ours, within=within, share=share)
+
+    return check
+
+
+@pytest.fixture
+def differs(note):
+    """Asserts the figure that follows from a paper's inputs, where it prints another."""
+
+    def check(key, ours, by_hand, within):
+        assert list(np.atleast_1d(ours)) == pytest.approx(list(np.atleast_1d(by_hand)), abs=within)
+        note("differs", key, ours=ours)
+
+    return check
+
+
+def test_attabo(paper_table, holds, differs):
+    table = paper_table("attabo_sites")
+    v117 = {
+        "rated_kw": 4000,
+        "rotor_m": 117,
+        "cp": 0.44,
+        "cut_in_m_s": 3,
+        "cut_out_m_s": 25,
+        "hub_height_m": 100,
+    }
+    sites = {
+        name: geowind.assess_site(
+            weibull=(row.weibull_a_m_s, row.weibull_k), height_m=100, turbines=v117, overrides=STANDARD_AIR
+        )
+        for name, row in table.iterrows()
+    }
+    for printed, ours in (
+        ("most_probable_m_s", "most_probable_speed_m_s"),
+        ("max_energy_m_s", "most_energy_speed_m_s"),
+    ):
+        holds(
+            f"attabo {ours}",
+            table.index,
+            table[printed],
+            [site[ours] for site in sites.values()],
+            within=0.015,
+        )
+    best = ["Offshore-02", "Offshore-04"]
+    holds("attabo power", best, [337, 361], [sites[name].power_density_w_m2 for name in best], within=1.5)
+    percent = [100 * site.turbines[0]["gross_capacity_factor"] for site in sites.values()]
+    holds("attabo cf", table.index, table.cf_v117_percent, percent, within=0.8)
+
+    pair = table.loc[["Offshore-02", "Offshore-03"]]
+    worth = metrics.npv(
+        150e6, 3e6, yearly_mwh(pair.cf_v117_percent.to_numpy() / 100, 60_000), Terms(0.08, 20, 75)
+    )
+    holds("attabo npv", ["02 less 03"], -np.diff(pair.npv_v117_usd) / 1e6, -np.diff(worth) / 1e6, share=0.001)
+
+    differs("attabo running", 100 * sites["Offshore-01"].turbines[0]["operating_probability"], 99.7, 0.05)
+    differs("attabo coast", [site.power_density_w_m2 for site in list(sites.values())[:2]], [107, 75], 0.6)
+    differs(
+        "attabo life",
+        100 * (1 - capital_recovery_factor(0.08, 25) / capital_recovery_factor(0.08, 20)),
+        8,
+        0.1,
+    )
+
+
+def test_adeyeye_energy_at_ati(shared, paper_table, holds, tmp_path):
+    curves, table = paper_table("adeyeye_power_curves"), paper_table("adeyeye_turbines")
+    columns = ["enercon_e53_kw", "enercon_e44_kw", "ewt_dw61_kw", "ge_sle15_kw", "bwt800_kw"]
+    turbines = []
+    for name, column in zip(table.index, columns, strict=True):
+        curves[column].rename("power_kw").to_csv(tmp_path / f"{column}.csv")
+        turbines.append({"name": name, "curve": tmp_path / f"{column}.csv", "hub_height_m": 100})
+    histogram = shared / "papers/tables/adeyeye_ati_histogram.csv"
+    site = geowind.assess_site(histogram, height_m=100, turbines=turbines, overrides=STANDARD_AIR)
+    gwh = site.tables["turbines"].set_index("name").gross_aep_mwh[table.index] / 1000
+    holds("adeyeye aep", table.index, table.ati_aep_gwh, gwh, share=0.02)
+    assert any("99.5 %" in warning for warning in site.warnings)
+
+
+def test_adeyeye_money(paper_table, holds, differs):
+    table, capex = paper_table("adeyeye_cities").drop(["Jos Plateau", "Rabat", "Fez", "Tetouan"]), 1_400_000
+    cases = [(1000 * row.aep_gwh, Terms(0.0, 20, 1000 * row.price_per_kwh)) for row in table.itertuples()]
+    payback = dict(
+        zip(table.index, (metrics.gross_payback_years(capex, *case) for case in cases), strict=True)
+    )
+    differs("adeyeye payback", payback.pop("Ati"), 1.9, 0.05)
+    holds("adeyeye payback", payback, table.payback_years.drop("Ati"), list(payback.values()), share=0.02)
+    holds(
+        "adeyeye roi", table.index, table.roi, [metrics.roi(capex, 0, *case) for case in cases], within=0.03
+    )
+    ati = Terms(0.034, 20, opex_escalation=0.0224)
+    differs("adeyeye lcoe", metrics.lcoe_per_mwh(capex, 42_000, 2570, ati) / 1000, 0.058, 0.0005)
+
+
+def test_gugul_wind(paper_table, holds, differs):
+    table = paper_table("gugul_sites")
+    sites = [
+        geowind.assess_site(
+            mean_speed_m_s=row.mean_m_s, deviation_m_s=row.std_m_s, height_m=100, overrides=STANDARD_AIR
+        )
+        for row in table.itertuples()
+    ]
+    holds("gugul k", table.index, table.weibull_k, [site.weibull_k for site in sites], within=0.01)
+    holds("gugul a", table.index, table.weibull_a_m_s, [site.weibull_a_m_s for site in sites], within=0.03)
+    differs("gugul power", sites[0].power_density_w_m2, 397, 1.5)
+
+
+def test_gugul_money(paper_table, holds, differs):
+    table = paper_table("gugul_farms")
+    sums = [table[name].to_numpy() for name in ("capex_usd", "opex_usd_year", "aep_mwh")]
+    for percent in (3, 6):
+        lcoe = metrics.lcoe_per_mwh(*sums, Terms(percent / 100, 20)) / 1000
+        holds(
+            f"gugul lcoe {percent}",
+            table.index,
+            table[f"lcoe_{percent}_percent_per_kwh"],
+            lcoe,
+            within=0.0011,
+        )
+    full_mwh = yearly_mwh(1.0, 1000 * table.farm_mw.to_numpy())
+    holds("gugul cf", table.index, table.capacity_factor, table.aep_mwh / full_mwh, within=0.01)
+    worth = metrics.npv(*sums, Terms(0.03, 20, 73))
+    holds(
+        "gugul order",
+        table.index,
+        table.npv_usd.rank(ascending=False),
+        (-worth).argsort().argsort() + 1,
+        within=0,
+    )
+    differs("gugul npv", worth / 1e6, [75.0, 47.1, 67.7], 0.1)
+    differs("gugul crf", capital_recovery_factor(0.03, 20), 0.067, 0.0005)
+
+
+def test_soulouknga_speeds(paper_table, holds, differs, tmp_path):
+    table, hubs = paper_table("soulouknga_speeds"), [65, 80, 90, 100, 105]
+    small = {
+        "rated_kw": 800,
+        "rotor_m": 70,
+        "cut_in_m_s": 3,
+        "rated_m_s": 12,
+        "cut_out_m_s": 25,
+        "exponent": "k",
+    }
+    options = {
+        "height_m": 10,
+        "turbines": small,
+        "hub_heights_m": hubs,
+        "overrides": {"wind.shear": "justus"},
+    }
+    for name, row in table.iterrows():
+        # The paper lifts each mean as if it were one steady speed.
+        (tmp_path / "mean.csv").write_text(f"speed,share\n1,0\n{row.v10_m_s},1\n5,0\n")
+        found = (
+            geowind.assess_site(tmp_path / "mean.csv", **options)
+            .tables["turbines"]
+            .sort_values("hub_height_m")
+        )
+        holds(
+            f"soulouknga {name}",
+            [f"{hub} m" for hub in hubs],
+            row.iloc[1:],
+            found.wind_speed_m_s,
+            within=0.02,
+        )
+    site = geowind.assess_site(weibull=(1.653, 3.647), **options)
+    differs("soulouknga mean", site.mean_speed_m_s, 1.49, 0.005)
+    differs("soulouknga k", site.tables["turbines"].weibull_k.max(), 4.60, 0.005)
+
+
+def test_soulouknga_present_value_of_costs_by_the_papers_own_formula():
+    assert [Soulouknga2022().turbine_per_kw(kw) for kw in (19, 20, 200, 201)] == [2600, 1775, 1775, 1150]
+    turbine = {
+        "rated_kw": 100,
+        "cut_in_m_s": 3,
+        "rated_m_s": 12,
+        "cut_out_m_s": 25,
+        "exponent": "k",
+        "hub_height_m": 30,
+    }
+    study = {
+        "wind": {"air_density": 1.225},
+        "onshore": {"costs": "soulouknga2022", "other_losses": 0.25},
+        "finance": {"nominal_rate": 0.16, "inflation": 0.036, "lifetime_years": 20, "salvage_fraction": 0.1},
+    }
+    (found,) = geowind.assess_site(weibull=(7, 2.4), height_m=30, turbines=turbine, study=study).turbines
+    invested, q = 1.2 * 1775 * 100, 1.036 / 1.16
+    present = invested + 0.075 * invested * 1.036 / (0.16 - 0.036) * (1 - q**20) - 0.1 * invested * q**20
+    a, b, c = ((speed / 7) ** 2.4 for speed in (3, 12, 25))
+    capacity_factor = (np.exp(-a) - np.exp(-b)) / (b - a) - np.exp(-c)
+    assert found["closed_form_capacity_factor"] == pytest.approx(capacity_factor, rel=1e-8)
+    assert found["gross_capacity_factor"] == pytest.approx(capacity_factor, abs=1e-4)
+    assert found["present_value_of_costs"] == pytest.approx(present)
+    assert found["undiscounted_energy_cost_per_mwh"] == pytest.approx(
+        present / (20 * 0.75 * 876 * capacity_factor), rel=1e-3
+    )
+    assert found["lcoe_per_mwh"] > 2.5 * found["undiscounted_energy_cost_per_mwh"]
+    assert found["operating_probability"] == pytest.approx(
+        weibull.operating_probability(7, 2.4, 3, 25), abs=1e-4
+    )
