@@ -53,7 +53,7 @@ def distance(bench: Bench) -> Iterator[Figure]:
 def _distance(name: str, study: geowind.Study) -> Iterator[Figure]:
     assert study.layers.coastline is not None
     extent = find_extent(Sources(study, lambda _: None))
-    coast = gpd.read_file(study.path(study.layers.coastline.path)).explode().geometry
+    coast = gpd.read_file(study.path(study.layers.coastline.paths[0])).explode().geometry
     tiles = [tile.cells(extent.coverage.any_part(tile)) for tile in list(extent.grid.tiles(256))[::3]]
     tiles, every = [cells for cells in tiles if len(cells)], 199
     centres = [cells.grid.xy(*floats([cells.col, cells.row])[:, ::every] + 0.5) for cells in tiles]

@@ -1,5 +1,6 @@
 """How a setting names a layer, and settings whose number may vary by place."""
 
+import codecs
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -22,18 +23,39 @@ def _sound_path(text: str) -> str:
     return text
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f'"{name}" is no encoding. Write one such as "cp1251", "gbk" or "utf-8".') from None
+    return codecs.lookup(name).name
+
+
+def _one_or_several(value: Any) -> str:
+    return "<several>" if isinstance(value, list) else "<one>"
+
+
 CrsText = Annotated[str, BeforeValidator(_crs_text)]
 PathText = Annotated[str, Field(min_length=1), AfterValidator(_sound_path)]
 
 
 class LayerTable(Table):
-    path: PathText
+    path: Annotated[
+        Annotated[PathText, Tag("<one>")] | Annotated[list[PathText], Field(min_length=1), Tag("<several>")],
+        Discriminator(_one_or_several),
+    ]
+    """A file or a pattern, or a list of them."""
     layer: str | None = None
     where: dict[str, OneOrMore[Any]] = Field(default_factory=dict)
     column: str | None = None
     variable: str | None = None
     band: Annotated[Whole, Field(ge=1)] | None = None
     crs: CrsText | None = None
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+
+    @property
+    def paths(self) -> list[str]:
+        return [self.path] if isinstance(self.path, str) else self.path
 
 
 def _path_as_table(value: Any) -> Any:
@@ -41,11 +63,15 @@ def _path_as_table(value: Any) -> Any:
         if value.replace(".", "", 1).lstrip("-").strip(" %").isdigit():
             raise InputError(f'"{value}" is in quotes, so it is read as a file. Write a plain number.')
         return {"path": _sound_path(value)}
-    return value
+    return {"path": value} if _is_list_of_paths(value) else value
+
+
+def _is_list_of_paths(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, str) for item in value)
 
 
 def _number_or_layer(value: Any) -> str:
-    return "<number>" if kind_of(value) == "<number>" else "<layer>"
+    return "<number>" if kind_of(value) == "<number>" and not _is_list_of_paths(value) else "<layer>"
 
 
 Layer = Annotated[LayerTable, BeforeValidator(_path_as_table)]

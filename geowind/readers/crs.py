@@ -3,7 +3,7 @@
 import pyproj
 
 from geowind.errors import InputError, Warn
-from geowind.spatial.earth import LONLAT
+from geowind.spatial.earth import LONLAT, convert
 
 _FIX = 'Name it in the layer\'s table: { path = "...", crs = "EPSG:32631" }.'
 
@@ -26,7 +26,14 @@ def settle_crs(
     west, south, east, north = extent
     in_degrees = west >= -362 and east <= 362 and south >= -92 and north <= 92
     where = f"x runs from {west:,.6g} to {east:,.6g} and y from {south:,.6g} to {north:,.6g}"
-    crs = pyproj.CRS(parse_crs(given)) if given else pyproj.CRS(declared) if declared else None
+    try:
+        crs = pyproj.CRS(parse_crs(given)) if given else pyproj.CRS(declared) if declared else None
+        if crs is not None and (crs.is_geographic or crs.is_projected):
+            convert(west, south, crs.to_2d().to_wkt(), LONLAT)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            f"its coordinate system (CRS) is damaged, or not one of the Earth. {_FIX}"
+        ) from error
     if crs is None or not (crs.is_geographic or crs.is_projected):
         if not in_degrees:
             raise InputError(f"it has no coordinate system (CRS), and is not in degrees: {where}. {_FIX}")
@@ -36,4 +43,9 @@ def settle_crs(
         if max(-west, east) <= 90 and max(-south, north) <= 360:
             raise InputError(f"latitude and longitude seem swapped: {where}. Save it with longitude first.")
         raise InputError(f"its CRS says degrees, but {where}, so it is in another CRS. {_FIX}")
+    if crs.is_projected and in_degrees and not given and crs.to_epsg():
+        raise InputError(
+            f"its CRS is {crs.name}, but {where}, which look like degrees. Name the right one in the layer's "
+            'table: { path = "...", crs = "EPSG:4326" }.'
+        )
     return crs.to_2d().to_wkt()

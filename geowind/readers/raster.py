@@ -1,29 +1,48 @@
-"""Rasters, read window by window, unpacked and masked."""
+"""Raster layers of one file or many tiles, read window by window, unpacked and masked."""
 
 import re
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import rasterio
-from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
-from rasterio.windows import Window
 
 from geowind.arrays import Bools, Floats, floats
-from geowind.errors import InputError, Warn, listed, suggestion
+from geowind.errors import InputError, Warn, listed, located, suggestion
+from geowind.readers.ascii_grid import ascii_band
+from geowind.readers.band import Band, chosen_band, gdal_band
 from geowind.readers.crs import settle_crs
+from geowind.readers.datasets import RESOURCE_GRID, Dataset, datasets_in
+from geowind.readers.mosaic import Source, Tile, lay_out
+from geowind.readers.netcdf_grid import netcdf_band
+from geowind.readers.vrt import vrt_band
 from geowind.spatial import earth
 from geowind.spatial.grid import Grid
 
+MOST_TILES = 5000
+_MOST_KEPT_OPEN = 16
+"""Each thread has a handle on each, and systems allow a process as few as 256."""
+_FEW_VALUES = 40
 _USUAL_FILLS = floats(
     [-999_999, -99_999, -32_768, -32_767, -9_999, -999.9, -999, -99, 255, 999, 9_999, 32_767, 65_535]
 )
+_OTHER_UNITS = {
+    "m": {
+        r"(us ?survey )?(ft|foot|feet)|ftus|us-ft": (0.3048, 0.0),
+        r"fathoms?": (1.8288, 0.0),
+        r"cm|centimet\w+": (0.01, 0.0),
+        r"km|kilomet\w+": (1000.0, 0.0),
+    },
+    "m/s": {
+        r"km ?(/ ?h|h\W*1)r?|kph": (1 / 3.6, 0.0),
+        r"knots?|kts?|kn": (1852 / 3600, 0.0),
+        r"mph": (0.44704, 0.0),
+    },
+    "°C": {r"k|kelvin": (1.0, -273.15)},
+}
+"""For a quantity's unit, others that a file may state, each with its factor and offset."""
 
 
 @dataclass(frozen=True)
@@ -51,24 +70,29 @@ class Quantity:
 
 
 @dataclass(frozen=True)
-class Raster:
-    """One band of a file. Any thread or process can read it, each through a handle of its own."""
+class Contents:
+    """What a raster holds in a window."""
 
-    name: str
-    band: int
+    count: int
+    lowest: float
+    highest: float
+    distinct: frozenset[float] | None
+    """All its values, if they are few."""
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Any thread or process can read it. Where tiles overlap, the first that has data holds."""
+
     grid: Grid
-    flips: tuple[bool, bool]
-    """Whether the file's rows run south to north, and its columns east to west."""
+    tiles: tuple[Tile, ...]
+    files: tuple[Path, ...]
+    """All that it draws on: its own, their sidecars, and the members of a VRT."""
+    unit: str = ""
+    """As the file states it."""
     fills: tuple[float, ...] = ()
     """Values that mean no data, though the file does not say so."""
-
-    @cached_property
-    def _handles(self) -> threading.local:
-        """They close with their thread, or with this object."""
-        return threading.local()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Raster, (self.name, self.band, self.grid, self.flips, self.fills)
+    conversion: tuple[float, float] | None = None
 
     def read(self, window: Grid) -> Floats:
         """The values in a window that the raster holds; NaN where there is no data."""
@@ -80,116 +104,132 @@ class Raster:
         return np.hstack([self._read(window.rows, range(run[0], run[-1] + 1)) for run in runs])
 
     def _read(self, rows: range, cols: range) -> Floats:
-        spans = [
-            (size - axis.stop, size - axis.start) if flip else (axis.start, axis.stop)
-            for axis, size, flip in zip((rows, cols), self.grid.shape, self.flips, strict=True)
-        ]
-        with _read_errors(self.name):
-            if not hasattr(self._handles, "file"):
-                self._handles.file = rasterio.open(self.name)
-            file = self._handles.file
-            stored = file.read(self.band, window=Window.from_slices(*spans), masked=True)
-            values = floats(stored.data) * file.scales[self.band - 1] + file.offsets[self.band - 1]
-        values[np.ma.getmaskarray(stored) | ~np.isfinite(values) | np.isin(values, self.fills)] = np.nan
-        return np.ascontiguousarray(np.flip(values, axis=tuple(np.flatnonzero(self.flips))))
+        window = self.grid.window(rows, cols)
+        found = np.full(window.shape, np.nan)
+        for tile in reversed(self.tiles):
+            if (part := window.window(*tile.within(rows, cols))).size:
+                values = tile.read(part.rows, part.cols)
+                sound = np.isfinite(values) & ~np.isin(values, self.fills)
+                np.copyto(found[part.index_in(window)], values, where=sound)
+        return found * self.conversion[0] + self.conversion[1] if self.conversion else found
 
-    def checked(self, window: Grid, quantity: Quantity, warn: Warn) -> tuple["Raster", int]:
-        """This raster with its undeclared fill values masked, and its number of values in the window.
+    def checked(self, window: Grid, quantity: Quantity, warn: Warn) -> tuple["Raster", Contents]:
+        """This raster in the quantity's unit and with its undeclared fill values masked, and its contents.
 
         Any other value that the quantity cannot have is an error.
         """
-        fills: dict[float, int] = {}
+        others = _OTHER_UNITS.get(quantity.unit, {})
+        conversion = next((others[u] for u in others if re.fullmatch(u, self.unit.strip().lower())), None)
+        factor, offset = conversion or (1.0, 0.0)
+        fills, distinct = dict[float, int](), set[float]()
         lowest, highest, count, suspects = np.inf, -np.inf, 0, 0
         for tile in window.tiles(1024):
             values = self.read(tile)
             values = values[np.isfinite(values)]
-            odd = values[quantity.excludes(values) | (values == -9_999)]
-            for value, times in zip(*np.unique(odd, return_counts=True), strict=True):
+            odd = quantity.excludes(values * factor + offset if conversion else values) | (values == -9_999)
+            for value, times in zip(*np.unique(values[odd], return_counts=True), strict=True):
                 if value == 0 or abs(value) > 1e9 or np.isclose(value, _USUAL_FILLS, rtol=1e-6).any():
                     fills[float(value)] = fills.get(float(value), 0) + int(times)
+                if len(fills) > _FEW_VALUES:
+                    quantity.check(values.min(), values.max())
             values = values[~np.isin(values, list(fills))]
             suspects += int((values == -999).sum())
             values = values[values != -999]
             count += values.size
             lowest, highest = values.min(initial=lowest), values.max(initial=highest)
+            if len(distinct) <= _FEW_VALUES:
+                distinct.update(np.unique(values)[: _FEW_VALUES + 1].tolist())
         # -999 is a real depth only where the sea bed comes near it.
         if suspects and lowest > -900 and highest < np.inf:
             fills[-999.0] = suspects
         elif suspects:
             count += suspects
+        lowest, highest = float(lowest * factor + offset), float(highest * factor + offset)
         if lowest <= highest:
-            quantity.check(float(lowest), float(highest))
+            quantity.check(lowest, highest)
+        if conversion:
+            warn(f'its unit is "{self.unit}", so its values were converted to {quantity.unit}.')
         if fills:
             warn(
                 f"{sum(fills.values()):,} cells hold {listed(f'{fill:g}' for fill in fills)}, which is taken "
                 "to mean no data, though the file does not declare it."
             )
-        return replace(self, fills=tuple(fills)), count
-
-
-@contextmanager
-def _opened(name: str) -> Iterator[Any]:
-    with _read_errors(name), rasterio.open(name) as file:
-        yield file
-
-
-@contextmanager
-def _read_errors(name: str) -> Iterator[None]:
-    try:
-        yield
-    except RasterioError as error:
-        raise InputError(
-            f"the raster {Path(name).name} is damaged or cut short ({error.__cause__ or error}). "
-            "Download it again."
-        ) from error
-
-
-def files_behind(name: str) -> list[Path]:
-    """Every file that a raster draws on: its own, its sidecars, and the members of a VRT with theirs."""
-    found, pending = dict[str, None](), [name]
-    while pending:
-        with (
-            suppress(RasterioError),
-            warnings.catch_warnings(action="ignore"),
-            rasterio.open(pending.pop()) as file,
-        ):
-            new = [part for part in file.files if part not in found]
-            found |= dict.fromkeys(new)
-            pending += new if file.driver == "VRT" else []
-    # A member of an archive, or a variable of a file, stands for that whole file.
-    plain = (Path(re.sub(r'^(?:/vsi\w+/|\w\w+:"?)\{?|(?:"|\}).*|:[^:/\\]+$', "", part)) for part in found)
-    holders = [path if path.exists() else next(filter(Path.is_file, path.parents), None) for path in plain]
-    return [path for path in dict.fromkeys(holders) if path]
-
-
-def is_raster(path: Path) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), rasterio.open(path):
-            return True
-    except RasterioIOError:
-        return False
-
-
-def open_raster(path: Path, variable: str | None, band: int | None, crs: str | None, warn: Warn) -> Raster:
-    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-        name = _choose_variable(path, variable)
-        with _opened(name) as file:
-            transform, (height, width), bands = file.transform, file.shape, file.count
-            declared = file.crs.to_wkt() if file.crs else None
-            is_cf = file.driver == "netCDF" and "degree" in str(file.tags()).lower()
-    if transform.is_identity:
-        raise InputError("it does not say where it lies (no CRS or geotransform). Export it as a GeoTIFF.")
-    if transform.b or transform.d:
-        raise InputError("its cells are rotated. Warp it to a north-up grid first, with gdalwarp or QGIS.")
-    if (band or 1) > bands or (band is None and bands > 1):
-        raise InputError(
-            f'it has {bands} band(s). Choose one in the layer\'s table: {{ path = "...", band = 1 }}.'
+        contents = Contents(
+            count, lowest, highest, frozenset(distinct) if len(distinct) <= _FEW_VALUES else None
         )
-    west, east = sorted((transform.c, transform.c + transform.a * width))
-    south, north = sorted((transform.f, transform.f + transform.e * height))
-    settled = settle_crs(declared or (earth.LONLAT if is_cf else None), crs, (west, south, east, north), warn)
-    grid = Grid(settled, west, north, abs(transform.a), abs(transform.e), range(height), range(width))
-    return Raster(name, band or 1, centred(grid), (transform.e > 0, transform.a < 0))
+        return replace(self, fills=tuple(fills), conversion=conversion), contents
+
+
+def open_raster(
+    path: Path | Sequence[Path],
+    variable: str | None,
+    band: int | None,
+    crs: str | None,
+    warn: Warn,
+    layer: str | None = None,
+) -> Raster:
+    """One file, or the tiles of a layer. `layer` chooses among the rasters in an archive."""
+    paths, datasets = [path] if isinstance(path, Path) else path, []
+    for one in paths:
+        with located(one.name) if len(paths) > 1 else nullcontext():
+            datasets += _rasters_in(one, layer)
+    if len(datasets) > MOST_TILES:
+        raise InputError(
+            f"it has {len(datasets):,} files, and the limit is {MOST_TILES:,}. Name those near the region."
+        )
+    sources, systems, notes = [], [], list[str]()
+    for dataset in datasets:
+        source = Source(
+            dataset.name, partial(_open_band, dataset, variable, band, len(datasets) <= _MOST_KEPT_OPEN)
+        )
+        with located(dataset.name) if len(datasets) > 1 or dataset.member else nullcontext():
+            systems.append(settle_crs(source.band.crs, crs, source.band.extent, notes.append))
+        sources.append(source)
+    if notes:
+        warn(f"{len(notes)} of its files are like the first, which " * (len(datasets) > 1) + notes[0])
+    grid, tiles = lay_out(sources, systems, warn)
+    others = [
+        part for one, own in zip(datasets, sources, strict=True) if not one.member for part in own.band.files
+    ]
+    return Raster(centred(grid), tuple(tiles), tuple(dict.fromkeys([*paths, *others])), sources[0].band.unit)
+
+
+def _rasters_in(path: Path, layer: str | None) -> list[Dataset]:
+    found = [dataset for dataset in datasets_in(path) if dataset.is_raster]
+    if not found:
+        raise InputError(
+            "it cannot be read as a raster. Give a whole GeoTIFF, VRT, NetCDF file or ASCII grid."
+        )
+    names = [dataset.name for dataset in found]
+    if layer is None and len(found) > 1:
+        raise InputError(
+            f"it holds the rasters {listed(names)}. Choose one with layer in the layer's table, or its tiles "
+            'with a pattern such as layer = "*.tif".'
+        )
+    if layer is not None and not found[0].member:
+        raise InputError("layer cannot be used with this kind of layer. Remove it.")
+    chosen = [one for one in found if one.answers_to(layer or "*")]
+    if not chosen:
+        raise InputError(f'it holds no raster "{layer}". {suggestion(str(layer), names)}')
+    return chosen
+
+
+def _open_band(dataset: Dataset, variable: str | None, band: int | None, keep_open: bool) -> Band:
+    path = dataset.path.absolute()
+    if dataset.format == RESOURCE_GRID:
+        raise InputError(
+            'it is a WAsP resource grid. Give it as wind.resource_grid = { path = "...", crs = "..." }.'
+        )
+    if dataset.format == "netCDF":
+        return netcdf_band(path, variable, band)
+    if variable is not None:
+        raise InputError(f'it has no variable "{variable}". Remove that key, or use band.')
+    if dataset.format == "AAIGrid":
+        chosen_band(band, 1)
+        return ascii_band(path)
+    if dataset.format == "VRT":
+        return vrt_band(path, band, keep_open=keep_open)
+    return gdal_band(path, dataset.format, band, keep_open=keep_open)
 
 
 def centred(grid: Grid) -> Grid:
@@ -200,20 +240,3 @@ def centred(grid: Grid) -> Grid:
             "its coordinates lie outside its CRS. Name the right one with crs in the layer's table."
         )
     return grid.near(float(earth.unwrap(middle, 0)))
-
-
-def _choose_variable(path: Path, variable: str | None) -> str:
-    with _opened(str(path)) as file:
-        names = {name.rpartition(":")[2].strip("/"): name for name in file.subdatasets}
-        if file.count and (only := file.tags(1).get("NETCDF_VARNAME")):
-            names = {only: str(path)}
-    if variable is None and len(names) <= 1:
-        return str(next(iter(names.values()), path))
-    if variable is None:
-        raise InputError(
-            f"it holds the variables {listed(names)}. Choose one with variable in the layer's table."
-        )
-    if variable not in names:
-        hint = suggestion(variable, names) if names else "Remove that key, or use band."
-        raise InputError(f'it has no variable "{variable}". {hint}')
-    return str(names[variable])

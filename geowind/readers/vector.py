@@ -1,30 +1,29 @@
 """Vector layers and tables of points, filtered, repaired and in longitude and latitude."""
 
-import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from geowind.arrays import Array, Bools, Floats, floats
-from geowind.errors import InputError, Warn, listed, suggestion
-from geowind.readers.crs import settle_crs
-from geowind.readers.table import Table, plain, read_table
-from geowind.readers.text import read_bytes
+from geowind.errors import InputError, Warn, listed, located, suggestion
+from geowind.readers.coordinates import read_places
+from geowind.readers.crs import parse_crs, settle_crs
+from geowind.readers.datasets import Dataset, datasets_in
+from geowind.readers.kml import read_kml
+from geowind.readers.ogr import layer_names, read_layer, sidecars
+from geowind.readers.table import Table, plain
 from geowind.spatial import shapes
-from geowind.spatial.earth import LONLAT
+from geowind.spatial.earth import LONLAT, is_geographic
 from geowind.storage.digest import digest
 
-_LATITUDE = r"(lat|latitude|y|northing)(deg|degrees|dd|n)?"
-_LONGITUDE = r"(lon|long|lng|longitude|x|easting)(deg|degrees|dd|e)?"
-_NAME_COLUMNS = ("name", "sitename", "site", "project", "label", "title", "id")
-TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls"}
+_NAME_COLUMNS = ("name", "sitename", "site", "project", "label", "title", "geoname", "id")
+_FARTHEST = 2e8
+"""No coordinate is larger, even in feet."""
 
 
 @dataclass(frozen=True)
@@ -32,8 +31,11 @@ class Features:
     shapes: Array
     """In longitude and latitude; valid, and none empty."""
     columns: pd.DataFrame
-    table: Table | None = None
-    """The text that the columns came from, for a table of points."""
+    tables: Sequence[Table] = ()
+    """The text that the columns came from, where all came from tables."""
+    crs: str = LONLAT
+    """That of the first file."""
+    sidecars: Sequence[Path] = ()
 
     def column(self, name: str) -> pd.Series:
         return self.columns[_column_name(self.columns, name)]
@@ -41,8 +43,9 @@ class Features:
     def numbers(self, name: str) -> Floats:
         """A column as numbers, NaN where blank."""
         column = self.column(name)
-        if self.table is not None:
-            return floats(self.table.numbers(self.table.header.index(column.name))[column.index])
+        if self.tables and all(column.name in table.header for table in self.tables):
+            numbers = [table.numbers(table.header.index(column.name)) for table in self.tables]
+            return floats(np.concatenate(numbers)[column.index])
         try:
             return floats(pd.to_numeric(column).astype(float))
         except (ValueError, TypeError) as error:
@@ -72,90 +75,127 @@ class Features:
         return shapes.parts(self.shapes, 2)
 
 
-def is_vector(path: Path) -> bool:
-    try:
-        return bool(pyogrio.list_layers(path).size)
-    except DataSourceError:
-        return False
-
-
 def read_features(
-    path: Path, layer: str | None, where: Mapping[str, Sequence[object]], crs: str | None, warn: Warn
+    path: Path | Sequence[Path],
+    layer: str | None,
+    where: Mapping[str, Sequence[object]],
+    crs: str | None,
+    warn: Warn,
+    encoding: str | None = None,
 ) -> Features:
-    table = None
-    if path.suffix.lower() in TABLE_SUFFIXES:
-        if layer is not None:
-            raise InputError("a table has no layers. Remove that key.")
-        table = read_table(path, [_LATITUDE, _LONGITUDE], "latitude and longitude", warn)
-        geometry, declared = _points(table, in_degrees=crs is None), LONLAT
-        columns = pd.DataFrame(table.rows, columns=table.header)
-        columns = columns.loc[:, ~columns.columns.duplicated()]
-    else:
-        geometry, columns, declared = _read_layer(path, layer)
+    """The features of one file, or of several together. Each may have its own CRS."""
+    paths, parts = [path] if isinstance(path, Path) else path, []
+    for one in paths:
+        with located(one.name) if len(paths) > 1 else nullcontext():
+            parts += [_read(*found, crs, encoding, warn) for found in _chosen_layers(one, layer, warn)]
+    columns = pd.concat([part.columns for part in parts], ignore_index=True)
+    geometry = np.concatenate([part.geometry for part in parts])
     chosen = _matching(columns, where, warn)
     if (empty := chosen & (shapely.is_missing(geometry) | shapely.is_empty(geometry))).any():
         warn(f"{empty.sum()} of {chosen.sum()} features have no geometry, and are left out.")
         chosen &= ~empty
     if not chosen.any():
         raise InputError("it has no features with a geometry. Check the file and its layer.")
-    geometry = shapely.force_2d(geometry[chosen])
-    settled = settle_crs(declared, crs, tuple(shapely.total_bounds(geometry)), warn)
-    # Before they are projected: GEOS drops a loop of an invalid outline when it adds points to it.
-    if (invalid := (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)).any():
-        warn(f"{invalid.sum()} invalid polygon(s) were repaired.")
-        geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
-    sound = ~shapely.is_empty(geometry)
-    if not sound.any():
+    owner, systems = np.repeat(np.arange(len(parts)), [len(part.geometry) for part in parts]), []
+    for number in np.unique(owner[chosen]):
+        own = chosen & (owner == number)
+        geometry[own], settled = _in_lonlat(geometry[own], parts[number].crs, crs, warn)
+        systems.append(settled)
+    chosen &= ~shapely.is_empty(geometry)
+    if not chosen.any():
         raise InputError("its polygons enclose no area. Check the file.")
-    geometry = shapes.to_lonlat(geometry[sound], settled)
+    tables = [part.table for part in parts if part.table]
+    files = tuple(file for part in parts for file in part.sidecars)
+    return Features(
+        geometry[chosen], columns[chosen], tables if len(tables) == len(parts) else (), systems[0], files
+    )
+
+
+def layers_of(path: Path) -> list[tuple[Dataset, str]]:
+    """Each vector layer in a file or an archive, with its name."""
+    found = datasets_in(path)
+    vectors = [one if one.format != "XYZ" else replace(one, format="table") for one in found]
+    vectors = [one for one in vectors if not one.is_raster]
+    if not vectors:
+        cause = "it is a raster" if found else "its format is unknown, or it is damaged"
+        raise InputError(
+            f"it cannot be read as a vector layer: {cause}. Give a whole GeoPackage, GeoJSON, shapefile, KML "
+            "file or table."
+        )
+    return [(dataset, name) for dataset in vectors for name in layer_names(dataset)]
+
+
+def _chosen_layers(path: Path, layer: str | None, warn: Warn) -> list[tuple[Dataset, str]]:
+    found = layers_of(path)
+    names = list(dict.fromkeys(name for _, name in found))
+    if not found:
+        raise InputError("it has no layer with geometry. Give a GeoPackage, GeoJSON or shapefile.")
+    is_kml = all(dataset.format == "KML" for dataset, _ in found)
+    if layer is None and len(names) > 1 and not is_kml:
+        raise InputError(f"it has the layers {listed(names)}. Choose one with layer in the layer's table.")
+    if layer is not None and len(found) == 1 and found[0][0].format == "table" and not found[0][0].member:
+        raise InputError("a table has no layers. Remove that key.")
+    chosen = [(one, name) for one, name in found if one.answers_to(layer or "*", name)]
+    if not chosen:
+        hint = 'Choose a folder with where = { folder = "..." }.' if is_kml else suggestion(str(layer), names)
+        raise InputError(f'it has no layer "{layer}". {hint}')
+    if len(chosen) > 1 and layer is None and not is_kml:
+        warn(f"its {len(chosen)} layers of one name are joined: {listed(one.member for one, _ in chosen)}.")
+    return chosen
+
+
+@dataclass(frozen=True)
+class _Part:
+    geometry: Array
+    columns: pd.DataFrame
+    crs: str | None
+    table: Table | None = None
+    sidecars: Sequence[Path] = ()
+
+
+def _read(dataset: Dataset, layer: str, crs: str | None, encoding: str | None, warn: Warn) -> _Part:
+    with located(dataset.name) if dataset.member else nullcontext():
+        if dataset.format == "KML":
+            return _Part(*read_kml(dataset.path, encoding, warn), LONLAT)
+        if dataset.format != "table":
+            others = () if dataset.member else sidecars(dataset)
+            return _Part(*read_layer(dataset, layer, encoding, warn), sidecars=others)
+        if encoding:
+            raise InputError("encoding cannot be used with a table. Save the table as UTF-8 instead.")
+        geometry, table = read_places(
+            dataset.path, crs is not None and not is_geographic(parse_crs(crs)), warn
+        )
+    columns = pd.DataFrame(table.rows, columns=table.header)
+    return _Part(geometry, columns.loc[:, ~columns.columns.duplicated()], LONLAT, table)
+
+
+def _in_lonlat(geometry: Array, declared: str | None, given: str | None, warn: Warn) -> tuple[Array, str]:
+    """Valid shapes, though some may be empty, and the CRS that they were in."""
+    geometry = shapely.force_2d(geometry)
+    if not (np.abs(shapely.get_coordinates(geometry)) < _FARTHEST).all():
+        raise InputError("some of its coordinates are no place on Earth. Download or export it again.")
+    settled = settle_crs(declared, given, tuple(shapely.total_bounds(geometry)), warn)
+    if is_geographic(settled) and (joined := shapes.join_across_seam(geometry)):
+        warn(f"{joined} feature(s) jump by over 300° of longitude, and are taken to go the short way round.")
+    # Before they are projected: GEOS drops a loop of an invalid outline when it adds points to it.
+    if repaired := _repair(geometry):
+        warn(f"{repaired} invalid polygon(s) were repaired.")
+    sound = ~shapely.is_empty(geometry)
+    if sound.any():
+        geometry[sound] = shapes.to_lonlat(geometry[sound], settled)
     if not np.isfinite(shapely.get_coordinates(geometry)).all():
         raise InputError(
             "its coordinates lie outside its CRS. Name the right one with crs in the layer's table."
         )
     # Rings that touch may come to cross by a hair.
-    if (invalid := (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)).any():
-        geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
-    return Features(geometry, columns[chosen][sound], table)
+    _repair(geometry)
+    return geometry, settled
 
 
-def _read_layer(path: Path, layer: str | None) -> tuple[Array, pd.DataFrame, Any]:
-    try:
-        names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
-        if layer is None and len(names) > 1:
-            raise InputError(
-                f"it has the layers {listed(names)}. Choose one with layer in the layer's table."
-            )
-        if not names:
-            raise InputError("it has no layer with geometry. Give a GeoPackage, GeoJSON or shapefile.")
-        if layer is not None and layer not in names:
-            raise InputError(f'it has no layer "{layer}". {suggestion(layer, names)}')
-        # GDAL remarks on open rings and repeated ids; the first is mended here and the second is harmless.
-        with warnings.catch_warnings(action="ignore"):
-            frame = pyogrio.read_dataframe(path, layer=layer or names[0], on_invalid="fix")
-    except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
-        is_tiff = path.is_file() and read_bytes(path, 2) in (b"II", b"MM")
-        cause = "it is a raster, or a damaged one" if is_tiff else str(error).split(";")[0].rstrip(". ")
-        raise InputError(
-            f"it cannot be read as a vector layer: {cause}. Give a whole GeoPackage, GeoJSON or shapefile."
-        ) from error
-    columns = pd.DataFrame(frame.drop(columns=frame.geometry.name))
-    return np.array(frame.geometry.array), columns, frame.crs and frame.crs.to_wkt()
-
-
-def _points(table: Table, *, in_degrees: bool) -> Array:
-    axes = []
-    for pattern, limit in ((_LONGITUDE, 360), (_LATITUDE, 90)):
-        column = table.find(pattern)
-        assert column is not None
-        values = table.require(column, table.numbers(column, grouped=not in_degrees))
-        if in_degrees and (wrong := np.flatnonzero(np.abs(values) > limit)).size:
-            raise InputError(
-                f'line {table.lines[wrong[0]]}: {values[wrong[0]]:g} under "{table.header[column]}" '
-                "is beyond "
-                f"{limit} degrees. Check that latitude and longitude are not swapped; for metres, set crs."
-            )
-        axes.append(values)
-    return np.asarray(shapely.points(*axes))
+def _repair(geometry: Array) -> int:
+    invalid = (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)
+    geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
+    return int(invalid.sum())
 
 
 def _column_name(columns: pd.DataFrame, name: str) -> str:

@@ -13,6 +13,7 @@ from geowind.errors import Warn, located, warn_at
 from geowind.readers.raster import Quantity
 from geowind.screening.limits import check_nodes
 from geowind.screening.records import gather_records, is_stepwise, reduced_height
+from geowind.screening.sectors import Sector, open_sectors, sector_wind
 from geowind.screening.sources import Sources, misses
 from geowind.screening.tasks import Progress
 from geowind.spatial.fields import Field, Gridded, Mapped, Uniform
@@ -57,6 +58,8 @@ class WindSource:
     """auto, justus, shear or roughness_m"""
     others: Mapping[str, Field]
     """Those of shear, roughness_m, air_density and temperature_c that the study gives."""
+    sectors: Mapping[float, Sequence[Sector]]
+    """Of a resource grid, by height. `speeds` then has their means."""
 
     def cell_km(self, grid: Grid) -> float:
         """The size of the wind data's cells near a grid; 0 if it has none."""
@@ -86,7 +89,7 @@ class Climate:
     """The wind source, read for some cells that are all on land or all at sea."""
 
     def __init__(self, source: WindSource, cells: Cells, *, at_sea: bool) -> None:
-        self._source = source
+        self._source, self._cells = source, cells
         self._speeds = {height: field.on(cells) for height, field in source.speeds.items()}
         self._shapes = {height: field.on(cells) for height, field in source.shapes.items()}
         self._others = {key: field.on(cells) for key, field in source.others.items()}
@@ -100,6 +103,12 @@ class Climate:
     def wind(self, hub_m: float) -> HubWind:
         if self._source.records:
             return self._recorded(self._source.records, hub_m)
+        if self._source.sectors:
+            by_sector, bounded = sector_wind(
+                self._source.sectors, self._speeds, self._cells, self._law, hub_m
+            )
+            self.shear_was_bounded |= bounded
+            return by_sector
         a_m_s, k, bounded = self._law.weibull_at(
             self._speeds, self._shapes, hub_m, means=self._source.speeds_are_means
         )
@@ -151,7 +160,10 @@ def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], prog
 
     speeds = by_height(wind.speed_key) if wind.speed_key else {}
     shapes = by_height("weibull_k") if wind.weibull_k is not None else {}
-    if not shapes and not wind.reanalysis:
+    sectors: dict[float, Sequence[Sector]] = {}
+    if wind.resource_grid:
+        speeds, sectors = open_sectors(sources, grid)
+    if not (shapes or sectors or wind.reanalysis):
         sources.warn(f"wind.weibull_k is not given, so k = {ASSUMED_K:g} is assumed everywhere.")
         shapes = {0.0: Uniform(ASSUMED_K)}
     others = {
@@ -165,15 +177,23 @@ def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], prog
         hubs_m = set(hub_heights_m)
         atlas_m = {profile.nearest_height(speeds, hub) for hub in hubs_m if speeds}
         records = _open_records(sources, grid, sorted(hubs_m | atlas_m), law, progress)
-    return WindSource(speeds, wind.speed_key == "mean_speed", shapes, records, law, others)
+    return WindSource(speeds, wind.speed_key != "weibull_a", shapes, records, law, others, sectors)
+
+
+def _nodes_under(sources: Sources, grid: Grid) -> Grid:
+    """The nodes of the reanalysis that a grid draws on."""
+    nodes = sources.reanalysis().grid.near(grid.meridian)
+    window = nodes.over(grid.bounds).grown(1, 1).held_by(nodes)
+    if not window.size:
+        with located("wind.reanalysis"):
+            raise misses(nodes.bounds, grid.bounds)
+    return window
 
 
 def _open_records(
     sources: Sources, grid: Grid, heights_m: list[float], law: str, progress: Progress
 ) -> Records:
-    key, reanalysis = "wind.reanalysis", sources.reanalysis()
-    nodes = reanalysis.grid.near(grid.meridian)
-    window = nodes.over(grid.bounds).grown(1, 1).held_by(nodes)
+    key, reanalysis, window = "wind.reanalysis", sources.reanalysis(), _nodes_under(sources, grid)
     reduced = {height: reduced_height(reanalysis.heights_m, law, height) for height in heights_m}
     distinct = sorted(set(reduced.values()))
 
@@ -182,8 +202,6 @@ def _open_records(
         return {f"{part} {z}": values for z in distinct for part, values in vars(found[z]).items()}
 
     with located(key):
-        if not window.size:
-            raise misses(nodes.bounds, grid.bounds)
         check_nodes(window.size, len(distinct))
         depends_on = (
             sources.fingerprint(key),

@@ -50,11 +50,11 @@ class Excluded:
 def open_exclusions(sources: Sources, grid: Grid) -> Iterator[tuple[str, Excluded]]:
     """Each exclusion's name, and what it covers."""
     for index, exclusion in enumerate(sources.study.exclusions):
-        name = exclusion.name or PurePosixPath(exclusion.path).stem
-        yield name, _open(sources, f"exclusions[{index}]", exclusion, grid)
+        name = exclusion.name or PurePosixPath(exclusion.paths[0]).stem
+        yield name, open_exclusion(sources, f"exclusions[{index}]", exclusion, grid)
 
 
-def _open(sources: Sources, key: str, exclusion: Exclusion, grid: Grid) -> Excluded:
+def open_exclusion(sources: Sources, key: str, exclusion: Exclusion, grid: Grid) -> Excluded:
     buffer_km = exclusion.buffer_m / 1000
     near = earth.widen(grid.bounds, 1.1 * buffer_km + 1)
     layer = (

@@ -36,7 +36,7 @@ class Extent:
 def find_extent(sources: Sources) -> Extent:
     settings = sources.study.region
     wind_key, wind_grid = _wind_grid(sources)
-    region = _region(sources)
+    region = find_region(sources)
     if region is None and wind_grid is not None:
         region = shapes.footprint(wind_grid)
     if region is None or (wind_grid is None and settings.resolution_m is None):
@@ -70,6 +70,10 @@ def find_extent(sources: Sources) -> Extent:
 def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:
     """The grid of the atlas's finest raster, or else of the reanalysis."""
     wind = sources.study.wind
+    if wind.resource_grid:
+        return "wind.resource_grid", min(
+            (resource.grid for _, resource in sources.resource_grids()), key=lambda grid: grid.resolution_km
+        )
     if wind.speed_key is not None:
         key, given = f"wind.{wind.speed_key}", getattr(wind, wind.speed_key)
         levels = (
@@ -78,7 +82,7 @@ def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:
             else {key: given}
         )
         grids = [
-            (f"{name}: {sources.study.path(layer.path).name}", sources.raster(name, layer).grid)
+            (f"{name}: {sources.label(layer)}", sources.raster(name, layer).grid)
             for name, layer in levels.items()
             if isinstance(layer, LayerTable) and sources.is_raster(name, layer)
         ]
@@ -87,7 +91,7 @@ def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:
     return "wind.reanalysis", sources.reanalysis().grid if wind.reanalysis else None
 
 
-def _region(sources: Sources) -> Geometry | None:
+def find_region(sources: Sources) -> Geometry | None:
     settings = sources.study.region
     box = None
     if settings.bbox is not None:

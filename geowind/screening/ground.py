@@ -8,7 +8,7 @@ from scipy import sparse
 
 from geowind.arrays import Array, Bools, Floats
 from geowind.by_place import LayerTable
-from geowind.errors import InputError
+from geowind.errors import InputError, Warn
 from geowind.screening.extent import Extent
 from geowind.screening.relief import Relief, open_relief
 from geowind.screening.sources import Sources
@@ -22,6 +22,8 @@ from geowind.storage.digest import digest
 
 GRID_AT_SEA_KM = 2
 """Parts of the grid farther out than this are other farms' cables, and no place to connect."""
+_LOWEST_PLAIN_M = -30
+"""Polders and the shores of the Caspian lie higher."""
 SHORE_SEARCH_KM = 500
 """How far beyond the region a shore is sought in the relief."""
 
@@ -107,6 +109,8 @@ def open_ground(sources: Sources, extent: Extent, *, screens_sea: bool) -> Groun
         _check_sea(ground, extent)
         if ground.ports is None:
             sources.warn("layers.ports is not given, so the nearest shore stands in for the port.")
+    if ground.relief and not sea_by_sign:
+        _check_land(ground, extent, sources.warn)
     return _without_grid_at_sea(ground, sources)
 
 
@@ -121,17 +125,34 @@ def _land_edge(polygons: Array) -> Nearest | None:
     return None if on_cut.all() else Nearest(pieces[~on_cut])
 
 
+def _samples(ground: Ground, grid: Grid, setting: str, side: int = 40) -> list[Cells]:
+    rows, cols = (
+        np.unique(np.linspace(axis[0], axis[-1], side).astype(int)) for axis in (grid.rows, grid.cols)
+    )
+    # Row by row, since the whole window around some cells is taken into memory.
+    samples = [Cells(grid, np.full(cols.size, row), cols) for row in rows]
+    return [cells for sample in samples if len(cells := sample[ground.kinds(sample)[setting]])]
+
+
+def _check_land(ground: Ground, extent: Extent, warn: Warn) -> None:
+    """Name a relief that is upside down, which shows on land as air that is too dense."""
+    assert ground.relief is not None
+    key, on_land = ground.relief.key, _samples(ground, extent.grid, "onshore", 12)
+    elevation_m = np.concatenate([[], *map(ground.elevation_m, on_land)])
+    elevation_m = elevation_m[np.isfinite(elevation_m)]
+    if elevation_m.size > 10 and (elevation_m < 0).mean() > 0.9 and np.median(elevation_m) < _LOWEST_PLAIN_M:
+        other = "depth" if key == "elevation" else "elevation"
+        warn(
+            f"layers.{key}: it puts nearly all the land below sea level, half of it by over "
+            f"{-np.median(elevation_m):.0f} m. If it holds {other}, give it as layers.{other}."
+        )
+
+
 def _check_sea(ground: Ground, extent: Extent) -> None:
     """Refuse a sea with no shore, and a relief that is upside down."""
     assert ground.relief is not None
     grid, key = extent.grid, ground.relief.key
-    rows, cols = (
-        np.unique(np.linspace(axis[0], axis[-1], 40).astype(int)) for axis in (grid.rows, grid.cols)
-    )
-    # Row by row, since the whole window around some cells is taken into memory.
-    samples = [Cells(grid, np.full(cols.size, row), cols) for row in rows]
-    at_sea = [cells for sample in samples if len(cells := sample[ground.kinds(sample)["offshore"]])]
-    if not at_sea:
+    if not (at_sea := _samples(ground, grid, "offshore")):
         return
     if ground.shore is None:
         raise InputError(f"layers.{key}: no shore can be found in it. Give layers.land or layers.coastline.")

@@ -55,10 +55,10 @@ def prepare(sources: Sources, progress: Progress) -> Job:
         )
     progress(step, 1, 4)
     extent = find_extent(sources)
-    grid, sources.region = extent.grid, extent.coverage
+    grid, sources.region, sources.bounds = extent.grid, extent.coverage, extent.grid.bounds
     progress(step, 2, 4)
     ground = open_ground(sources, extent, screens_sea=any(plan.at_sea for plan in plans))
-    money, zones = _open_money(sources, plans, grid), open_zones(sources, grid)
+    money, zones = open_money(sources, plans, grid), open_zones(sources, grid)
     progress(step, 3, 4)
     wind = open_wind(sources, grid, [d.plant.hub_height_m for plan in plans for d in plan.designs], progress)
     rules = make_rules(sources, plans, grid, ground, wind)
@@ -88,7 +88,7 @@ def money_quantity(key: str) -> Quantity:
     return _RATE if key == "finance.discount_rate" else _MONEY
 
 
-def _open_money(sources: Sources, plans: Sequence[Plan], grid: Grid) -> dict[str, Field]:
+def open_money(sources: Sources, plans: Sequence[Plan], grid: Grid) -> dict[str, Field]:
     fields = {}
 
     def open_field(key: str, layer: LayerTable) -> None:

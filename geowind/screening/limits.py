@@ -31,9 +31,13 @@ def check_cells(grid: Grid, resolution_m: float | None) -> None:
         )
 
 
+def least_disk_bytes(cells: float) -> float:
+    return cells * _LEAST_BYTES_PER_CELL
+
+
 def check_disk(cells: float, tiles_folder: Path) -> None:
     """Tiles that lie there already count as free room."""
-    needed = cells * _LEAST_BYTES_PER_CELL
+    needed = least_disk_bytes(cells)
     free = shutil.disk_usage(tiles_folder).free + sum(path.stat().st_size for path in tiles_folder.iterdir())
     if needed > free:
         raise InputError(

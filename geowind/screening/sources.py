@@ -1,6 +1,7 @@
 """Opens the layers that a study names, and remembers which files were read."""
 
 import glob
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,10 +13,12 @@ import shapely
 from geowind.arrays import Array, Floats
 from geowind.by_place import LayerTable
 from geowind.errors import InputError, Warn, listed, located, warn_at
-from geowind.readers.raster import Quantity, Raster, files_behind, is_raster, open_raster
+from geowind.readers.datasets import datasets_in, is_sidecar
+from geowind.readers.raster import Contents, Quantity, Raster, open_raster
 from geowind.readers.reanalysis import Reanalysis, open_reanalysis
+from geowind.readers.resource_grid import ResourceGrid, read_resource_grid
 from geowind.readers.text import existing
-from geowind.readers.vector import TABLE_SUFFIXES, Features, is_vector, read_features
+from geowind.readers.vector import Features, read_features
 from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.fields import Field, Gridded, Uniform, Zoned
@@ -25,14 +28,31 @@ from geowind.storage.checksums import Checksums
 from geowind.storage.digest import digest
 from geowind.study.study import Study
 
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+_MUST_BE_NEAR = ("layers.coastline", "layers.grid", "layers.ports")
 
 
 def misses(layer: earth.Bounds, region: earth.Bounds) -> InputError:
+    west, south, east, north = layer
+    is_swapped = shapely.box(south, west, north, east).intersects(shapely.box(*region))
+    is_apart = not shapely.box(*layer).intersects(shapely.box(*region))
     return InputError(
         f"it has no data in the region. The layer spans {earth.describe(layer)}, and the region "
         f"{earth.describe(region)}. Use a layer that covers the region, or check both for a wrong CRS."
+        + " Latitude and longitude seem swapped in one of them."
+        * (is_swapped and is_apart)
     )
+
+
+def _is_swapped(geometry: Array, region: earth.Bounds) -> bool:
+    west, south, east, north = shapely.total_bounds(geometry)
+    far, near = earth.widen(region, 500), earth.widen(region, 100)
+    if max(-west, east) > 90 or shapes.cut_to(shapely.box(west - 1e-6, south - 1e-6, east, north), far).size:
+        return False
+    return bool(shapely.box(south - 1e-6, west - 1e-6, north, east).intersects(shapely.box(*near)))
+
+
+def _keys_but(*used: str) -> list[str]:
+    return [name for name in LayerTable.model_fields if name not in used]
 
 
 class Sources:
@@ -43,55 +63,89 @@ class Sources:
         """The key and path of each file that was read, in order."""
         self.region: Coverage | None = None
         """Set once the region is known."""
+        self.bounds: earth.Bounds | None = None
+        """Likewise."""
+        self.contents: dict[str, Contents] = {}
+        """By key, what each raster of numbers holds in and around the region."""
         self.checksums = Checksums()
         self.cache = open_cache(self.checksums, warn)
         self._reanalysis: Reanalysis | None = None
+        self._resources: list[tuple[LayerTable, ResourceGrid]] = []
+        self._rasters: dict[tuple[str, str], Raster] = {}
+        self._patterns: dict[str, list[Path]] = {}
         self._shapes: dict[tuple[str, str], None] = {}
 
     def record(self, key: str, path: Path) -> None:
-        sidecars = map(path.with_suffix, _SHAPEFILE_PARTS) if path.suffix.lower() == ".shp" else ()
-        for part in (path, *filter(Path.exists, sidecars)):
-            self.checksums.watch(part)
-            self.files[key, part] = None
+        self.checksums.watch(path)
+        self.files[key, path] = None
 
     def fingerprint(self, *prefixes: str) -> str:
         """A digest of all that has been read so far under the keys that begin like one of these."""
         files = [(key, self.checksums.of(path)) for key, path in self.files if key.startswith(prefixes)]
         return digest(files, [found for found in self._shapes if found[0].startswith(prefixes)])
 
+    def label(self, layer: LayerTable) -> str:
+        """What messages call a layer."""
+        return listed((self.study.path(written).name for written in layer.paths), most=2)
+
     @contextmanager
-    def opening(self, key: str, layer: LayerTable, *unused: str) -> Iterator[tuple[Path, Warn]]:
-        """A layer's path, with errors and warnings in the block put under its key and file."""
-        path = self.study.path(layer.path)
-        with located(f"{key}: {path.name}"):
-            self.record(key, existing(path))
+    def opening(self, key: str, layer: LayerTable, *unused: str) -> Iterator[tuple[list[Path], Warn]]:
+        """A layer's files, with errors and warnings in the block put under its key and file."""
+        paths = list(dict.fromkeys(path for written in layer.paths for path in self._matches(written)))
+        for path in paths:
+            with located(f"{key}: {path.name}"):
+                self.record(key, existing(path))
+        with located(place := f"{key}: {self.label(layer)}"):
             if given := [name for name in unused if getattr(layer, name)]:
                 raise InputError(f"{listed(given)} cannot be used with this kind of layer. Remove it.")
-            yield path, warn_at(f"{key}: {path.name}", self.warn)
+            yield paths, warn_at(place, self.warn)
+
+    def _matches(self, written: str) -> list[Path]:
+        """The files that a pattern stands for, without their sidecars, or else the pattern itself."""
+        path, folder = self.study.path(written), self.study.path(".")
+        if written not in self._patterns:
+            pattern = path.relative_to(folder) if path.is_relative_to(folder) else path
+            found = [] if os.path.lexists(path) else glob.glob(str(pattern), root_dir=folder, recursive=True)  # noqa: PTH207
+            self._patterns[written] = [folder / name for name in sorted(found) if not is_sidecar(name)]
+        return self._patterns[written] or [path]
 
     def is_raster(self, key: str, layer: LayerTable) -> bool:
-        with self.opening(key, layer) as (path, _):
-            if path.suffix.lower() in TABLE_SUFFIXES and layer.column:
-                return False
-            if is_raster(path) and not (layer.column and is_vector(path)):
-                return True
-            if not (is_vector(path) or path.suffix.lower() in TABLE_SUFFIXES):
+        with self.opening(key, layer) as (paths, _):
+            found = datasets_in(paths[0])
+            if not found:
                 raise InputError(
                     "it cannot be read as a raster or a vector layer. It may be damaged or cut short; "
-                    "download or export it again."
+                    "download or export it again, as a GeoTIFF or a GeoPackage."
                 )
+        found = [one for one in found if layer.layer and one.answers_to(layer.layer)] or found
+        if layer.column and any(one.format == "XYZ" or not one.is_raster for one in found):
             return False
+        return any(one.is_raster for one in found)
 
     def raster(self, key: str, layer: LayerTable) -> Raster:
-        with self.opening(key, layer, "layer", "where", "column") as (path, warn):
-            raster = open_raster(path, layer.variable, layer.band, layer.crs, warn)
-            for part in files_behind(raster.name):
-                self.record(key, path if part.samefile(path) else part)
-            return raster
+        with self.opening(key, layer, "where", "column", "encoding") as (paths, warn):
+            if (known := (key, repr(layer))) not in self._rasters:
+                self._rasters[known] = open_raster(
+                    paths, layer.variable, layer.band, layer.crs, warn, layer.layer
+                )
+            for part in self._rasters[known].files:
+                self.record(key, part)
+            return self._rasters[known]
 
     def features(self, key: str, layer: LayerTable, *, has_column: bool = False) -> Features:
-        with self.opening(key, layer, "variable", "band", *["column"] * (not has_column)) as (path, warn):
-            features = read_features(path, layer.layer, layer.where, layer.crs, warn)
+        with self.opening(key, layer, "variable", "band", *["column"] * (not has_column)) as (paths, warn):
+            features = read_features(paths, layer.layer, layer.where, layer.crs, warn, layer.encoding)
+            for part in features.sidecars:
+                self.record(key, part)
+            if self.bounds and _is_swapped(features.shapes, self.bounds):
+                cause = (
+                    f"it spans {earth.describe(tuple(shapely.total_bounds(features.shapes)))}, far from the "
+                    "region, but would lie there if latitude and longitude were swapped. Save it with "
+                    "longitude first"
+                )
+                if key in _MUST_BE_NEAR:
+                    raise InputError(f"{cause}.")
+                warn(f"{cause}, if it is meant to.")
         # A vector file may draw on others that GDAL does not name, so what was read counts too.
         self._shapes[key, features.digest(layer.column)] = None
         return features
@@ -105,20 +159,28 @@ class Sources:
         if self._reanalysis is None:
             key, paths = "wind.reanalysis", []
             for layer in self.study.wind.reanalysis or []:
-                for match in self._matches(layer):
-                    unused = [name for name in LayerTable.model_fields if name != "path"]
-                    with self.opening(key, layer.model_copy(update={"path": match}), *unused) as (path, _):
-                        paths.append(path)
+                with self.opening(key, layer, *_keys_but("path")) as (own, _):
+                    paths += own
             with located(key):
                 self._reanalysis = open_reanalysis(list(dict.fromkeys(paths)), warn_at(key, self.warn))
         return self._reanalysis
 
-    def _matches(self, layer: LayerTable) -> list[str]:
-        """The files that a pattern stands for, or else the pattern itself."""
-        path, folder = self.study.path(layer.path), self.study.path(".")
-        pattern = path.relative_to(folder) if path.is_relative_to(folder) else path
-        found = [] if path.exists() else glob.glob(str(pattern), root_dir=folder, recursive=True)  # noqa: PTH207
-        return sorted(found) or [layer.path]
+    def resource_grids(self) -> list[tuple[LayerTable, ResourceGrid]]:
+        """One for each height."""
+        if not self._resources:
+            found: dict[float, tuple[LayerTable, ResourceGrid]] = {}
+            for layer in self.study.wind.resource_grid or []:
+                with self.opening("wind.resource_grid", layer, *_keys_but("path", "crs")) as (paths, warn):
+                    for resource in (
+                        one for path in paths for one in read_resource_grid(path, layer.crs, warn)
+                    ):
+                        if resource.height_m in found:
+                            raise InputError(
+                                f"there are two grids at {resource.height_m:g} m. Give one for each height."
+                            )
+                        found[resource.height_m] = layer, resource
+            self._resources = list(found.values())
+        return self._resources
 
     def field(self, key: str, value: float | LayerTable, quantity: Quantity, grid: Grid) -> Field:
         """A number that may vary by place: one value, a raster, or polygons with a column."""
@@ -138,10 +200,10 @@ class Sources:
         raster = self.raster(key, layer)
         raster = replace(raster, grid=raster.grid.near(grid.meridian))
         with self.opening(key, layer) as (_, warn):
-            raster, count = raster.checked(
+            raster, self.contents[key] = raster.checked(
                 raster.grid.over(grid.bounds).grown(2, 2).held_by(raster.grid), quantity, warn
             )
-            if not count:
+            if not self.contents[key].count:
                 raise misses(raster.grid.bounds, grid.bounds)
         return Gridded(raster.grid, raster.read, self.region)
 

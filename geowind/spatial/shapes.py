@@ -47,6 +47,20 @@ def to_lonlat(shapes: Array, crs: str) -> Array:
     return moved(densified(shapes, piece), move)
 
 
+def join_across_seam(shapes: Array) -> int:
+    """Mend, in place, the shapes that step from 179 to −179 degrees or from 359 to 1. Gives their number."""
+    xy, shape = shapely.get_coordinates(shapes, return_index=True)
+    mended = 0
+    for i in np.unique(shape[1:][(np.abs(np.diff(xy[:, 0])) > 300) & (np.diff(shape) == 0)]):
+        ends = segments(shapes[i : i + 1], np.inf)[..., 0]
+        steps = np.abs(ends[:, 0] - ends[:, 1])
+        # An edge from −180 to 180 is that of a world map, and a shape over half the Earth is as it is drawn.
+        if ((steps > 300) & (steps < 360 - 1e-6)).any() and np.ptp(earth.unwrap(ends, ends[0, 0])) < 180:
+            shapes[i] = moved(shapes[i], lambda x, y: (earth.unwrap(x, x[0]), y))
+            mended += 1
+    return mended
+
+
 def from_lattice(shape: Geometry, grid: Grid) -> Geometry:
     """A shape drawn in a grid's columns and rows, in longitude and latitude."""
     if not earth.is_geographic(grid.crs):

@@ -1,6 +1,7 @@
 """The study's tables for the region, layers, exclusions, finance, sites, uncertainty and output."""
 
 import math
+from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -80,6 +81,15 @@ class Exclusion(LayerTable):
     values: OneOrMore[float] | None = None
     above: float | None = None
     below: float | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_for_several(cls, data: Any) -> Any:
+        """The first file stands for a list of them."""
+        paths = data.get("path") if isinstance(data, dict) else None
+        if isinstance(paths, list) and paths and not data.get("name"):
+            return {**data, "name": PureWindowsPath(str(paths[0])).stem}
+        return data
 
 
 class Finance(Table):

@@ -24,6 +24,8 @@ class Wind(Table):
     weibull_k: ByHeight | None = None
     mean_speed: ByHeight | None = None
     reanalysis: OneOrMore[Layer] | None = None
+    resource_grid: OneOrMore[Layer] | None = None
+    """WAsP's .wrg or .rsf files, one for each height."""
     height_m: Annotated[float, Field(ge=1, le=500)] | None = None
     shear: Shear = "auto"
     """"auto" follows the source's own heights; with one height it is 1/7 on land and 0.11 at sea."""
@@ -38,14 +40,16 @@ class Wind(Table):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.speed_key is None and self.reanalysis is None:
+        if self.speed_key is None and self.reanalysis is None and self.resource_grid is None:
             raise InputError(
-                "there is no wind source. Give weibull_a and weibull_k, mean_speed, or reanalysis."
+                "there is no wind source. Give weibull_a and weibull_k, mean_speed, reanalysis "
+                "or resource_grid."
             )
         for key, other in (
             ("weibull_a", "mean_speed"),
             ("weibull_a", "reanalysis"),
             ("weibull_k", "reanalysis"),
+            *((key, "resource_grid") for key in ("weibull_a", "weibull_k", "mean_speed", "reanalysis")),
         ):
             if getattr(self, key) is not None and getattr(self, other) is not None:
                 raise KeyProblem(key, f"it cannot be used together with {other}. Remove one of them.")

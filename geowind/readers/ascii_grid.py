@@ -1,0 +1,109 @@
+"""Esri's ASCII grids.
+
+GDAL reads a word as 0 and a number that was cut short as a smaller one, so they are parsed here.
+"""
+
+import math
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+from rasterio.crs import CRS
+from rasterio.errors import CRSError
+
+from geowind.arrays import Floats, floats
+from geowind.errors import InputError
+from geowind.readers.band import Band, beside, opened
+from geowind.readers.datasets import encoding_of
+from geowind.readers.text import read_bytes, read_text
+
+_KEY = re.compile(
+    r"(?i)\s*(ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|dx|dy|nodata(?:_value)?)\s+(\S+)"
+)
+_BLOCK = 1 << 22
+_AGAIN = "Download or export it again."
+
+
+def ascii_band(path: Path) -> Band:
+    """The values go into a temporary file, so that a large grid takes little memory."""
+    encoding = encoding_of(read_bytes(path, 2))
+    with path.open(encoding=encoding, errors="replace") as file, tempfile.TemporaryFile() as store:
+        header, rest = _header(file.read(4096))
+        dx, dy = (header.get(key, header.get("cellsize", math.nan)) for key in ("dx", "dy"))
+        west, south = (
+            header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", math.nan) - size / 2)
+            for axis, size in (("x", dx), ("y", dy))
+        )
+        rows, cols = header.get("nrows", 0.0), header.get("ncols", 0.0)
+        if not (
+            math.isfinite(west + south + dx + dy) and all(n >= 1 and n.is_integer() for n in (rows, cols))
+        ):
+            raise InputError(
+                f"its header must give ncols, nrows, xllcorner, yllcorner and cellsize. {_AGAIN}"
+            )
+        for numbers in _numbers(rest, file):
+            blank = np.isclose(numbers, header.get("nodata", math.nan), rtol=1e-9, atol=0)
+            with np.errstate(over="ignore"):
+                store.write(np.where(blank, np.nan, numbers).astype(np.float32).tobytes())
+        if (count := store.tell() // 4) != rows * cols:
+            raise InputError(
+                f"it has {count:,} values, but its header says {cols:,.0f} × {rows:,.0f}, so it is damaged "
+                f"or cut short. {_AGAIN}"
+            )
+        store.flush()
+        values = np.memmap(store, np.float32, "r", shape=(int(rows), int(cols)))
+
+    def read(rows: range, cols: range) -> Floats:
+        return floats(values[rows.start : rows.stop, cols.start : cols.stop])
+
+    projections = tuple(beside(path, f"{path.stem}.prj"))
+    crs = _crs(path, projections[0]) if projections else None
+    return Band(west, south + rows * dy, dx, dy, (int(rows), int(cols)), crs, read, files=projections)
+
+
+def _header(text: str) -> tuple[dict[str, float], str]:
+    header = {}
+    while found := _KEY.match(text):
+        key = found[1].lower().replace("centre", "center").removesuffix("_value")
+        header[key], text = float(_parsed(found[2])[0]), text[found.end() :]
+    return header, text
+
+
+def _numbers(text: str, file: TextIO) -> Iterator[Floats]:
+    """Rows need not end where lines do."""
+    while block := file.read(_BLOCK):
+        end = max(block.rfind(space) for space in " \t\n")
+        if end < 0 and len(block) == _BLOCK:
+            raise InputError(f"its values are not parted by spaces. {_AGAIN}")
+        if end >= 0:
+            yield _parsed(text + block[:end])
+            text = ""
+        text += block[max(end, 0) :]
+    yield _parsed(text)
+
+
+def _parsed(text: str) -> Floats:
+    try:
+        return np.array(text.replace(",", ".").replace("\x1a", " ").split(), dtype=np.float64)
+    except ValueError as error:
+        word = str(error).partition(": ")[2][:40]
+        raise InputError(f"it has {word} where a number belongs. {_AGAIN}") from error
+
+
+def _crs(path: Path, projection: Path) -> str | None:
+    text = read_text(projection, lambda _: None).strip() if projection.stat().st_size else ""
+    try:
+        return (
+            str(CRS.from_wkt(text, morph_from_esri_dialect=True).to_wkt()) if "[" in text else _old_crs(path)
+        )
+    except CRSError:
+        return None
+
+
+def _old_crs(path: Path) -> str | None:
+    """ArcInfo's own form, with lines such as "Projection UTM", which only GDAL's driver knows."""
+    with opened(path, "AAIGrid") as file:
+        return str(file.crs.to_wkt()) if file.crs else None

@@ -1,0 +1,155 @@
+"""One band of one raster file, whatever its format, and the formats that GDAL reads."""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from geowind.arrays import Floats, floats
+from geowind.errors import InputError
+from geowind.readers.datasets import format_of
+
+LONGEST_SIDE = 10_000_000
+"""In cells. The world at 10 m has 4 million along the equator."""
+MOST_BLOCK_CELLS = 500_000_000
+"""GDAL takes a whole block into memory to read any cell of it."""
+NOWHERE = "it does not say where it lies (no CRS or geotransform). Export it as a GeoTIFF."
+
+
+@dataclass(frozen=True)
+class Band:
+    """Rows run north to south and columns west to east, however the file stores them."""
+
+    west: float
+    north: float
+    dx: float
+    dy: float
+    shape: tuple[int, int]
+    crs: str | None
+    read: Callable[[range, range], Floats]
+    """The unpacked values in some rows and columns; NaN where there is no data."""
+    unit: str = ""
+    files: tuple[Path, ...] = ()
+    """The other files that it draws on."""
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite(self.extent).all() and min(self.dx, self.dy) > 1e-9 and min(self.shape) > 0):
+            raise InputError("its corner or its cell size is no sound number. Download or export it again.")
+        if max(self.shape) > LONGEST_SIDE:
+            raise InputError(
+                f"it claims {max(self.shape):,} cells a side, and the limit is {LONGEST_SIDE:,}. "
+                "If it is not damaged, clip it to the region."
+            )
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        return (
+            self.west,
+            self.north - self.dy * self.shape[0],
+            self.west + self.dx * self.shape[1],
+            self.north,
+        )
+
+
+def chosen_band(band: int | None, count: int, what: str = "") -> int:
+    if (band or 1) > count or (band is None and count > 1):
+        raise InputError(
+            f'it has {count} band(s){what}. Choose one in the layer\'s table: {{ path = "...", band = 1 }}.'
+        )
+    return band or 1
+
+
+@contextmanager
+def read_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (RasterioError, CRSError, UnicodeDecodeError) as error:
+        raise InputError(
+            f"the raster {name} is damaged or cut short ({error.__cause__ or error}). Download it again."
+        ) from error
+
+
+@contextmanager
+def opened(path: Path, driver: str, text: str | None = None) -> Iterator[Any]:
+    """A file, or the text of a VRT in its place, once it is sure to lead GDAL to no other address."""
+    _check_sidecars(path)
+    with (
+        read_errors(path.name),
+        warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+        rasterio.open(text or path, driver=driver) as file,
+    ):
+        if file.tags(ns="OVERVIEWS"):
+            raise InputError(f"{path.name} names another file for its overviews. Export it as a GeoTIFF.")
+        if max(rows * cols for rows, cols in file.block_shapes or [(0, 0)]) > MOST_BLOCK_CELLS:
+            raise InputError(
+                f"it is stored in blocks of over {MOST_BLOCK_CELLS:,} cells, which is the limit. "
+                "If it is not damaged, export it as a tiled GeoTIFF."
+            )
+        yield file
+
+
+@lru_cache(maxsize=8)
+def _listing(folder: Path, _changed_ns: int) -> dict[str, list[Path]]:
+    found: dict[str, list[Path]] = {}
+    for path in folder.iterdir():
+        found.setdefault(path.name.lower(), []).append(path)
+    return found
+
+
+def beside(path: Path, name: str) -> list[Path]:
+    """The files next to this one that have a name, in any letter case."""
+    return _listing(path.parent, path.parent.stat().st_mtime_ns).get(name.lower(), [])
+
+
+def _check_sidecars(path: Path) -> None:
+    # GDAL opens overviews and masks with any driver, and reads a name with a tag in it as a VRT.
+    if "<" in str(path):
+        raise InputError('its path has a "<" in it. Rename it.')
+    for sidecar in (*beside(path, f"{path.name}.ovr"), *beside(path, f"{path.name}.msk")):
+        if format_of(sidecar) not in ("GTiff", "HFA"):
+            raise InputError(f"{sidecar.name} beside it is no TIFF. Remove that file.")
+        with opened(sidecar, str(format_of(sidecar))):
+            pass
+
+
+def gdal_band(path: Path, driver: str, band: int | None, *, keep_open: bool, text: str | None = None) -> Band:
+    """With `keep_open`, each thread holds a handle, which closes with the thread or with the band."""
+    with opened(path, driver, text) as file:
+        transform, shape, number = file.transform, file.shape, chosen_band(band, file.count)
+        crs, unit = file.crs.to_wkt() if file.crs else None, file.units[number - 1] or ""
+        files = () if text else tuple(map(Path, file.files))
+        if "complex" in file.dtypes[number - 1]:
+            raise InputError("it holds complex numbers. Check that this is the right file.")
+    if transform.is_identity:
+        raise InputError(NOWHERE)
+    if transform.b or transform.d:
+        raise InputError("its cells are rotated. Warp it to a north-up grid first, with gdalwarp or QGIS.")
+    flips, handles = (transform.e > 0, transform.a < 0), threading.local()
+    reopen = partial(rasterio.open, text or path, driver=driver)
+
+    def read(rows: range, cols: range) -> Floats:
+        spans = [
+            (size - axis.stop, size - axis.start) if flip else (axis.start, axis.stop)
+            for axis, size, flip in zip((rows, cols), shape, flips, strict=True)
+        ]
+        with read_errors(path.name), np.errstate(invalid="ignore", over="ignore"):
+            file = getattr(handles, "file", None) or reopen()
+            if keep_open:
+                handles.file = file
+            stored = file.read(number, window=Window.from_slices(*spans), masked=True)
+            values = floats(stored.data) * file.scales[number - 1] + file.offsets[number - 1]
+        values[np.ma.getmaskarray(stored)] = np.nan
+        return floats(np.flip(values, axis=tuple(np.flatnonzero(flips))))
+
+    west = min(transform.c, transform.c + transform.a * shape[1])
+    north = max(transform.f, transform.f + transform.e * shape[0])
+    return Band(west, north, abs(transform.a), abs(transform.e), shape, crs, read, unit, files)

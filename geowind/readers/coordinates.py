@@ -1,0 +1,123 @@
+"""The geometry in a table: two columns of coordinates, or one of well-known text."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from geowind.arrays import Array, Floats
+from geowind.errors import InputError, Warn
+from geowind.readers.table import Table, plain, read_table
+
+_DEGREES = r"(deg|degrees|dd|dms|decimal|decimaldegrees|wgs84)"
+_LATITUDE = rf"(lat|latitude|latitud|breite|breitengrad|ylat){_DEGREES}?(n|north|s|south)?"
+_LONGITUDE = rf"(lon|long|lng|longitude|longitud|länge|längengrad|xlong){_DEGREES}?(e|east|w|west)?"
+_Y = rf"(y|northing|ycoord|ycoordinate|pointy|utmy)(m|{_DEGREES})?"
+_X = rf"(x|easting|xcoord|xcoordinate|pointx|utmx)(m|{_DEGREES})?"
+_WKT = r"wkt|geometry|geom|thegeom|wktgeom|geometrywkt|geomwkt"
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEWO])? ?([-+]?){_NUMBER}"
+    rf"(?: ?[°:d ] ?(?:{_NUMBER}(?: ?[':m ] ?(?:{_NUMBER} ?(?:\"|'')?)?)?)?)?"
+    r" ?([NSEWO])?"
+)
+_TYPESET = str.maketrans("º˚\u2032\u2019\u00b4\u2033”−", "°°'''\"\"-")
+"""Marks as word processors and keyboards give them."""
+_WANTED = "latitude and longitude, x and y, or WKT"
+
+
+def read_places(path: Path, has_crs: bool, warn: Warn) -> tuple[Array, Table]:
+    """With a CRS of the user's, x and y come before latitude and longitude."""
+    # The first names any column of a place, and the second its partner, which for WKT is itself.
+    needs = [f"{_LATITUDE}|{_Y}|{_WKT}", f"{_LONGITUDE}|{_X}|{_WKT}"]
+    table = read_table(path, needs, _WANTED, warn)
+    if (column := table.find(_WKT)) is not None:
+        return _from_wkt(table, column), table
+    pairs = [(_X, _Y), (_LONGITUDE, _LATITUDE)]
+    for across, up in pairs if has_crs else reversed(pairs):
+        x, y = table.find(across), table.find(up)
+        if x is not None and y is not None:
+            in_degrees = not has_crs
+            axes = _axis(table, x, "EW", 360, in_degrees), _axis(table, y, "NS", 90, in_degrees)
+            return np.asarray(shapely.points(*axes)), table
+    raise InputError(f"its columns of coordinates make no pair. Name them {_WANTED}.")
+
+
+def _from_wkt(table: Table, column: int) -> Array:
+    cells = [cell.strip() for cell in table.text(column)]
+    if stated := next((cell for cell in cells if re.match(r"(?i)SRID=(?!4326;)", cell)), None):
+        raise InputError(
+            f'its WKT begins "{stated.partition(";")[0][:20]}". Remove that, and set crs instead.'
+        )
+    texts = [re.sub(r"(?i)^SRID=4326;", "", cell) for cell in cells]
+    # GEOS follows nested collections on the stack, with no limit of its own.
+    texts = ["?" if text.upper().count("GEOMETRYCOLLECTION") > 100 else text for text in texts]
+    try:
+        with np.errstate(all="ignore"):
+            found = shapely.from_wkt(
+                np.array([text or None for text in texts], dtype=object), on_invalid="fix"
+            )
+    except NotImplementedError as error:
+        raise InputError("its WKT has curves. Export it with straight segments.") from error
+    for line, cell, shape in zip(table.lines, cells, found, strict=True):
+        if cell and shape is None:
+            raise InputError(
+                f'line {line}: "{cell[:50]}" under "{table.header[column]}" is not WKT. Write it as '
+                "POINT (4.5 54.2), longitude first. A spreadsheet cuts cells at 32,767 letters."
+            )
+    return np.asarray(found)
+
+
+def _axis(table: Table, column: int, sides: str, limit: int, in_degrees: bool) -> Floats:
+    """`sides` has the letter of the positive side, and that of the negative."""
+    rows, angles, header = [list(row) for row in table.rows], {}, table.header[column]
+    for i, row in enumerate(rows):
+        cell = " ".join(row[column].translate(_TYPESET).split())
+        # In metres, a space parts thousands.
+        if re.search(r"[NSEW]$|^[NSEW]|[°:]." + r"|\d \d" * in_degrees, cell.upper().replace("O", "W")):
+            angles[i], row[column] = (
+                _angle(cell, sides, f'line {table.lines[i]}: "{cell}" under "{header}"'),
+                "0",
+            )
+    values = replace(table, rows=rows).numbers(column, grouped=not in_degrees)
+    if re.search(r"(?<!ea)(?<!ree)(?<!dm)(s|south|w|west)$", plain(header)):
+        if (values < 0).any():
+            raise InputError(
+                f'"{header}" names a side, but has negative values. Remove the side from its name.'
+            )
+        values = -values
+    values[list(angles)] = list(angles.values())
+    table.require(column, values)
+    if in_degrees and (wrong := np.flatnonzero(np.abs(values) > limit)).size:
+        raise InputError(
+            f'line {table.lines[wrong[0]]}: {values[wrong[0]]:g} under "{header}" is beyond {limit} degrees. '
+            "Check that latitude and longitude are not swapped; for metres, set crs."
+        )
+    return values
+
+
+def _angle(text: str, sides: str, place: str) -> float:
+    """Degrees, perhaps with minutes and seconds.
+
+    >>> _angle("8°30'36\\" W", "EW", ""), _angle("-0 30", "NS", "")
+    (-8.51, -0.5)
+    """
+    # After 12d 30m, a small s is the seconds, and not south.
+    found = _ANGLE.fullmatch(
+        re.sub(r"(m ?[\d.,]+)s", r"\1", text).upper().replace("D", "d").replace("M", "m")
+    )
+    numbers = [float(part.replace(",", ".")) for part in found.groups()[2:5] if part] if found else []
+    if not found or any(part >= 60 for part in numbers[1:]) or any(part % 1 for part in numbers[:-1]):
+        raise InputError(f"{place} is not an angle. Write it as 54.5, or as 54°30'00\"N.")
+    side = (found[1] or "") + (found[6] or "")
+    if side == "O":
+        raise InputError(f"{place} has an O, which is east in German and west in Spanish. Write E or W.")
+    if side and (side not in sides or len(side) > 1 or found[2] not in ("", "+")):
+        raise InputError(
+            f"{place} must have either a sign, or one of {sides[0]} and {sides[1]}. "
+            "Check that latitude and longitude are not swapped."
+        )
+    degrees = sum(part / 60**place for place, part in enumerate(numbers))
+    return -degrees if side == sides[1] or found[2] == "-" else degrees

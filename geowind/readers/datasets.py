@@ -1,0 +1,205 @@
+"""Which GIS data a file, a folder or an archive holds, told by its content.
+
+GDAL left to itself picks from some 200 drivers, several of which open whatever a file names. So only
+what is recognised here is ever handed to it.
+"""
+
+import codecs
+import fnmatch
+import re
+import sqlite3
+import zipfile
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from geowind.errors import InputError
+from geowind.readers.text import read_bytes
+from geowind.readers.unpacking import is_archive, unpacked
+
+VECTOR_FORMATS = frozenset(
+    {"GeoPackage", "Shapefile", "GeoJSON", "KML", "GML", "GPX", "FlatGeobuf", "FileGDB", "MapInfo", "table"}
+)
+"""Any other format is one of rasters, and has the name of its GDAL driver."""
+RESOURCE_GRID = "WAsP resource grid"
+
+_BY_START = {
+    b"II*\0": "GTiff",
+    b"MM\0*": "GTiff",
+    b"II+\0": "GTiff",
+    b"MM\0+": "GTiff",
+    b"CDF\x01": "netCDF",
+    b"CDF\x02": "netCDF",
+    b"CDF\x05": "netCDF",
+    b"\x89HDF": "netCDF",
+    b"EHFA_HEADER_TAG\0": "HFA",
+    b"DSAA": "GSAG",
+    b"DSBB": "GSBG",
+    b"DSRB": "GS7BG",
+    b"GRIB": "GRIB",
+    b"\0\0\0\x0cjP": "JP2OpenJPEG",
+    b"\0\0\x27\x0a": "Shapefile",
+    b"fgb\x03": "FlatGeobuf",
+    b"\xd0\xcf\x11\xe0": "table",
+}
+_BY_SUFFIX = {
+    **dict.fromkeys((".bil", ".bsq", ".bip", ".flt"), "EHdr"),
+    **dict.fromkeys((".dt0", ".dt1", ".dt2"), "DTED"),
+    **dict.fromkeys((".wrg", ".rsf"), RESOURCE_GRID),
+    ".hgt": "SRTMHGT",
+    ".sdat": "SAGA",
+    ".xyz": "XYZ",
+}
+"""Formats with no mark of their own."""
+_BY_ROOT = {"kml": "KML", "document": "KML", "folder": "KML", "vrtdataset": "VRT", "gpx": "GPX"}
+_SIDECARS = (
+    *(".shx", ".sbn", ".sbx", ".qix", ".dbf", ".prj", ".cpg", ".shp.xml", ".qmd", ".qml", ".xsd", ".gfs"),
+    *(".ovr", ".msk", ".aux", ".aux.xml", ".tif.xml", ".rrd", ".tfw", ".hdr", ".gpkg-wal", ".gpkg-shm"),
+)
+_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls"}
+_REACHES_OUT = re.compile(
+    r"virtual(ogr|shape|text|dbf|xl)|ogr_(geocode|datasource)|gdal_get_pixel|load_extension|with\s+recursive",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    file: Path
+    """What the study names."""
+    member: str
+    """Its place within that, for an archive or a folder."""
+    format: str
+
+    @property
+    def path(self) -> Path:
+        if not self.member:
+            return self.file
+        return (self.file if self.file.is_dir() else unpacked(self.file)) / self.member
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.member).name or self.file.name
+
+    @property
+    def is_raster(self) -> bool:
+        return self.format not in VECTOR_FORMATS
+
+    def answers_to(self, wanted: str, layer: str | None = None) -> bool:
+        """Whether a study's `layer`, a name or a pattern, stands for this dataset or for a layer of it."""
+        names = [layer or PurePosixPath(self.name).stem, *([self.name, self.member] if self.member else [])]
+        return wanted in names or any(fnmatch.fnmatchcase(name, wanted) for name in names)
+
+
+def datasets_in(path: Path) -> list[Dataset]:
+    """The file itself, or the members of an archive or a folder. Empty if none is recognised."""
+    if found := format_of(path):
+        return [Dataset(path, "", found)]
+    if not (path.is_dir() or is_archive(read_bytes(path, 4))):
+        return []
+    folder, members = path if path.is_dir() else unpacked(path), []
+    for member in members_of(folder):
+        with suppress(InputError):
+            if (found := format_of(member)) and (
+                found != "table" or member.suffix.lower() in (".csv", ".tsv")
+            ):
+                members.append(Dataset(path, member.relative_to(folder).as_posix(), found))
+    # Beside GIS data, a table is a list of sources or of codes.
+    return [member for member in members if member.format != "table"] or members
+
+
+def members_of(folder: Path, deepest: int = 8) -> Iterable[Path]:
+    """The files under a folder, without hidden ones, sidecars and geowind's own results."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$")) or is_sidecar(path.name):
+            continue
+        if path.is_file() or (path.is_dir() and _folder_format(path)):
+            yield path
+        elif path.is_dir() and deepest and not (path / "run.json").exists():
+            yield from members_of(path, deepest - 1)
+
+
+def is_sidecar(name: str) -> bool:
+    """Whether a file only accompanies another."""
+    return name.lower().endswith(_SIDECARS)
+
+
+def format_of(path: Path) -> str | None:
+    if path.is_dir():
+        return _folder_format(path)
+    if not path.is_file():
+        raise InputError("this is not a plain file. Name one.")
+    head, suffix = read_bytes(path, 8192), path.suffix.lower()
+    if head.startswith(b"SQLite format 3\0"):
+        return _database_format(path, head)
+    if is_archive(head):
+        return "table" if _is_workbook(path) else None
+    found = next((name for start, name in _BY_START.items() if head.startswith(start)), None)
+    if not (found := found or _BY_SUFFIX.get(suffix)):
+        found = _text_format(head, suffix)
+        if found != "MapInfo":
+            return found
+    # GDAL takes a file for XML if a tag stands anywhere before its first zero byte.
+    return None if re.search(rb"<[A-Za-z_]{7}", head.partition(b"\0")[0]) else found
+
+
+def _folder_format(folder: Path) -> str | None:
+    if folder.suffix.lower() == ".gdb" and any(folder.glob("*.gdbtable")):
+        return "FileGDB"
+    return "AIG" if (folder / "hdr.adf").is_file() else None
+
+
+def encoding_of(head: bytes) -> str:
+    """UTF-16 where the first bytes show it, and else UTF-8."""
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return "utf-8-sig" if b"\0" not in head[:2] else "utf-16-le" if head[0] else "utf-16-be"
+
+
+def _text_format(head: bytes, suffix: str) -> str | None:
+    text = head.decode(encoding_of(head), errors="replace").lstrip().lower()
+    if "\0" in text:
+        return None
+    if text.startswith(("{", "\x1e")):
+        return "GeoJSON"
+    if text.startswith("<"):
+        root = re.search(r"<(?:[\w.-]+:)?(\w+)", re.sub(r"(?s)<!--.*?-->", "", text))
+        if root and root[1] == "ogrvrtdatasource":
+            raise InputError(
+                "it is an OGR VRT, which can run SQL and open any address. Name the file that it draws on, "
+                "and filter that with where."
+            )
+        return _BY_ROOT.get(root[1] if root else "") or ("GML" if "opengis.net/gml" in text else None)
+    if re.match(r"(ncols|nrows|[xy]llc\w+|cellsize)\s+[-+\d.]", text):
+        return "AAIGrid"
+    if suffix in (".tab", ".mif") and re.match(r"!table|version\s+\d", text):
+        return "MapInfo"
+    return "table" if suffix in _TABLE_SUFFIXES or re.search(r"[,;\t|].*[\r\n]", text) else None
+
+
+def _is_workbook(path: Path) -> bool:
+    with suppress(zipfile.BadZipFile, OSError, RuntimeError, ValueError), zipfile.ZipFile(path) as packed:
+        return "xl/workbook.xml" in packed.namelist()
+    return False
+
+
+def _database_format(path: Path, head: bytes) -> str:
+    page_bytes, pages = int.from_bytes(head[16:18]), int.from_bytes(head[28:32])
+    try:
+        if path.stat().st_size < page_bytes * pages:
+            raise sqlite3.DatabaseError("it is cut short")
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)) as database:
+            schema = dict(database.execute("SELECT name, sql FROM sqlite_master"))
+            if found := _REACHES_OUT.search(" ".join(map(str, schema.values()))):
+                raise InputError(
+                    f'its tables use "{found[0]}", which can open other files or run without end. '
+                    "Export the layer to a new GeoPackage."
+                )
+            listing = "SELECT data_type FROM gpkg_contents LIMIT 10000"
+            kinds = {kind for (kind,) in database.execute(listing)} if "gpkg_contents" in schema else set()
+    except (sqlite3.Error, UnicodeDecodeError) as error:
+        raise InputError(
+            f"it cannot be read as a GeoPackage ({error}). Download or export it again."
+        ) from error
+    return "GPKG" if kinds & {"tiles", "2d-gridded-coverage"} and "features" not in kinds else "GeoPackage"

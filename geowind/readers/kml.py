@@ -1,0 +1,89 @@
+"""The placemarks of a KML file, from all its folders."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely import Geometry
+
+from geowind.arrays import Array, Floats, floats
+from geowind.errors import InputError, Warn, located
+from geowind.readers.markup import parse_xml, whole_text
+
+_SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
+
+
+def read_kml(path: Path, encoding: str | None, warn: Warn) -> tuple[Array, pd.DataFrame]:
+    """The columns are `name`, `description`, `folder` and those of the extended data."""
+    root = parse_xml(whole_text(path, warn, encoding))
+    geometry, rows = [], []
+    for folder, placemark in _placemarks(root, ""):
+        row = {key: (placemark.findtext(key) or "").strip() for key in ("name", "description")}
+        data = {item.get("name"): item.findtext("value") for item in placemark.iter("Data")}
+        data |= {item.get("name"): item.text for item in placemark.iter("SimpleData")}
+        extended = {key: text.strip() for key, text in data.items() if key and text and text.strip()}
+        rows.append(row | {"folder": folder} | extended)
+        with located(f'placemark {len(rows)} "{row["name"][:60]}"'):
+            geometry.append(next((_shape(child) for child in placemark if child.tag in _SHAPES), None))
+    if links := len(list(root.iter("NetworkLink"))):
+        warn(
+            f"its {links} link(s) to other files are not followed. If they hold features, open it in "
+            "Google Earth and save those."
+        )
+    return np.array(geometry, dtype=object), pd.DataFrame(rows)
+
+
+def _placemarks(element: Element, folder: str) -> Iterator[tuple[str, Element]]:
+    for child in element:
+        if child.tag == "Placemark":
+            yield folder, child
+        elif child.tag in ("Document", "Folder"):
+            yield from _placemarks(child, (child.findtext("name") or folder).strip())
+
+
+def _shape(element: Element) -> Geometry | None:
+    if element.tag == "MultiGeometry":
+        parts = [shape for child in element if child.tag in _SHAPES and (shape := _shape(child))]
+        if len(kinds := {part.geom_type for part in parts}) != 1:
+            return shapely.GeometryCollection(parts)
+        joined = {"Point": shapely.multipoints, "LineString": shapely.multilinestrings}
+        join = (joined | {"Polygon": shapely.multipolygons}).get(kinds.pop(), shapely.geometrycollections)
+        return join(parts)
+    if element.tag == "Polygon":
+        outer, inner = (
+            [_points(ring) for ring in element.findall(f"{side}BoundaryIs/LinearRing")]
+            for side in ("outer", "inner")
+        )
+        if len(outer) != 1 or min(map(len, outer + inner)) < 3:
+            raise InputError(
+                "its polygon needs one outer ring, and three points in each ring. Draw it again."
+            )
+        return shapely.Polygon(outer[0], inner)
+    points = _points(element)
+    return (
+        None
+        if not len(points)
+        else shapely.Point(points[0])
+        if len(points) == 1
+        else shapely.LineString(points)
+    )
+
+
+def _points(element: Element) -> Floats:
+    """Tuples are longitude, latitude and perhaps height. Google Earth allows spaces after their commas."""
+    text = re.sub(r" ?, ?", ",", " ".join((element.findtext("coordinates") or "").split()))
+    tuples = [word.rstrip(",").split(",") for word in text.split()]
+    try:
+        points = floats([numbers[:2] for numbers in tuples if len(numbers) in (2, 3)]).reshape(-1, 2)
+    except ValueError:
+        points = floats([])
+    if len(points) != len(tuples) or not np.isfinite(points).all():
+        raise InputError(
+            f'its coordinates "{text[:60]}" are not tuples of longitude,latitude with decimal points. '
+            "Correct them, or export the file again."
+        )
+    return points

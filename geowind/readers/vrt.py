@@ -1,0 +1,124 @@
+"""GDAL's virtual rasters. GDAL gets a copy that holds only known elements and names only local rasters."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from geowind.errors import InputError, located
+from geowind.readers.ascii_grid import ascii_band
+from geowind.readers.band import Band, gdal_band, opened
+from geowind.readers.crs import parse_crs
+from geowind.readers.datasets import Dataset, datasets_in, format_of
+from geowind.readers.markup import parse_xml, whole_text
+from geowind.readers.netcdf_grid import netcdf_band
+from geowind.readers.text import existing
+
+MOST_SOURCES = 30_000
+"""A model of the world's land in tiles of one degree has 26,000."""
+DEEPEST = 4
+
+_SOURCES = {"SourceFilename", "SourceDataset"}
+_SYSTEMS = {"SRS", "SourceSRS", "TargetSRS"}
+_IDLE = {
+    *("Metadata", "Histograms", "Overview", "OverviewList", "ColorTable", "CategoryNames", "Description"),
+    *("GDALRasterAttributeTable", "ColorInterp", "OpenOptions", "Options"),
+}
+"""They change no value, and are left out."""
+_KNOWN = re.compile(
+    r"VRTDataset|VRTRasterBand|GeoTransform|(Hide)?NoDataValue|NODATA|UnitType|Offset|Scale(Offset|Ratio)?"
+    r"|(Simple|Complex|Averaged)Source|Source(Band|Properties)|(Src|Dst)(Rect|Min|Max)|LUT|Exponent|MaskBand"
+    r"|UseMaskBand|Block[XY]Size|GDALWarpOptions|WarpMemoryLimit|ResampleAlg|WorkingDataType|Option|MaxError"
+    r"|(Approx|Base|GenImgProj|Reproject|Reprojection)?Transformer|(Src|Dst)(Inv)?GeoTransform|Band(List|Mapping)"
+    r"|(Src|Dst)NoData(Real|Imag)|(Src|Dst)AlphaBand|Cutline"
+)
+_ATTRIBUTES = re.compile(
+    r"(?i)(raster|block)?[xy](size|off)|datatype|band|subclass|resampling|name|src|dst|dataAxisToSRSAxisMapping"
+)
+_CLASSES = {"VRTSourcedRasterBand", "VRTWarpedDataset", "VRTWarpedRasterBand"}
+_FLATTEN = "Save it as a GeoTIFF first, with gdal_translate or QGIS."
+
+
+def vrt_band(path: Path, band: int | None, *, keep_open: bool) -> Band:
+    files: list[Path] = []
+    text = _vetted(path, files, 1)
+    return replace(gdal_band(path, "VRT", band, keep_open=keep_open, text=text), files=tuple(files))
+
+
+def _vetted(path: Path, files: list[Path], depth: int) -> str:
+    if depth > DEEPEST:
+        raise InputError(f"its VRTs draw on each other over {DEEPEST} deep, which is the limit. {_FLATTEN}")
+    root = parse_xml(whole_text(path, lambda _: None))
+    for element in root.iter():
+        element[:] = [child for child in element if child.tag not in _IDLE]
+        if (kind := element.get("subClass")) and kind not in _CLASSES:
+            raise InputError(f"it uses {kind}, which can run code or read any file. {_FLATTEN}")
+        if element.tag in _SOURCES:
+            element.text = _source((element.text or "").strip(), path.parent, files, depth)
+        elif element.tag in _SYSTEMS:
+            element.text = parse_crs(element.text) if element.text else None
+        elif not _KNOWN.fullmatch(element.tag):
+            raise InputError(f"it uses {element.tag}, which geowind does not follow. {_FLATTEN}")
+        element.attrib = {key: value for key, value in element.items() if _ATTRIBUTES.fullmatch(key)}
+    # Without a nodata value, GDAL gives 0 between the tiles, which would pass for sea level.
+    for band in root.findall("VRTRasterBand") if root.find("GDALWarpOptions") is None else ():
+        band[:] = [child for child in band if child.tag != "HideNoDataValue"]
+        if band.find("NoDataValue") is None:
+            band.set("dataType", "Float64")
+            SubElement(band, "NoDataValue").text = "nan"
+    _blank_outside_warp(root)
+    return tostring(root, encoding="unicode")
+
+
+def _blank_outside_warp(root: Element) -> None:
+    options = root.find("GDALWarpOptions")
+    if options is None or root.find("VRTRasterBand/NoDataValue") is not None:
+        return
+    for band in root.findall("VRTRasterBand"):
+        band.set("dataType", "Float64")
+        SubElement(band, "NoDataValue").text = "nan"
+    for mapping in options.iter("BandMapping"):
+        mapping[:] = [child for child in mapping if not child.tag.startswith("DstNoData")]
+        SubElement(mapping, "DstNoDataReal").text = "nan"
+    options[:] = [
+        child for child in options if child.tag != "WorkingDataType" and child.get("name") != "INIT_DEST"
+    ]
+    SubElement(options, "WorkingDataType").text = "Float64"
+    SubElement(options, "Option", name="INIT_DEST").text = "NO_DATA"
+
+
+def _source(written: str, folder: Path, files: list[Path], depth: int) -> str:
+    """The name under which GDAL is to open a source, once that is known to be a sound local raster."""
+    if len(files) >= MOST_SOURCES:
+        raise InputError(f"it draws on over {MOST_SOURCES:,} files, which is the limit. {_FLATTEN}")
+    variable = None
+    if named := re.fullmatch(r'(?i)NETCDF:"?(.+?)"?:([\w/.-]+)', written):
+        written, variable = named.groups()
+    with located(f"its source {written[:200]}"):
+        dataset = _local(written.replace("\\", "/"), folder)
+        files.append(dataset.file)
+        if dataset.format == "VRT":
+            return _vetted(dataset.path, files, depth + 1)
+        # GDAL itself reads these on past a cut.
+        if dataset.format == "AAIGrid":
+            ascii_band(dataset.path)
+        elif dataset.format == "netCDF":
+            netcdf_band(dataset.path, variable, 1)
+        with opened(dataset.path, dataset.format) as file:
+            files += [] if dataset.member else [Path(part) for part in file.files[1:]]
+    return f'NETCDF:"{dataset.path}":{variable}' if variable else str(dataset.path)
+
+
+def _local(written: str, folder: Path) -> Dataset:
+    zipped = re.fullmatch(r"(?i)/vsizip/\{?(.+?\.zip)\}?/(.+)", written)
+    name = zipped[1] if zipped else written
+    if re.match(r"/vsi|//|\w\w+:|<", name):
+        raise InputError("geowind reads only files on this computer. Download it, and name the copy.")
+    path = existing((folder / name).absolute())
+    if zipped:
+        found = next((dataset for dataset in datasets_in(path) if dataset.member == zipped[2]), None)
+    else:
+        found = Dataset(path, "", kind) if (kind := format_of(path)) else None
+    if found is None or not found.is_raster:
+        raise InputError("it is no raster that geowind reads. Check the file.")
+    return found

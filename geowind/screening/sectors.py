@@ -1,0 +1,87 @@
+"""A resource grid as a study's wind: the sectors' distributions in any cells, at any hub."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from geowind.arrays import Bools, Floats
+from geowind.energy.hub_wind import WeibullWind
+from geowind.energy.sector_wind import SectorWind
+from geowind.readers.resource_grid import ResourceGrid
+from geowind.screening.sources import Sources, misses
+from geowind.spatial.fields import Field, Gridded
+from geowind.spatial.grid import Cells, Grid
+from geowind.wind import profile
+from geowind.wind.law import Law, follows_levels
+
+
+@dataclass(frozen=True)
+class Sector:
+    """A and k come times the share, so that a sector with no wind does not count between points."""
+
+    share: Field
+    weighted_a_m_s: Field
+    weighted_k: Field
+
+
+def open_sectors(sources: Sources, grid: Grid) -> tuple[dict[float, Field], dict[float, Sequence[Sector]]]:
+    """By height: the mean speed, and the sectors."""
+    speeds, sectors = dict[float, Field](), dict[float, Sequence[Sector]]()
+    for layer, resource in sources.resource_grids():
+        own = resource.grid.near(grid.meridian)
+        with sources.opening("wind.resource_grid", layer):
+            if not own.over(grid.bounds).clipped_to(own).size:
+                raise misses(own.bounds, grid.bounds)
+
+        def field(values: Floats, own: Grid = own) -> Gridded:
+            return Gridded(own, partial(_part_of, values, own), sources.region)
+
+        shares, a_m_s, k = _usable(resource)
+        speeds[resource.height_m] = field(mean_speed_m_s(resource))
+        sectors[resource.height_m] = [
+            Sector(*map(field, parts)) for parts in zip(shares, shares * a_m_s, shares * k, strict=True)
+        ]
+    return speeds, sectors
+
+
+def _usable(resource: ResourceGrid) -> tuple[Floats, Floats, Floats]:
+    """Shares that add up to 1. A sector with an A of 0 is all but calm, whatever its k."""
+    shares = resource.frequency / resource.frequency.sum(axis=0)
+    return shares, np.maximum(resource.a_m_s, 0.01), np.where(resource.k < 0.5, 2.0, resource.k)
+
+
+def mean_speed_m_s(resource: ResourceGrid) -> Floats:
+    shares, a_m_s, k = _usable(resource)
+    return SectorWind(list(shares), [WeibullWind(*pair) for pair in zip(a_m_s, k, strict=True)]).moment(1)
+
+
+def _part_of(values: Floats, whole: Grid, part: Grid) -> Floats:
+    return np.ascontiguousarray(values[part.index_in(whole)])
+
+
+def sector_wind(
+    sectors: Mapping[float, Sequence[Sector]],
+    mean_speeds_m_s: Mapping[float, Floats],
+    cells: Cells,
+    law: Law,
+    hub_m: float,
+) -> tuple[SectorWind, Bools]:
+    """From the nearest height. Also gives where the shear between the heights had to be bounded."""
+    from_m = profile.nearest_height(sectors, hub_m)
+    hub_m_s, bounded = law.speed_at(mean_speeds_m_s, hub_m)
+    shares, winds = [], []
+    for sector in sectors[from_m]:
+        share = sector.share.on(cells)
+        a_m_s, k = (
+            np.divide(weighted.on(cells), share, out=np.full(len(cells), 2.0), where=share != 0)
+            for weighted in (sector.weighted_a_m_s, sector.weighted_k)
+        )
+        if follows_levels(law.name, sectors):
+            a_m_s = a_m_s * hub_m_s / mean_speeds_m_s[from_m]
+        else:
+            a_m_s, k, _ = law.weibull_at({from_m: a_m_s}, {from_m: k}, hub_m, means=False)
+        shares.append(share)
+        winds.append(WeibullWind(a_m_s, k))
+    return SectorWind(shares, winds), bounded
