@@ -7,6 +7,8 @@ from geowind.errors import GeowindWarning, InputError
 
 if TYPE_CHECKING:
     from geowind.api.cache import cache_info, clear_cache
+    from geowind.api.check import check_study
+    from geowind.api.init import init_study
     from geowind.api.result import Result, open_result
     from geowind.api.screen import screen
     from geowind.api.turbine import Turbine, capacity_factor, list_turbines
@@ -20,7 +22,9 @@ __all__ = [
     "Turbine",
     "cache_info",
     "capacity_factor",
+    "check_study",
     "clear_cache",
+    "init_study",
     "list_turbines",
     "open_result",
     "screen",
@@ -33,7 +37,9 @@ _MODULES = {
     "Turbine": "api.turbine",
     "cache_info": "api.cache",
     "capacity_factor": "api.turbine",
+    "check_study": "api.check",
     "clear_cache": "api.cache",
+    "init_study": "api.init",
     "list_turbines": "api.turbine",
     "open_result": "api.result",
     "screen": "api.screen",

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import geowind
+from geowind.cli import inputs
 from geowind.errors import GeowindWarning, InputError
 
 app = typer.Typer(
@@ -52,6 +53,10 @@ def demo(
     from geowind.demo import copy_demo
 
     screen(copy_demo(out.expanduser()), workers=workers, as_json=as_json)
+
+
+app.command()(inputs.init)
+app.command()(inputs.check)
 
 
 @app.command()

@@ -1,6 +1,6 @@
 """Esri's ASCII grids.
 
-GDAL reads a word as 0 and a number that was cut short as a smaller one, so they are parsed here.
+They are parsed here so that every value is checked to be a number, and their count to be the header's.
 """
 
 import math
@@ -59,9 +59,18 @@ def ascii_band(path: Path) -> Band:
     def read(rows: range, cols: range) -> Floats:
         return floats(values[rows.start : rows.stop, cols.start : cols.stop])
 
+    doubt = "it ends in a short number with no line end, so its last value may be cut." * _ends_short(path)
     projections = tuple(beside(path, f"{path.stem}.prj"))
     crs = _crs(path, projections[0]) if projections else None
-    return Band(west, south + rows * dy, dx, dy, (int(rows), int(cols)), crs, read, files=projections)
+    return Band(west, south + rows * dy, dx, dy, (int(rows), int(cols)), crs, read, "", projections, doubt)
+
+
+def _ends_short(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 200, 0))
+        tail = file.read().replace(b"\0", b"")
+    *_, before, last = [b"", b"", *tail.split()]
+    return tail.endswith(last) and len(last) < len(before)
 
 
 def _header(text: str) -> tuple[dict[str, float], str]:

@@ -40,6 +40,8 @@ class Band:
     unit: str = ""
     files: tuple[Path, ...] = ()
     """The other files that it draws on."""
+    doubt: str = ""
+    """What the user is to be warned of."""
 
     def __post_init__(self) -> None:
         if not (np.isfinite(self.extent).all() and min(self.dx, self.dy) > 1e-9 and min(self.shape) > 0):

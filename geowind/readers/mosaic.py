@@ -72,7 +72,7 @@ def lay_out(sources: Sequence[Source], systems: Sequence[str], warn: Warn) -> tu
     """The lattice is that of the finest file. `systems` has each file's CRS."""
     crs, bands = systems[0], [source.band for source in sources]
     for source, other in zip(sources, systems, strict=True):
-        if other != crs and not pyproj.CRS(crs).equals(other, ignore_axis_order=True):
+        if other != crs and not _agree(crs, other, source.band):
             raise InputError(
                 f"{sources[0].name} is in {pyproj.CRS(crs).name}, but {source.name} in "
                 f"{pyproj.CRS(other).name}. The tiles of one layer must share a CRS; warp them to one."
@@ -108,6 +108,14 @@ def lay_out(sources: Sequence[Source], systems: Sequence[str], warn: Warn) -> tu
         width = max(width, round(360 / dx))
     _check_overlaps(tiles, warn)
     return Grid(crs, x0, y0, dx, dy, range(height), range(width)), tiles
+
+
+def _agree(crs: str, other: str, band: Band) -> bool:
+    """Formats spell one CRS in many ways, so the test is whether a tile's corners stay where they are."""
+    x, y = floats(band.extent[::2]), floats(band.extent[1::2])
+    moved_x, moved_y = earth.convert(x, y, other, crs)
+    shift_x = earth.unwrap(moved_x - x, 0) if earth.is_geographic(crs) else moved_x - x
+    return bool((np.hypot(shift_x, moved_y - y) * earth.metres_per_unit(crs) < 1).all())
 
 
 def _turns(west: Floats, east: Floats) -> Floats:

@@ -155,7 +155,7 @@ def _lattice(axis: Any, crs: str | None, period: int) -> tuple[Ints, float, floa
     # A map across the seam of its longitudes has its two halves at the two ends.
     gap = int(np.argmax(steps := np.diff(nodes))) + 1
     if period and steps.max() > 1.5 * np.median(steps) and (crs is None or earth.is_geographic(crs)):
-        nodes, order = np.append(nodes[gap:], nodes[:gap] + period), np.roll(order, -gap)
+        nodes, order = np.append(nodes[gap:] - period, nodes[:gap]), np.roll(order, -gap)
         nodes, first = np.unique(nodes, return_index=True)
         order = order[first]
     step = float(nodes[-1] - nodes[0]) / (nodes.size - 1)

@@ -184,6 +184,8 @@ def open_raster(
         )
         with located(dataset.name) if len(datasets) > 1 or dataset.member else nullcontext():
             systems.append(settle_crs(source.band.crs, crs, source.band.extent, notes.append))
+        if source.band.doubt:
+            warn(f"{dataset.name}: " * (len(datasets) > 1) + source.band.doubt)
         sources.append(source)
     if notes:
         warn(f"{len(notes)} of its files are like the first, which " * (len(datasets) > 1) + notes[0])

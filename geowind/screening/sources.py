@@ -197,6 +197,10 @@ class Sources:
             return self.zoned(geometry, values, grid)
 
     def gridded(self, key: str, layer: LayerTable, quantity: Quantity, grid: Grid) -> Gridded:
+        raster = self.checked_raster(key, layer, quantity, grid)
+        return Gridded(raster.grid, raster.read, self.region)
+
+    def checked_raster(self, key: str, layer: LayerTable, quantity: Quantity, grid: Grid) -> Raster:
         raster = self.raster(key, layer)
         raster = replace(raster, grid=raster.grid.near(grid.meridian))
         with self.opening(key, layer) as (_, warn):
@@ -205,7 +209,7 @@ class Sources:
             )
             if not self.contents[key].count:
                 raise misses(raster.grid.bounds, grid.bounds)
-        return Gridded(raster.grid, raster.read, self.region)
+        return raster
 
     def valued_shapes(self, key: str, layer: LayerTable, quantity: Quantity) -> tuple[Array, Floats]:
         features = self.features(key, layer, has_column=True)

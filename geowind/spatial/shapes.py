@@ -117,7 +117,12 @@ def united(polygons: Array | Sequence[Geometry]) -> Geometry:
 
 def area_km2(shape: Array | Geometry) -> float:
     """True area on the ellipsoid of polygons that do not overlap."""
-    polygons = shapely.orient_polygons(shapely.segmentize(parts(shape, 2), 10 * STRAIGHT_DEGREES))
+    polygons = parts(shape, 2)
+    # An outline round the whole Earth encloses nothing, so it is measured in halves.
+    if polygons.size and np.ptp(sides := shapely.total_bounds(polygons)[::2]) > 359:
+        halves = shapely.box([sides[0], sides.mean()], -90, [sides.mean(), sides[1]], 90)
+        polygons = parts(shapely.intersection(polygons[:, None], halves).ravel(), 2)
+    polygons = shapely.orient_polygons(shapely.segmentize(polygons, 10 * STRAIGHT_DEGREES))
     areas_km2 = [earth.GEOD.geometry_area_perimeter(polygon)[0] / 1e6 for polygon in polygons]
     # A polygon over half the Earth comes out as minus the rest.
     return float(sum(area + _EARTH_KM2 * (area < -1e-3) for area in areas_km2))

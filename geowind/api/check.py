@@ -1,0 +1,62 @@
+"""Checking a study without screening it."""
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import rasterio
+
+from geowind.checking.inspection import Inspection, JobSize
+from geowind.checking.settings import follows_from_removal, read_leniently
+from geowind.checking.summary import LayerSummary
+from geowind.screening.tasks import GDAL_CACHE_BYTES, Progress, no_progress
+from geowind.study.overrides import Overrides
+from geowind.study.study import Study
+
+
+@dataclass(frozen=True)
+class Check:
+    problems: list[str]
+    """Each would stop a run."""
+    warnings: list[str]
+    layers: list[LayerSummary]
+    """Those that could be opened."""
+    job: JobSize | None
+    """None where the region or its grid is not settled."""
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok} | asdict(self)
+
+
+def check_study(
+    study: Study | str | os.PathLike[str], overrides: Overrides = (), *, progress: Progress | None = None
+) -> Check:
+    """Open every input of a study, and give all its problems instead of raising the first.
+
+    `overrides` are as in `Study.from_file`. Nothing is written but the cache.
+    """
+    sound: Study | None
+    problems: list[str]
+    if isinstance(study, Study):
+        sound, problems, origin = study.with_overrides(overrides) if overrides else study, [], study.origin
+    else:
+        path = Path(study).expanduser()
+        (sound, problems), origin = read_leniently(path, overrides), path.name
+    if sound is None:
+        return Check(problems, [], [], None)
+    inspection = Inspection(sound, progress or no_progress)
+    with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES):
+        inspection.run()
+    # With keys left out, the grid and what was assumed are not those of the study as it is meant.
+    found = [line for line in inspection.problems if not (problems and follows_from_removal(line))]
+    return Check(
+        list(dict.fromkeys([*problems, *(f"{origin}: {line}" for line in found)])),
+        [line for line in dict.fromkeys(inspection.warnings) if not (problems and " is not given" in line)],
+        inspection.layers,
+        None if problems else inspection.job,
+    )

@@ -1,0 +1,63 @@
+"""Drafting a study from a folder of downloads."""
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from geowind.drafting.choose import WHERE_TO_GET, choose
+from geowind.drafting.recognise import survey
+from geowind.drafting.text import study_text
+from geowind.errors import InputError, located
+
+STUDY_FILE = "study.toml"
+_TAKEN = (
+    f"it already has a {STUDY_FILE}, which is never overwritten. Rename or delete that to draft a new one."
+)
+
+
+@dataclass(frozen=True)
+class Draft:
+    path: Path
+    """The study file that was written."""
+    placed: dict[str, list[str]]
+    """The files under each key."""
+    unplaced: dict[str, str]
+    """Why each other file is not used."""
+    missing: dict[str, str]
+    """For each key that has no file, where to get one."""
+    warnings: list[str]
+
+    @property
+    def can_run(self) -> bool:
+        return not self.missing.keys() & {"wind", "region"}
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"path": str(self.path), "can_run": self.can_run}
+
+
+def init_study(folder: str | os.PathLike[str]) -> Draft:
+    """Recognise the files in a folder and its subfolders, and write a commented `study.toml` into it."""
+    folder = Path(folder).expanduser()
+    path, home = folder / STUDY_FILE, folder.absolute()
+    with located(folder):
+        try:
+            if not folder.is_dir():
+                raise InputError("there is no such folder. Name the one that holds the downloads.")
+            if os.path.lexists(path):
+                raise InputError(_TAKEN)
+            if not (finds := survey(home)):
+                raise InputError(f"it holds no data files. Start with the wind: {WHERE_TO_GET['wind']}")
+            choice = choose(home, finds)
+            unplaced = {find.label: find.note for find in finds if not find.role} | choice.passed_over
+            unplaced = {file: f"{why.rstrip('.')}." for file, why in sorted(unplaced.items())}
+            text = study_text(folder.resolve().name or "Study", choice, unplaced)
+            with path.open("x", encoding="utf-8", errors="replace") as file:
+                file.write(text)
+        except OSError as error:
+            raise InputError(
+                f"{error.filename or 'it'} cannot be read or written ({error.strerror}). "
+                "Check its permissions."
+            ) from error
+    missing = {key: where for key, where in WHERE_TO_GET.items() if key in choice.missing}
+    return Draft(path, choice.placed, unplaced, missing, choice.warnings)

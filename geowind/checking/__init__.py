@@ -1,0 +1,1 @@
+"""Opens every input of a study without screening it, and gathers all that is wrong."""

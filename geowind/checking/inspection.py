@@ -1,0 +1,245 @@
+"""Takes a study through the steps that open its inputs, and goes on after each fault."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from geowind.by_place import LayerTable
+from geowind.checking import summary as summaries
+from geowind.checking.summary import LayerSummary, Sample
+from geowind.errors import InputError
+from geowind.readers.raster import Quantity, Raster
+from geowind.readers.vector import Features
+from geowind.screening.candidates import read_candidates
+from geowind.screening.climate import WIND_QUANTITIES, open_wind
+from geowind.screening.exclusions import open_exclusion
+from geowind.screening.extent import Extent, find_extent, find_region
+from geowind.screening.ground import open_ground
+from geowind.screening.job import money_quantity
+from geowind.screening.limits import least_disk_bytes
+from geowind.screening.plans import Plan, make_plans
+from geowind.screening.relief import RELIEF_QUANTITIES, open_relief
+from geowind.screening.rules import make_rules
+from geowind.screening.sectors import mean_speed_m_s
+from geowind.screening.sources import Sources
+from geowind.screening.tasks import Progress
+from geowind.screening.zones import open_zones
+from geowind.settings import Table
+from geowind.spatial import shapes
+from geowind.spatial.grid import Grid
+from geowind.study.study import Study
+from geowind.study.tables import SETTINGS, Exclusion
+
+ANY_WIND = {"weibull_a": 8, "weibull_k": 2, "height_m": 100}
+"""Stands in for a wind that cannot be used, so that the other layers can still be checked."""
+_WHOLE_SHARE = 0.995
+_BY_LIST = ("wind.reanalysis", "wind.resource_grid")
+
+
+@dataclass(frozen=True)
+class JobSize:
+    region_km2: float
+    cells: int
+    """Roughly how many lie in the region."""
+    shape: tuple[int, int]
+    """Rows and columns."""
+    cell_m: tuple[float, float]
+    crs: str
+    designs: dict[str, int]
+    """For each setting that is screened."""
+    least_disk_mb: float
+
+
+class _Remembering(Sources):
+    """Reads each layer once, though several steps ask for it."""
+
+    def __init__(self, study: Study, warnings: list[str]) -> None:
+        super().__init__(study, warnings.append)
+        self._features: dict[tuple[str, str], Features] = {}
+        self._checked: dict[str, Raster] = {}
+
+    def checked_raster(self, key: str, layer: LayerTable, quantity: Quantity, grid: Grid) -> Raster:
+        if key not in self._checked:
+            self._checked[key] = super().checked_raster(key, layer, quantity, grid)
+        return self._checked[key]
+
+    def features(self, key: str, layer: LayerTable, *, has_column: bool = False) -> Features:
+        if (known := (key, repr(layer))) not in self._features:
+            self._features[known] = super().features(key, layer, has_column=has_column)
+        return self._features[known]
+
+
+def _layers(setting: Any, key: str) -> Iterator[tuple[str, LayerTable]]:
+    """Each layer under a setting, with the key that messages give it."""
+    if isinstance(setting, LayerTable):
+        yield key, setting
+    elif isinstance(setting, list):
+        for index, item in enumerate(setting):
+            yield from _layers(item, f"{key}[{index}]" if key == "exclusions" else key)
+    elif isinstance(setting, dict | Table):
+        for name, value in dict(setting).items():
+            part = f"{name:g}" if isinstance(name, float) else name
+            yield from _layers(value, f"{key}.{part}".lstrip("."))
+
+
+def _quantity(key: str) -> Quantity | None:
+    table, name, *_ = [*key.split("."), ""]
+    if table in ("finance", *SETTINGS):
+        return money_quantity(key)
+    return {"wind": WIND_QUANTITIES, "layers": RELIEF_QUANTITIES}.get(table, {}).get(name)
+
+
+class Inspection:
+    def __init__(self, study: Study, progress: Progress) -> None:
+        self.problems: list[str] = []
+        self.warnings = list(study.warnings)
+        self.layers: list[LayerSummary] = []
+        self.job: JobSize | None = None
+        self._study, self._progress = study, progress
+        self._sources = _Remembering(study, self.warnings)
+        self._grid: Grid | None = None
+        self._sample: Sample | None = None
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.problems += str(error).splitlines()
+
+    def run(self) -> None:
+        plans, extent = self._plans(), self._extent()
+        unscreened = tuple(setting for setting in SETTINGS if setting not in self._study.region.screen)
+        layers = [(key, layer) for key, layer in _layers(self._study, "") if not key.startswith(unscreened)]
+        failed = []
+        for done, (key, layer) in enumerate(layers):
+            self._progress("Opening the inputs", done, len(layers))
+            before = len(self.problems)
+            with self._noting():
+                self._inspect(key, layer)
+            failed += [key] * (len(self.problems) > before)
+        if extent:
+            self._together(plans, extent, failed)
+
+    def _plans(self) -> list[Plan]:
+        with self._noting():
+            return make_plans(self._sources)[0]
+        # The first fault may hide one in the other setting.
+        for setting in self._study.region.screen:
+            with self._noting():
+                make_plans(self._sources, [setting])
+        return []
+
+    def _extent(self) -> Extent | None:
+        extent = None
+        with self._noting():
+            extent = find_extent(self._sources)
+            self.job = _size(extent)
+        with suppress(InputError):
+            if extent is None and (region := find_region(self._sources)) is not None:
+                coarse_m = 1000 * np.sqrt(shapes.area_km2(region)) / 200
+                changes = {"wind": ANY_WIND, "region.resolution_m": max(coarse_m, 10.0), "region.crs": None}
+                extent = find_extent(Sources(self._study.with_overrides(changes), lambda _: None))
+        if extent:
+            self._grid, self._sample = extent.grid, Sample.of(extent.region)
+            self._sources.region, self._sources.bounds = extent.coverage, extent.grid.bounds
+        return extent
+
+    def _inspect(self, key: str, layer: LayerTable) -> None:
+        sources, grid, quantity = self._sources, self._grid, _quantity(key)
+        if key in _BY_LIST:
+            self._wind_files(key, layer)
+        elif (quantity or isinstance(layer, Exclusion)) and sources.is_raster(key, layer):
+            self._raster(key, layer, quantity)
+        else:
+            has_column = bool(quantity) or key in ("layers.zones", "sites.candidates")
+            features = sources.features(key, layer, has_column=has_column)
+            self.layers.append(summaries.of_features(key, sources.label(layer), features, self._sample))
+            if quantity:
+                values = sources.valued_shapes(key, layer, quantity)[1]
+                self.layers[-1] = replace(summaries.with_values(self.layers[-1], values), unit=quantity.unit)
+        if key in ("region.boundary", "layers.land"):
+            sources.polygons(key, layer)
+        elif key == "sites.candidates":
+            read_candidates(sources)
+        elif grid and key == "layers.zones":
+            open_zones(sources, grid)
+        elif grid and isinstance(layer, Exclusion):
+            open_exclusion(sources, key, layer, grid)
+        elif grid and quantity and key.startswith("layers."):
+            open_relief(sources, grid, None)
+        elif grid and quantity and self.layers[-1].kind != "raster":
+            sources.field(key, layer, quantity, grid)
+
+    def _raster(self, key: str, layer: LayerTable, quantity: Quantity | None) -> None:
+        sources, raster = self._sources, self._sources.raster(key, layer)
+        self.layers.append(summaries.of_grid(key, sources.label(layer), "raster", raster.grid, self._sample))
+        if not (self._grid and self._sample):
+            return
+        if quantity:
+            raster = sources.checked_raster(key, layer, quantity, self._grid)
+        with sources.opening(key, layer):
+            found = summaries.with_values(
+                self.layers[-1], summaries.values_at(raster, self._sample), self._sample
+            )
+        if quantity:
+            contents = sources.contents[key]
+            found = replace(found, lowest=contents.lowest, highest=contents.highest, unit=quantity.unit)
+        self.layers[-1] = found
+
+    def _wind_files(self, key: str, layer: LayerTable) -> None:
+        sources, sample = self._sources, self._sample
+        with sources.opening(key, layer):
+            label = sources.label(layer)
+        if key == "wind.reanalysis":
+            self.layers.append(summaries.of_grid(key, label, "reanalysis", sources.reanalysis().grid, sample))
+            return
+        for resource in (resource for own, resource in sources.resource_grids() if own is layer):
+            found = summaries.of_grid(key, label, "resource grid", resource.grid, sample)
+            self.layers.append(replace(summaries.with_values(found, mean_speed_m_s(resource)), unit="m/s"))
+
+    def _together(self, plans: Sequence[Plan], extent: Extent, failed: Sequence[str]) -> None:
+        """What shows only when layers are held against each other. Those that failed are left out."""
+        sources, study, ground, wind = self._sources, self._study, None, None
+        without = {key.removeprefix("layers."): None for key in failed if key.startswith("layers.")}
+        sources.study = study.model_copy(
+            update={"layers": study.layers.model_copy(update=without), "exclusions": []}
+        )
+        if not without.keys() & {"land", "elevation", "depth"}:
+            has_relief = bool(study.layers.elevation or study.layers.depth)
+            with self._noting():
+                ground = open_ground(
+                    sources, extent, screens_sea=has_relief and "offshore" in study.region.screen
+                )
+        self.warnings[:] = [
+            w for w in self.warnings if not w.startswith(tuple(f"{k} is not given" for k in failed))
+        ]
+        with self._noting():
+            hubs_m = [design.plant.hub_height_m for plan in plans for design in plan.designs]
+            wind = open_wind(sources, extent.grid, hubs_m or [100.0], self._progress)
+        if ground and wind:
+            with self._noting():
+                make_rules(sources, plans, extent.grid, ground, wind)
+        if self.job:
+            self.job = replace(self.job, designs={plan.setting: len(plan.designs) for plan in plans})
+        for found in self.layers:
+            share, is_sound = found.covered_share, found.key not in failed
+            needed = _quantity(found.key) or found.key in _BY_LIST
+            if needed and is_sound and share is not None and share < _WHOLE_SHARE:
+                self.warnings.append(f"{found.key}: {found.file}: it has data for {share:.0%} of the region.")
+
+
+def _size(extent: Extent) -> JobSize:
+    grid, (width_km, height_km) = extent.grid, extent.grid.cell_km
+    return JobSize(
+        region_km2=shapes.area_km2(extent.region),
+        cells=max(round(extent.cells), 1),
+        shape=grid.shape,
+        cell_m=(1000 * width_km, 1000 * height_km),
+        crs=summaries.crs_name(grid.crs),
+        designs={},
+        least_disk_mb=least_disk_bytes(extent.cells) / 1e6,
+    )

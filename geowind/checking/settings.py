@@ -1,0 +1,82 @@
+"""Reads as much of a faulty study as is sound, so that its files can be checked in the same go."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from geowind.checking.inspection import ANY_WIND
+from geowind.errors import InputError
+from geowind.readers.text import read_text
+from geowind.study import overrides as overriding
+from geowind.study.overrides import Overrides
+from geowind.study.study import Study
+
+_MOST_ROUNDS = 30
+_NO_FILE = "\u2205"
+
+
+def read_leniently(path: Path, overrides: Overrides) -> tuple[Study | None, list[str]]:
+    """The study without its faulty keys, and what was wrong with those."""
+    overrides = overrides if isinstance(overrides, Mapping | str) else list(overrides)
+    try:
+        return Study.from_file(path, overrides), []
+    except InputError as error:
+        problems = str(error).splitlines()
+    try:
+        data = overriding.apply(tomllib.loads(read_text(path, lambda _: None)), overriding.parse(overrides))
+    except (InputError, tomllib.TOMLDecodeError, RecursionError):
+        return None, problems
+    found, removed = [line.removeprefix(f"{path.name}: ") for line in problems], list[str]()
+    for _ in range(_MOST_ROUNDS):
+        keys = [line.partition(": ")[0] for line in found]
+        if not any([_remove(data, key) for key in keys]):  # noqa: C419  Each is to be removed.
+            break
+        removed += keys
+        try:
+            return Study.from_dict(data, path.absolute().parent), list(dict.fromkeys(problems))
+        except InputError as error:
+            found = [line.removeprefix("study: ") for line in str(error).splitlines()]
+        # A table names one unknown key at a time. Any other new fault may follow from what was removed.
+        problems += [
+            f"{path.name}: {line}" for line in found if ": unknown key" in line or _is_new(line, removed)
+        ]
+    return None, list(dict.fromkeys(problems))
+
+
+def _is_new(line: str, removed: list[str]) -> bool:
+    """Whether a fault is a wrong value of a key that is still as the user wrote it."""
+    key, _, cause = line.partition(": ")
+    is_lack = re.search(r"missing|needs|no wind source|go together", cause)
+    return not is_lack and not any(other.startswith(key) for other in removed)
+
+
+def _remove(data: dict[str, Any], key: str) -> bool:
+    """Take a key out, or else the nearest table above it that is there. Gives whether anything changed."""
+    trail: list[tuple[Any, Any]] = []
+    table: Any = data
+    for name in re.findall(r"[^.\[\]]+", key):
+        if isinstance(table, list) and name.isdigit() and int(name) < len(table):
+            trail.append((table, int(name)))
+        elif isinstance(table, dict) and name in table:
+            trail.append((table, name))
+        else:
+            break
+        table = table[trail[-1][1]]
+    if key.split(".")[0] == "wind" and len(trail) < 2:
+        changed, data["wind"] = data.get("wind") != ANY_WIND, dict(ANY_WIND)
+        return changed
+    if not trail:
+        return False
+    holder, last = trail[-1]
+    if holder is data.get("exclusions") and isinstance(holder, list):
+        # The others keep their numbers.
+        holder[last] = {"path": _NO_FILE}
+    else:
+        del holder[last]
+    return True
+
+
+def follows_from_removal(problem: str) -> bool:
+    return _NO_FILE in problem

@@ -1,0 +1,115 @@
+"""The commands that come before a run: `init` and `check`."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import geowind
+from geowind.errors import InputError, km2, listed
+
+if TYPE_CHECKING:
+    from geowind.api.check import Check
+    from geowind.api.init import Draft
+    from geowind.checking.summary import LayerSummary
+
+_Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A folder of downloads.", readable=False)],
+    as_json: _Json = False,
+) -> None:
+    """Recognise the files in a folder, and write a study.toml for them."""
+    from geowind.cli import output
+
+    draft = geowind.init_study(folder)
+    output.print_warnings(draft.warnings)
+    if as_json:
+        print(json.dumps(draft.to_dict(), indent=2))
+    else:
+        _print_draft(draft)
+
+
+def check(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.", readable=False)],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in screen. Repeatable."),
+    ] = None,
+    as_json: _Json = False,
+) -> None:
+    """Open every input of a study, list all problems, and state the size of the job."""
+    from geowind.cli import output
+
+    with output.progress_bar() as progress:
+        found = geowind.check_study(study, settings or (), progress=progress)
+    if as_json:
+        print(json.dumps(found.to_dict(), indent=2, allow_nan=False), flush=True)
+    else:
+        _print_check(found)
+    output.print_warnings(found.warnings)
+    if not found.ok:
+        raise InputError("\n".join(found.problems))
+    if not as_json:
+        words = [str(study), *(word for setting in settings or () for word in ("--set", setting))]
+        print(f"\nNo problems found. Next: geowind screen {shlex.join(words)}")
+
+
+def _print_draft(draft: "Draft") -> None:
+    from geowind.cli.output import plain_console
+
+    console = plain_console()
+    placed = {key: listed(files, most=4) for key, files in draft.placed.items()}
+    for title, rows in (("Used", placed), ("Not used", draft.unplaced), ("Missing", draft.missing)):
+        if rows:
+            console.print(f"\n{title}", style="bold")
+        for name, text in rows.items():
+            console.print(f"  {name}: {text}", soft_wrap=True)
+    step = (
+        f"Next: geowind check {shlex.quote(str(draft.path))}"
+        if draft.can_run
+        else "It cannot run yet. Fill in what is missing, or add the files, delete it and run init again."
+    )
+    console.print(f"\nWrote {draft.path}. {step}", soft_wrap=True)
+
+
+def _print_check(found: "Check") -> None:
+    from geowind.cli.output import plain_console
+
+    console = plain_console()
+    for layer in found.layers:
+        console.print(f"{layer.key}: {layer.file}", style="bold", soft_wrap=True)
+        console.print(f"  {', '.join(_facts(layer))}", soft_wrap=True)
+    if job := found.job:
+        (height, width), designs = job.shape, [f"{count} {name}" for name, count in job.designs.items()]
+        console.print("\nThe job", style="bold")
+        console.print(f"  Region: {km2(job.region_km2)}, about {job.cells:,} cells")
+        console.print(f"  Grid: {width:,} × {height:,} cells of {_size(job.cell_m)}, {job.crs}")
+        if designs:
+            console.print(f"  Designs to try in each cell: {', '.join(designs)}")
+        console.print(f"  Working files: {max(job.least_disk_mb, 1):,.0f} MB or more\n")
+
+
+def _facts(layer: "LayerSummary") -> list[str]:
+    facts = [layer.kind, layer.crs]
+    if layer.features is not None:
+        inside = "" if layer.features_in_region is None else f" ({layer.features_in_region:,} in the region)"
+        facts[0] = f"{layer.features:,} {layer.kind.removesuffix('s' * (layer.features == 1))}{inside}"
+    if layer.cell_m:
+        facts.append(f"cells of {_size(layer.cell_m)}")
+    if layer.lowest is not None and layer.highest is not None:
+        lowest, highest = (
+            f"{x:,.0f}" if abs(x) >= 100 else f"{x:.3g}" for x in (layer.lowest, layer.highest)
+        )
+        facts.append(f"{lowest} to {highest} {layer.unit or ''}".strip())
+    if (share := layer.covered_share) is not None:
+        facts.append(f"covers {100 * share:.3g}% of the region")
+    return facts
+
+
+def _size(cell_m: tuple[float, float]) -> str:
+    scale, unit = (1000, "km") if max(cell_m) >= 999.5 else (1, "m")
+    return f"{cell_m[0] / scale:.3g} × {cell_m[1] / scale:.3g} {unit}"

@@ -1,0 +1,301 @@
+"""Which of a folder's finds go into the study, and under which keys."""
+
+import glob
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geowind.drafting.recognise import Find
+from geowind.errors import InputError
+from geowind.readers.raster import open_raster
+from geowind.readers.reanalysis import open_reanalysis
+from geowind.screening.climate import ASSUMED_K
+from geowind.spatial import earth, shapes
+
+ASSUMED_HEIGHT_M = 100
+_FEW_OUTLINES = 12
+"""A layer with more is a map of many countries, and not the outline of a region."""
+_COARSE_KM = 5
+_CELLS = 500_000
+_RESOLUTIONS_M = (500, 1000, 2000, 5000)
+_WIDEST_DEGREES = 90
+
+WHERE_TO_GET = {
+    "wind": "Weibull A and k, or the mean wind speed, from globalwindatlas.info; or ERA5's hourly u100 and "
+    "v100 from cds.climate.copernicus.eu. The study cannot run without it.",
+    "region": "an outline, from gadm.org for land and marineregions.org for sea; or set region.bbox. "
+    "The wind covers too much of the world to screen it all.",
+    "wind.weibull_k": "a map of Weibull k, from globalwindatlas.info. Without it, k is taken as 2.",
+    "layers.elevation": "the GEBCO grid, from download.gebco.net. Without it the sea is not screened.",
+    "layers.land": "Land at 1:10 million, from naturalearthdata.com. "
+    "Without it, all below sea level is taken for sea.",
+    "layers.grid": "power lines or substations, from openinframap.org or energydata.info. "
+    "Without them, cable on land counts as 0 km.",
+    "layers.ports": "Ports, from naturalearthdata.com. Without them, the nearest shore stands in.",
+    "exclusions": "protected areas, from protectedplanet.net. Without them, nothing is excluded.",
+}
+
+
+@dataclass
+class Choice:
+    folder: Path
+    finds: Sequence[Find]
+    settings: dict[str, Any] = field(default_factory=dict)
+    """By dotted key."""
+    exclusions: list[dict[str, Any]] = field(default_factory=list)
+    placed: dict[str, list[str]] = field(default_factory=dict)
+    """The files under each key."""
+    passed_over: dict[str, str] = field(default_factory=dict)
+    """Why a find that has a role is not used."""
+    missing: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    used: list[Find] = field(default_factory=list)
+
+    def of(self, *roles: str) -> list[Find]:
+        return [find for find in self.finds if find.role in roles]
+
+    def take(self, key: str, finds: Sequence[Find]) -> Any:
+        """The finds as one layer, noted as placed under a key."""
+        self.placed.setdefault(key, []).extend(find.label for find in finds)
+        self.used += finds
+        paths = list(dict.fromkeys(find.file for find in finds))
+        options = dict(finds[0].options)
+        if len({find.options.get("layer") for find in finds}) > 1:
+            options["layer"] = _pattern(finds)
+        path = paths[0] if len(paths) == 1 else paths
+        return {"path": path, **options} if options else path
+
+    def put(self, key: str, finds: Sequence[Find]) -> None:
+        if finds:
+            self.settings[key] = self.take(key, finds)
+
+    def pass_over(self, finds: Sequence[Find], why: str) -> None:
+        for find in finds:
+            if find not in self.used:
+                self.passed_over.setdefault(find.label, why)
+
+
+def choose(folder: Path, finds: Sequence[Find]) -> Choice:
+    choice = Choice(folder, finds)
+    wind = _wind(choice)
+    relief = _relief(choice, wind)
+    _region(choice, wind, relief)
+    _vectors(choice)
+    choice.missing += ["wind"] * (not wind) + ["layers.elevation"] * (not relief)
+    choice.missing += [
+        key for key in ("layers.land", "layers.grid", "layers.ports") if key not in choice.settings
+    ]
+    choice.missing += ["exclusions"] * (not choice.exclusions)
+    return choice
+
+
+def _pattern(finds: Sequence[Find]) -> str:
+    """For tiles in one archive, whose names differ in their numbers and sides."""
+    parts = [re.split(r"(?i)([nsew]-?\d[\d.]*\d|[nsew]?-?\d+)", find.options["layer"]) for find in finds]
+    if len({len(own) for own in parts}) > 1:
+        return "*"
+    return "".join(glob.escape(same[0]) if len(set(same)) == 1 else "*" for same in zip(*parts, strict=True))
+
+
+def _layers_among(choice: Choice, finds: Sequence[Find]) -> list[list[Find]]:
+    """The rasters in groups that each make one layer: tiles that fit together, or else single files."""
+    groups: dict[tuple[Any, ...], list[Find]] = {}
+    for find in finds:
+        suffix = Path(find.options.get("layer", find.file)).suffix
+        place = find.file if find.options else ""
+        name = re.sub(
+            r"\b[nsew]?\d+([ew]\d+)?\b|\b[nsew]\b|^[a-z]{3}(?= (wind|comb|air|elev))", "", find.words
+        )
+        groups.setdefault((find.role, place, suffix, *name.split()), []).append(find)
+    found = []
+    for group in groups.values():
+        try:
+            if len(group) > 1:
+                paths = list(dict.fromkeys(choice.folder / find.file for find in group))
+                open_raster(
+                    paths, None, None, None, lambda _: None, _pattern(group) if group[0].options else None
+                )
+            found.append(group)
+        except InputError:
+            found += [[find] for find in group]
+    return found
+
+
+def _by_height(choice: Choice, role: str) -> dict[int | None, list[Find]]:
+    """The finest layer at each height. One with no height counts only where no other has one."""
+    finds = [find for find in choice.of(role) if find.height_m] or choice.of(role)
+    return {
+        height: min(
+            _layers_among(choice, [f for f in finds if f.height_m == height]), key=lambda g: g[0].cell_km
+        )
+        for height in sorted({find.height_m for find in finds}, key=lambda height: height or 0)
+    }
+
+
+def _wind(choice: Choice) -> list[Find]:
+    """The finds that give the wind its extent."""
+    a, k, mean = (_by_height(choice, role) for role in ("weibull_a", "weibull_k", "mean_speed"))
+    key, speeds = ("weibull_a", a) if a and (k or not mean) else ("mean_speed", mean)
+    source = next(iter(speeds.values()), [])
+    if speeds:
+        _put_levels(choice, f"wind.{key}", speeds, by_height=len(speeds) > 1)
+        _put_levels(choice, "wind.weibull_k", k, by_height=len(k) > 1)
+        choice.missing += ["wind.weibull_k"] * (not k)
+        if key == "weibull_a" and not k:
+            choice.settings["wind.weibull_k"] = ASSUMED_K
+            choice.warnings.append(f"wind.weibull_k: no map of it was found, so {ASSUMED_K:g} is written.")
+        if len(speeds) == 1:
+            choice.settings["wind.height_m"] = source[0].height_m or ASSUMED_HEIGHT_M
+        if not source[0].height_m:
+            choice.warnings.append(
+                f"wind.height_m: the name of {source[0].label} gives no height, so {ASSUMED_HEIGHT_M} m is "
+                "written. Correct it if that is wrong."
+            )
+    elif source := _reanalysis(choice):
+        choice.put("wind.reanalysis", source)
+    if density := _by_height(choice, "air_density"):
+        choice.put("wind.air_density", density[min(density, key=lambda height: abs((height or 0) - 120))])
+    choice.pass_over(
+        choice.of("resource_grid"), 'it states no CRS. Set wind.resource_grid = { path = "...", crs = "..." }'
+    )
+    choice.pass_over(
+        choice.of("reanalysis"),
+        "an atlas gives the wind. To scale its hours to a mean_speed, add it as wind.reanalysis"
+        if speeds
+        else "it does not join the other files of the reanalysis",
+    )
+    choice.pass_over(
+        choice.of("weibull_a", "weibull_k", "mean_speed", "air_density"),
+        "other files give the wind" if source else "it needs a map of Weibull A or of the mean speed",
+    )
+    return source
+
+
+def _put_levels(choice: Choice, key: str, levels: dict[int | None, list[Find]], *, by_height: bool) -> None:
+    if by_height:
+        choice.settings[key] = {str(height): choice.take(key, finds) for height, finds in levels.items()}
+    else:
+        choice.put(key, next(iter(levels.values()), []))
+
+
+def _reanalysis(choice: Choice) -> list[Find]:
+    """The most files that are on one grid and join."""
+    groups: dict[Any, list[Find]] = {}
+    for find in choice.of("reanalysis"):
+        groups.setdefault(find.bounds, []).append(find)
+    finds = max(groups.values(), key=len, default=[])
+    try:
+        if len(finds) > 1:
+            open_reanalysis([choice.folder / find.file for find in finds], lambda _: None)
+    except InputError as error:
+        choice.warnings.append(f"wind.reanalysis: its files do not join, so only the first is used: {error}")
+        return finds[:1]
+    return finds
+
+
+def _outline(finds: Sequence[Find]) -> shapely.Geometry:
+    return shapely.union_all([shapely.box(*find.bounds) for find in finds if find.bounds])
+
+
+def _share_of(wind: Sequence[Find]) -> Callable[[Sequence[Find]], float]:
+    """How much of the wind's extent some finds cover."""
+    extent = _outline(wind)
+
+    def share(finds: Sequence[Find]) -> float:
+        return (
+            float(shapely.area(shapes.cut_to(_outline(finds), extent.bounds)).sum() / extent.area)
+            if wind
+            else 1.0
+        )
+
+    return share
+
+
+def _relief(choice: Choice, wind: Sequence[Find]) -> list[Find]:
+    """One with the sea bed before one of land alone, then the one that covers most, then the finest."""
+    finds, share = choice.of("elevation", "depth"), _share_of(wind)
+    near = [group for group in _layers_among(choice, finds) if share(group)]
+
+    def merit(group: list[Find]) -> tuple[bool, float, float]:
+        has_sea = bool(re.search(r"gebco|etopo|bathy|emodnet|depth", group[0].words))
+        return has_sea, round(share(group), 1), -group[0].cell_km
+
+    best = max(near, key=merit, default=[])
+    if best:
+        choice.put(f"layers.{best[0].role}", best)
+    choice.pass_over(
+        finds, f"{best[0].label} gives the relief" if best else "it lies outside the wind's extent"
+    )
+    return best
+
+
+def _region(choice: Choice, wind: Sequence[Find], relief: Sequence[Find]) -> None:
+    share = _share_of(wind)
+    outlines = [
+        find for find in choice.of("country", "waters") if find.features <= _FEW_OUTLINES and share([find])
+    ]
+    if outlines:
+        layers = [choice.take("region.boundary", [find]) for find in outlines]
+        choice.settings["region.boundary"] = layers[0] if len(layers) == 1 else layers
+        if len({find.role for find in outlines}) == 1:
+            has, lacks = ("waters", "land") if outlines[0].role == "waters" else ("outline", "sea")
+            choice.warnings.append(
+                f"region.boundary: only the {has} in {outlines[0].label} will be screened. For the {lacks} "
+                "beyond, add its outline or remove the key."
+            )
+    if not wind:
+        return
+    extent = _outline(outlines or wind)
+    name, limit = ("wind", wind) if outlines else ("relief", relief)
+    common = shapes.united(shapes.cut_to(extent, _outline(limit).bounds)) if limit else extent
+    if 0 < common.area < 0.5 * extent.area:
+        extent, choice.settings["region.bbox"] = common, [round(side, 4) for side in common.bounds]
+        choice.warnings.append(
+            f"region.bbox: the region is cut to what the {name} covers: {earth.describe(common.bounds)}."
+        )
+    is_wide = extent.bounds[2] - extent.bounds[0] > _WIDEST_DEGREES
+    if is_wide and not outlines:
+        choice.missing.append("region")
+    elif wind[0].cell_km > _COARSE_KM:
+        wanted_m = 1000 * np.sqrt(shapes.area_km2(extent) / _CELLS)
+        choice.settings["region.resolution_m"] = next(
+            (m for m in _RESOLUTIONS_M if m >= wanted_m), _RESOLUTIONS_M[-1]
+        )
+
+
+def _vectors(choice: Choice) -> None:
+    def most_detailed(finds: Sequence[Find]) -> list[Find]:
+        """By points for each degree of its extent, so that a world map does not win by its size."""
+        return sorted(finds, key=lambda find: -find.points / max(_outline([find]).length, 1e-6))[:1]
+
+    countries = [
+        find
+        for find in choice.of("country")
+        if find.features > 100 and re.search("admin 0|countries", find.words)
+    ]
+    choice.put("layers.land", most_detailed(choice.of("land") or countries))
+    choice.put("layers.coastline", most_detailed(choice.of("coastline")))
+    for key, finds in (
+        ("grid", choice.of("lines") or choice.of("substations")),
+        ("ports", choice.of("ports")),
+    ):
+        # Files that need no other key can be read as one layer.
+        choice.put(f"layers.{key}", finds[:1] if any(find.options for find in finds) else finds)
+    choice.put("sites.candidates", choice.of("candidates")[:1])
+    for find in choice.of("exclusion"):
+        layer = choice.take("exclusions", [find])
+        name = find.options.get("layer", Path(find.file).stem)
+        choice.exclusions.append({"name": name} | (layer if isinstance(layer, dict) else {"path": layer}))
+    choice.pass_over(
+        choice.of("country", "waters"),
+        "it has many outlines, or lies elsewhere. To screen one, give it as region.boundary with a where",
+    )
+    choice.pass_over(
+        choice.of("substations"), "other files give the grid. For substations alone, give it as layers.grid"
+    )
+    choice.pass_over([find for find in choice.finds if find.role], "another file has the same role")
