@@ -7,7 +7,9 @@ from geowind.errors import GeowindWarning, InputError
 
 if TYPE_CHECKING:
     from geowind.api.cache import cache_info, clear_cache
+    from geowind.api.check import check_study
     from geowind.api.hybrid import HybridSizing, size_hybrid
+    from geowind.api.init import init_study
     from geowind.api.result import Result, open_result
     from geowind.api.screen import screen
     from geowind.api.site import SiteAssessment, assess_site
@@ -25,7 +27,9 @@ __all__ = [
     "assess_site",
     "cache_info",
     "capacity_factor",
+    "check_study",
     "clear_cache",
+    "init_study",
     "list_turbines",
     "open_result",
     "screen",
@@ -42,7 +46,9 @@ _MODULES = {
     "assess_site": "api.site",
     "cache_info": "api.cache",
     "capacity_factor": "api.turbine",
+    "check_study": "api.check",
     "clear_cache": "api.cache",
+    "init_study": "api.init",
     "list_turbines": "api.turbine",
     "open_result": "api.result",
     "screen": "api.screen",

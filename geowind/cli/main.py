@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import geowind
+from geowind.cli import inputs
 from geowind.cli.hybrid import hybrid
 from geowind.cli.options import Json, Settings, print_json
 from geowind.cli.site import site
@@ -53,6 +54,10 @@ def demo(
     from geowind.demo import copy_demo
 
     screen(copy_demo(out.expanduser()), workers=workers, as_json=as_json)
+
+
+app.command()(inputs.init)
+app.command()(inputs.check)
 
 
 @app.command()

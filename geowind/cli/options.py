@@ -70,7 +70,7 @@ Out = Annotated[
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print(json.dumps(document, indent=2, allow_nan=False), flush=True)
 
 
 def passed_on(arguments: Mapping[str, Any]) -> dict[str, Any]:

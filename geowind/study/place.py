@@ -19,6 +19,8 @@ StudySource = Study | Mapping[str, Any] | str | os.PathLike[str] | None
 
 
 class PlaceWind(Wind):
+    """The wind itself may come from a file or from figures, so no source is needed."""
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         return self
