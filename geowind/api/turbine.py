@@ -34,7 +34,7 @@ class Turbine(model.Turbine):
 
     @classmethod
     def load(cls, source: str | os.PathLike[str] | Mapping[str, Any], **keys: Any) -> Self:
-        """A turbine from a catalogue name, a curve or `.wtg` file, or a table as in a study file.
+        """A turbine from a catalogue name, a curve, `.wtg` or YAML file, or a table as in a study file.
 
         Keyword arguments add to the table, as in ``Turbine.load("curve.csv", rotor_m=167)``.
 
@@ -55,14 +55,14 @@ def list_turbines(text: str = "") -> list[dict[str, Any]]:
     rows = [
         {
             "name": name,
-            "rated_kw": entry.sheet.rated_kw,
-            "rotor_m": entry.sheet.rotor_m,
-            "hub_height_m": entry.sheet.hub_height_m,
-            "has_thrust_curve": entry.sheet.ct is not None,
-            "source": entry.source,
+            "rated_kw": sheet.rated_kw,
+            "rotor_m": sheet.rotor_m,
+            "hub_height_m": sheet.hub_height_m,
+            "has_thrust_curve": sheet.ct is not None,
+            "source": sheet.source,
         }
-        for name, entry in catalogue().items()
-        if text.lower() in f"{name} {entry.maker} {entry.source}".lower()
+        for name, sheet in catalogue().items()
+        if text.lower() in f"{name} {sheet.maker} {sheet.source}".lower()
     ]
     return sorted(rows, key=lambda row: (row["rated_kw"], row["name"]))
 

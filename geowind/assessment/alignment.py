@@ -95,7 +95,7 @@ def _keeps_summer_time(times: Array) -> bool:
     stamps = pd.DatetimeIndex(times).dropna()
     again = stamps[stamps.duplicated()]
     return bool(len(again)) and bool(
-        (again.month.isin([3, 4, 10, 11]) & (again.hour <= 3) & (again.dayofweek == 6)).all()
+        (again.month.isin([3, 4, 10, 11]) & (again.hour <= 3) & (again.day_of_week == 6)).all()
     )
 
 

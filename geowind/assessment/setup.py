@@ -19,7 +19,7 @@ from geowind.screening.job import money_quantity
 from geowind.screening.plans import Design, Plan, make_plans
 from geowind.screening.sources import Sources
 from geowind.spatial.earth import LONLAT
-from geowind.spatial.grid import Grid
+from geowind.spatial.grid import Cells, Grid
 from geowind.study.place import Options
 from geowind.study.study import Study
 from geowind.wind import air
@@ -28,6 +28,13 @@ from geowind.wind.law import Law
 _POINT_DEGREES = 1e-4
 _ASSUMED_DEPTH_M, _ASSUMED_SHORE_KM = 34.0, 50.0
 """The fixed-bottom reference site of NREL's Cost of Wind Energy Review."""
+
+
+def point(lat: float, lon: float) -> tuple[Grid, Cells]:
+    """A place, as a map of one small cell."""
+    size = _POINT_DEGREES
+    grid = Grid(LONLAT, lon - size / 2, lat + size / 2, size, size, range(1), range(1), meridian=lon)
+    return grid, grid.cells(np.ones((1, 1), dtype=bool))
 
 
 def value_at(
@@ -41,9 +48,8 @@ def value_at(
     """A setting that may vary by place."""
     if isinstance(value, LayerTable) and (lat is None or lon is None):
         raise InputError(f"{key}: it varies by place. Give --lat and --lon, or set it to a number.")
-    lat, lon, size = lat or 0.0, lon or 0.0, _POINT_DEGREES
-    grid = Grid(LONLAT, lon - size / 2, lat + size / 2, size, size, range(1), range(1), meridian=lon)
-    found = float(sources.field(key, value, quantity, grid).on(grid.cells(np.ones((1, 1), dtype=bool)))[0])
+    grid, cell = point(lat or 0.0, lon or 0.0)
+    found = float(sources.field(key, value, quantity, grid).on(cell)[0])
     if math.isnan(found):
         raise InputError(f"{key}: it has no data at latitude {lat:g}, longitude {lon:g}. Set it to a number.")
     return found

@@ -6,15 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from geowind.arrays import floats
-from geowind.assessment.setup import value_at
+from geowind.assessment.setup import point, value_at
 from geowind.errors import InputError, located
 from geowind.readers.place_files import label, matching_files, read_record
 from geowind.readers.record import Atlas, Hints, Record
 from geowind.readers.text import existing
 from geowind.screening.climate import ASSUMED_K, WIND_QUANTITIES
+from geowind.screening.sectors import open_sectors
 from geowind.screening.sources import Sources
 from geowind.study.place import Options
 from geowind.wind import profile, weibull
+from geowind.wind.directions import sector_centres_deg
 
 
 def read_files(sources: Sources, key: str, written: Sequence[Path], hints: Hints) -> tuple[str, Record]:
@@ -100,12 +102,11 @@ def from_study(sources: Sources, options: Options) -> tuple[str, Record]:
             "or see the cell with geowind explain."
         )
     if wind.reanalysis:
-        return read_files(
-            sources,
-            "wind.reanalysis",
-            [study.path(layer.path) for layer in wind.reanalysis],
-            hints_of(options),
-        )
+        paths = [study.path(written) for layer in wind.reanalysis for written in layer.paths]
+        return read_files(sources, "wind.reanalysis", paths, hints_of(options))
+    if wind.resource_grid:
+        with located(study.origin):
+            return study.origin, _from_resource_grid(sources, options)
     if wind.speed_key is None:
         raise InputError(
             "there is no wind. Give a FILE, or --weibull A K with --height, or a --study with --lat and "
@@ -136,3 +137,20 @@ def from_study(sources: Sources, options: Options) -> tuple[str, Record]:
     if wind.speed_key == "mean_speed":
         speeds = {z: float(weibull.scale_from_mean(speed, shapes[z])) for z, speed in speeds.items()}
     return study.origin, _atlas("the study's wind", speeds, shapes)
+
+
+def _from_resource_grid(sources: Sources, options: Options) -> Record:
+    """As on a map, the sectors are those of one height, and the others give the shear."""
+    if options.lat is None or options.lon is None:
+        raise InputError("wind.resource_grid: it varies by place. Give --lat and --lon.")
+    grid, cell = point(options.lat, options.lon)
+    fields, sectors = open_sectors(sources, grid)
+    means = {z: float(fields[z].on(cell)[0]) for z in sorted(fields)}
+    if np.isnan(list(means.values())).any():
+        raise InputError("wind.resource_grid: it has no data at that place. Check --lat and --lon.")
+    from_m = profile.nearest_height(means, options.height_m or max(means))
+    shares, a_m_s, k = floats([sector.on(cell) for sector in sectors[from_m]])[..., 0].T
+    factors = floats(list(means.values()))[None, :, None] / means[from_m]
+    centres = sector_centres_deg(shares.size)
+    atlas = Atlas(floats(list(means)), shares[None], factors * a_m_s, factors**0 * k, direction_deg=centres)
+    return Record("resource grid", atlas)

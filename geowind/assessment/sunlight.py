@@ -52,7 +52,8 @@ def _light(checked: Checked) -> Floats:
             return np.sum([_radiation(checked, part) for part in parts], axis=0)  # type: ignore[no-any-return]
     raise InputError(
         "it has no solar radiation. A table needs a column such as ghi_w_m2. From ERA5, download ssrd, "
-        "and fdir, t2m and sp with it."
+        "and fdir, t2m and sp with it. From PVGIS, take a typical year, or an hourly series with a slope of "
+        "0."
     )
 
 

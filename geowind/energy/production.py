@@ -16,7 +16,14 @@ def gross_capacity_factor(turbine: Turbine, wind: HubWind, air_density_kg_m3: Va
     """Mean power over rated power, before any loss."""
     if turbine.follows_k and turbine.three_speeds_m_s:
         return closed_form_capacity_factor(turbine.three_speeds_m_s, *wind.weibull(), air_density_kg_m3)
-    return wind.mean_of(turbine.power_kw.over(turbine.rated_kw), speed_factor(air_density_kg_m3))
+    factor = speed_factor(air_density_kg_m3)
+    if not turbine.by_density:
+        return wind.mean_of(turbine.power_kw.over(turbine.rated_kw), factor)
+    # The maker's curves for the two nearest densities are blended. Beyond them all, the last one holds.
+    densities, curves = zip(*turbine.by_density, strict=True)
+    weights = [np.interp(np.nan_to_num(air_density_kg_m3), densities, own) for own in np.eye(len(curves))]
+    used = [pair for pair in zip(weights, curves, strict=True) if pair[0].any() or not pair[0].size]
+    return floats(sum(weight * wind.mean_of(curve.over(turbine.rated_kw), factor) for weight, curve in used))
 
 
 def closed_form_capacity_factor(

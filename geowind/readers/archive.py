@@ -1,19 +1,138 @@
-"""ZIP archives that hold tables or reanalysis files."""
+"""ZIP and gzip archives, unpacked into a temporary folder that goes when the process ends."""
 
+import gzip
+import lzma
+import re
+import shutil
+import tempfile
+import threading
 import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import IO
 
 from geowind.errors import InputError
+from geowind.readers.text import read_bytes
 
-MOST_MEMBERS = 10_000
+MOST_BYTES = 30_000_000_000
+"""GEBCO's grid of the world unpacks to 7.5 GB, and to 20 GB as text."""
+MOST_FILES = 20_000
+DEEPEST = 3
+"""Protected Planet puts archives into an archive."""
+_FREE_BYTES, _MOST_RATIO = 200_000_000, 500
+"""Beyond the first, an archive may unpack to at most the second times its own size."""
+_DOCUMENTS = {".pdf", ".doc", ".docx", ".htm", ".html", ".jpg", ".jpeg", ".xlsx"}
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+
+_lock = threading.Lock()
+_folders: dict[Path, tuple[tuple[int, ...], tempfile.TemporaryDirectory[str]]] = {}
 
 
-def check_unpacked_size(path: Path, most_bytes: int) -> None:
+@dataclass
+class _Allowance:
+    limit: int
+    size: int
+    files: int = MOST_FILES
+
+    @classmethod
+    def of(cls, archive: Path, most_bytes: int) -> "_Allowance":
+        return cls(most_bytes, min(_FREE_BYTES + _MOST_RATIO * archive.stat().st_size, most_bytes))
+
+    def take(self, size: int, files: int = 0) -> None:
+        self.size, self.files = self.size - size, self.files - files
+        if self.size < 0 or self.files < 0:
+            raise InputError(
+                f"it unpacks past the limit of {MOST_FILES:,} files, {self.limit / 1e9:g} GB, or "
+                f"{_MOST_RATIO} times its own size. Unpack the files that you need, and name those."
+            )
+
+
+def is_archive(head: bytes) -> bool:
+    """Whether a file that begins so is ZIP or gzip."""
+    return head.startswith((b"PK\x03\x04", b"\x1f\x8b\x08"))
+
+
+def is_workbook(path: Path) -> bool:
+    if read_bytes(path, 2) == b"PK":
+        with suppress(*_DAMAGE), zipfile.ZipFile(path) as packed:
+            return "xl/workbook.xml" in packed.namelist()
+    return False
+
+
+def check_size(archive: Path, most_bytes: int) -> None:
     """Python's reader stops at a member's stated size, so the stated sizes can be trusted."""
-    with zipfile.ZipFile(path) as archive:
-        members = archive.infolist()
-    if (size := sum(member.file_size for member in members)) > most_bytes or len(members) > MOST_MEMBERS:
+    with zipfile.ZipFile(archive) as packed:
+        sizes = [member.file_size for member in packed.infolist()]
+    _Allowance.of(archive, most_bytes).take(sum(sizes), len(sizes))
+
+
+def unpacked(archive: Path) -> Path:
+    """The folder with an archive's files. An archive within it is a folder too."""
+    stat = archive.stat()
+    stamp = stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
+    with _lock:
+        if archive not in _folders or _folders[archive][0] != stamp:
+            home = tempfile.TemporaryDirectory(prefix="geowind-", ignore_cleanup_errors=True)
+            allowance = _Allowance.of(archive, MOST_BYTES)
+            try:
+                _unpack(archive, Path(home.name), allowance, 1)
+            except BaseException:
+                home.cleanup()
+                raise
+            _folders[archive] = stamp, home
+        return Path(_folders[archive][1].name)
+
+
+def _unpack(archive: Path, folder: Path, allowance: _Allowance, depth: int) -> None:
+    if depth > DEEPEST:
+        raise InputError(f"it holds archives more than {DEEPEST} deep, which is the limit. Unpack it first.")
+    try:
+        if read_bytes(archive, 2) == b"PK":
+            _unzip(archive, folder, allowance)
+        else:
+            with gzip.open(archive) as packed:
+                _write(packed, folder / archive.stem, allowance)  # type: ignore[arg-type]
+        for inner in [path for path in folder.rglob("*") if path.suffix.lower() in (".zip", ".kmz", ".gz")]:
+            if inner.is_file() and inner.stat().st_size and is_archive(read_bytes(inner, 4)):
+                with tempfile.TemporaryDirectory(dir=folder) as aside:
+                    _unpack(inner.rename(Path(aside, inner.name)), inner, allowance, depth + 1)
+    except InputError:
+        raise
+    except _DAMAGE as error:
         raise InputError(
-            f"it would unpack to {size / 1e6:,.0f} MB in {len(members):,} files, and the limit is "
-            f"{most_bytes / 1e6:,.0f} MB in {MOST_MEMBERS:,}. Unpack or split it yourself, if it is sound."
-        )
+            f"the archive cannot be unpacked ({error}). If it is damaged or cut short, download it again. "
+            "Otherwise unpack it yourself, and name the files in it."
+        ) from error
+
+
+def _unzip(archive: Path, folder: Path, allowance: _Allowance) -> None:
+    with zipfile.ZipFile(archive) as packed:
+        members = packed.infolist()
+        size = sum(member.file_size for member in members)
+        allowance.take(0, len(members))
+        replace(allowance).take(size)
+        if size > shutil.disk_usage(tempfile.gettempdir()).free:
+            raise InputError(
+                f"it unpacks to {size // 10**6:,} MB, more than is free in {tempfile.gettempdir()}. "
+                "Unpack it on another disk, and name the files in it."
+            )
+        for member in members:
+            parts = re.split(r"[/\\]", member.filename)
+            if not parts[0] or any(":" in part or (part[1:] and not part.strip(". ")) for part in parts):
+                raise InputError(
+                    f"its member {member.filename!r} points outside the archive. Do not use this file."
+                )
+            target = folder.joinpath(*parts)
+            if parts[-1] and "__MACOSX" not in parts and target.suffix.lower() not in _DOCUMENTS:
+                with packed.open(member) as content:
+                    _write(content, target, allowance)
+
+
+def _write(content: IO[bytes], target: Path, allowance: _Allowance) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with target.open("xb") as file:
+        while block := content.read(1 << 20):
+            allowance.take(len(block))
+            file.write(block)

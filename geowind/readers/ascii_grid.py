@@ -17,8 +17,7 @@ from rasterio.errors import CRSError
 from geowind.arrays import Floats, floats
 from geowind.errors import InputError
 from geowind.readers.band import Band, beside, opened
-from geowind.readers.datasets import encoding_of
-from geowind.readers.text import read_bytes, read_text
+from geowind.readers.text import encoding_of, read_bytes, read_text
 
 _KEY = re.compile(
     r"(?i)\s*(ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|dx|dy|nodata(?:_value)?)\s+(\S+)"
@@ -96,7 +95,9 @@ def _numbers(text: str, file: TextIO) -> Iterator[Floats]:
 
 def _parsed(text: str) -> Floats:
     try:
-        return np.array(text.replace(",", ".").replace("\x1a", " ").split(), dtype=np.float64)
+        return np.array(
+            text.replace(",", ".").replace("null", "nan").replace("\x1a", " ").split(), dtype=np.float64
+        )
     except ValueError as error:
         word = str(error).partition(": ")[2][:40]
         raise InputError(f"it has {word} where a number belongs. {_AGAIN}") from error

@@ -118,7 +118,7 @@ def _channel(column: Column, speed_unit: str | None, step_s: float) -> Channel |
     if quantity in ("speed", "deviation"):
         values, unit = raw * M_S_PER_UNIT[speed_unit or "m/s"], speed_unit
     elif quantity == "temperature":
-        in_fahrenheit = re.search(r"\b(f|degf|tmpf|fahrenheit)\b", words)
+        in_fahrenheit = re.search(r"\b(f|tf|degf|tmpf|fahrenheit)\b", words)
         values = (raw - 32) / 1.8 if in_fahrenheit else raw - ZERO_CELSIUS_K * (typical > 150)
     elif quantity == "pressure":
         fitting = [factor for factor in _PA_PER_UNIT.values() if low < typical * factor < high]

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 M_S_PER_UNIT: Mapping[str, float] = {"m/s": 1.0, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704}
+KW_PER_UNIT: Mapping[str, float] = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
 _SPEED_UNITS = {
     "km/h": r"km ?(h|hr|ph)|kph|kilomet(er|re)s? (per )?hour",
     "knots": r"knots?|kts?|kn|sknt",
-    "mph": r"mph|mi(les)? (per )?h(our|r)?",
+    "mph": r"mp ?h|mi(les)? (per )?h(our|r)?",
     "m/s": r"m ?s|mps|m sec|met(er|re)s? (per )?second",
 }
 _DERIVED = (
@@ -29,13 +30,13 @@ _QUANTITIES = {
         r"clear ?sky|clrsky|tilt",
     ),
     "ghi": (
-        r"\b(ghi|ssrd|swgdn|g h|sw dwn|rsds|solar|global)\b|irradia|radiation|globalstrahlung",
+        r"\b(ghi|ssrd|swgdn|g h|sw dwn|rsds|slr|solar|global)\b|irradia|radiation|globalstrahlung",
         r"clear ?sky|clrsky|\b(toa|poa|net)\b|tilt|plane|long ?wave|thermal|angle|zenith|azimuth|"
-        r"terrestrial|\b[km]wp?\b(?! m\b| hr\b)",
+        r"terrestrial|\buv\b|\b[km]wp?\b(?! m\b| hr\b)",
     ),
     "temperature": (
-        r"\b(t|ta|tair|tdry|tmp[cf]?|ot|\w*temp\w*)\b|dry ?bulb",
-        r"dew|soil|wet|skin|sea|logger|panel|module|cell|apparent|nacelle|bearing|\boil|\btemps\b",
+        r"\b(t|ta|tair|air t[cf]|tdry|tmp[cf]?|ot|\w*temp\w*)\b|dry ?bulb",
+        r"dew|soil|wet|skin|sea|logger|panel|\bp ?temp|module|cell|apparent|nacelle|bearing|\boil|\btemps\b",
     ),
     "pressure": (
         r"\b(p|ps|sp|bp|patm|pres\w*|\w*pressure|baro\w*|luftdruck)\b",
@@ -44,7 +45,7 @@ _QUANTITIES = {
     "east": (r"^(wind )?u( wind)? \d|^(wind )?u( wind)?( m ?s)?$|eastward|u comp", r"$^"),
     "north": (r"^(wind )?v( wind)? \d|^(wind )?v( wind)?( m ?s)?$|northward|v comp", r"$^"),
     "speed": (
-        r"\b(ws(avg|mean|std|sd)?|w?spd\w*|wsp|vel|anem\w*|wind|wnd|ff|sknt|v|vv|u|si|viento|vent|vento|sped)\b"
+        r"\b(ws(avg|mean|std|sd|c)?|w?spd\w*|wsp|vel|anem\w*|wind|wnd|ff|sknt|v|vv|u|si|viento|vent|vento|sped)\b"
         r"|speed|veloci|geschwindigkeit|vitesse",
         r"rotor|generator|shaft|vertical|chill|power|energy|\b([km]wh?|run|name|id)\b|volt|batt|shear|capacity|"
         r"turbine|friction",
@@ -66,13 +67,19 @@ class Meaning:
         return next(found, None)
 
     @property
+    def power_unit(self) -> str | None:
+        """One of `KW_PER_UNIT`, with an h after it for energy."""
+        own = re.search(r"\b(?:([kmg]?)w|(k|m|g|)(?:ilo|ega|iga)?watts?) ?(h|hours?)?\b", self.words)
+        return f"{(own[1] or own[2] or '').upper().replace('K', 'k')}W{'h' * bool(own[3])}" if own else None
+
+    @property
     def sensor(self) -> str:
         """What a sensor's mean and its deviation have in common."""
         return " ".join(re.sub(rf"{_SPREAD}|\b(avg|mean|average)\b", "", self.words).split())
 
 
 def _words(name: str) -> str:
-    name = re.sub(r"\b([hk])Pa\b|\b([kM])W(h?)\b", lambda unit: unit[0].lower(), name.replace("_", " "))
+    name = re.sub(r"\b[hk]Pa\b|[kMG]Wh?\b", lambda unit: f" {unit[0].lower()}", name.replace("_", " "))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name).replace("°", " deg ")
     return " ".join(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d]+", spaced.lower()))
 

@@ -1,10 +1,8 @@
 """Reanalysis as it is stored: NetCDF, GRIB or Zarr, loose or in a ZIP archive, told apart by content."""
 
 import json
-import shutil
 import tempfile
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,16 +10,20 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from geowind.errors import InputError
-from geowind.readers.archive import check_unpacked_size
-from geowind.readers.sheets import is_workbook
+from geowind.readers.archive import is_workbook, unpacked
+from geowind.readers.damage import check_netcdf_length, read_errors
 from geowind.readers.text import existing, read_bytes
 
-_LARGEST_ARCHIVE_BYTES, _MOST_GROWTH = 200_000_000_000, 1000
-_SIGNATURES = {b"CDF": "NetCDF", b"\x89HDF": "NetCDF", b"GRIB": "GRIB", b"PK": "ZIP"}
+_SIGNATURES = {
+    b"CDF": "NetCDF",
+    b"\x89HDF": "NetCDF",
+    b"GRIB": "GRIB",
+    b"PK": "archive",
+    b"\x1f\x8b": "archive",
+}
 _ZARR_FILES = ("zarr.json", ".zgroup")
 _ZARR_CODECS = {
     *("bytes", "transpose", "sharding_indexed", "crc32c", "blosc", "zstd", "gzip", "zlib", "lz4", "bz2"),
@@ -54,7 +56,7 @@ def container_kind(path: Path) -> str | None:
 
 @cache
 def _scratch() -> tempfile.TemporaryDirectory[str]:
-    """For unpacked members and indices. It goes when the program ends."""
+    """For the indices of GRIB files. It goes when the program ends."""
     return tempfile.TemporaryDirectory(prefix="geowind-", ignore_cleanup_errors=True)
 
 
@@ -62,7 +64,7 @@ def parts_of(path: Path) -> list[Part]:
     kind = container_kind(path)
     if kind is None:
         raise InputError("it cannot be read as NetCDF, GRIB or Zarr. Check the file, or download it again.")
-    members = _unpacked(path, path.stat().st_mtime_ns) if kind == "ZIP" else [Part(path.name, path, kind)]
+    members = _members(path) if kind == "archive" else [Part(path.name, path, kind)]
     return [
         Part(member.name, member.path, member.kind, number)
         for member in members
@@ -72,22 +74,14 @@ def parts_of(path: Path) -> list[Part]:
     ]
 
 
-@cache
-def _unpacked(path: Path, _changed_ns: int) -> list[Part]:
-    """Members get names of our own, so that none can point out of the folder."""
-    parts = []
-    with read_errors("ZIP"):
-        room = min(shutil.disk_usage(_scratch().name).free, _MOST_GROWTH * path.stat().st_size)
-        check_unpacked_size(path, min(_LARGEST_ARCHIVE_BYTES, room))
-        folder = Path(tempfile.mkdtemp(dir=_scratch().name))
-        with zipfile.ZipFile(path) as archive:
-            for number, member in enumerate(archive.infolist()):
-                with archive.open(member) as source:
-                    if (kind := _kind_of(source.read(4))) in ("NetCDF", "GRIB"):
-                        source.seek(0)
-                        with (folder / str(number)).open("wb") as target:
-                            shutil.copyfileobj(source, target)
-                        parts.append(Part(f"{path.name}/{member.filename}", folder / str(number), str(kind)))
+def _members(archive: Path) -> list[Part]:
+    files = [path for path in sorted(unpacked(archive).rglob("*")) if path.is_file() and path.stat().st_size]
+    kinds = {path: _kind_of(read_bytes(path, 4)) for path in files}
+    parts = [
+        Part(f"{archive.name}/{path.name}", path, str(kind))
+        for path, kind in kinds.items()
+        if kind in ("NetCDF", "GRIB")
+    ]
     if not parts:
         raise InputError("this archive holds no NetCDF or GRIB file. Unpack it, and name the file in it.")
     return parts
@@ -114,7 +108,8 @@ def _grib(path: Path, _changed_ns: int) -> list[xr.Dataset]:
     with read_errors("GRIB"), warnings.catch_warnings(action="ignore"):
         options = {"indexpath": str(index), "errors": "raise"}
         found = import_module("cfgrib").open_datasets(str(path), options, cache=False, decode_timedelta=True)
-        return [_by_valid_time(data) for data in found]
+        # A single node would be read whole each time that it is given its axes.
+        return [_by_valid_time(data if data["latitude"].ndim else data.load()) for data in found]
 
 
 def _by_valid_time(data: xr.Dataset) -> xr.Dataset:
@@ -161,36 +156,10 @@ def opened(part: Part) -> Iterator[xr.Dataset]:
         if part.kind == "Zarr":
             data = _zarr(part.path)
         else:
+            check_netcdf_length(part.path)
             with warnings.catch_warnings(action="ignore"):
                 data = xr.open_dataset(
                     part.path.absolute(), engine="netcdf4", cache=False, decode_timedelta=False
                 )
     with data:
-        if part.kind == "NetCDF" and read_bytes(part.path, 3) == b"CDF":
-            _check_length(part.path, data)
         yield data
-
-
-@contextmanager
-def read_errors(kind: str) -> Iterator[None]:
-    """A damaged file raises whatever the libraries under xarray do."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        cause = getattr(error, "strerror", None) or (str(error) or type(error).__name__).splitlines()[0]
-        raise InputError(
-            f"it cannot be read as {kind} ({cause[:200]}). Check the file, or download it again."
-        ) from error
-
-
-def _check_length(path: Path, data: xr.Dataset) -> None:
-    # The classic format gives zeros, and no error, for what lies past the end of a file.
-    needed = sum(
-        v.size * np.dtype(v.encoding.get("dtype", v.dtype)).itemsize for v in data.variables.values()
-    )
-    if path.stat().st_size < needed:
-        raise InputError(
-            f"it is cut short: it has {path.stat().st_size:,} of {needed:,} bytes. Download it again."
-        )

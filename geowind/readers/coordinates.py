@@ -23,16 +23,16 @@ _ANGLE = re.compile(
     rf"(?: ?[°:d ] ?(?:{_NUMBER}(?: ?[':m ] ?(?:{_NUMBER} ?(?:\"|'')?)?)?)?)?"
     r" ?([NSEWO])?"
 )
-_TYPESET = str.maketrans("º˚\u2032\u2019\u00b4\u2033”−", "°°'''\"\"-")
-"""Marks as word processors and keyboards give them."""
+_TYPESET = str.maketrans("¡º˚\u2032\u2019\u00b4\u2033”−", "°°°'''\"\"-")
+"""Marks as word processors, keyboards and the Macintosh code page give them."""
 _WANTED = "latitude and longitude, x and y, or WKT"
 
 
-def read_places(path: Path, has_crs: bool, warn: Warn) -> tuple[Array, Table]:
+def read_places(path: Path, has_crs: bool, encoding: str | None, warn: Warn) -> tuple[Array, Table]:
     """With a CRS of the user's, x and y come before latitude and longitude."""
     # The first names any column of a place, and the second its partner, which for WKT is itself.
     needs = [f"{_LATITUDE}|{_Y}|{_WKT}", f"{_LONGITUDE}|{_X}|{_WKT}"]
-    table = read_table(path, needs, _WANTED, warn)
+    table = read_table(path, needs, _WANTED, warn, encoding)
     if (column := table.find(_WKT)) is not None:
         return _from_wkt(table, column), table
     pairs = [(_X, _Y), (_LONGITUDE, _LATITUDE)]

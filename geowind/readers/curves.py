@@ -1,32 +1,33 @@
-"""Power curves in plain tables and in WAsP turbine files."""
+"""Power curves from their points, and from plain tables."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 
-from geowind.arrays import Floats, floats
-from geowind.errors import InputError, Warn, located, warn_at
-from geowind.readers.sheets import is_workbook
+from geowind.arrays import Floats
+from geowind.errors import InputError, Warn, listed
+from geowind.readers.columns import KW_PER_UNIT, M_S_PER_UNIT
 from geowind.readers.table import plain, read_table
-from geowind.readers.text import read_text
 from geowind.turbines.curve import Curve
 from geowind.turbines.turbine import Datasheet
-from geowind.wind.air import STANDARD_DENSITY_KG_M3, speed_factor
 
-_SPEED = r"(?:(?:wind)?speed|velocity|wind|ws|v)(ms|mps|ms1|kmh)?"
-_POWER = r"(?:(?:electrical|active)?power(?:output)?|output|p)(w|kw|mw)?"
-_THRUST = r"ct|thrustcoefficient"
-_KW_PER_UNIT = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
-
-
-def read_datasheet(path: Path, warn: Warn) -> Datasheet:
-    """The turbine in a curve table or a WAsP `.wtg` file, whichever the content is."""
-    warn = warn_at(path.name, warn)
-    with located(path.name):
-        text = "" if is_workbook(path) else read_text(path, lambda _: None).lstrip()
-        return _from_wtg(text, path.stem, warn) if text.startswith("<") else _from_table(path, warn)
+_AT_HUB = r"(?:(?:at)?hub(?:height)?)?"
+_SPEED_NAMES = (
+    rf"(?:{_AT_HUB}(?:wind)?(?:speed|velocity|spd|geschwindigkeit)s?|wind|vwind|wsp?|v|u"
+    rf"|vitesse(?:duvent)?|velocidade?(?:d[eo]l?vi?ento)?){_AT_HUB}(?:in)?|"
+)
+_POWER_NAMES = (
+    r"(?:(?:electric(?:al)?|active|generator|net|output|turbine)?power(?:output|curve)?|output|p|pel|value"
+    r"|leistung|puissance|pot[eê]n[cz]i?a)(?:in)?|"
+)
+"""Both as `plain` gives them. A unit alone is a name too."""
+_SPEED_UNITS = {"m/s": "ms1?|mps|msec", "km/h": "kmh|kmhr|kph", "knots": "knots?|kts?|(?<=.)kn", "mph": "mph"}
+_POWER_UNITS = {"W": "w|watts?", "kW": "kw|kwe|kilowatts?", "MW": "mw|mwe|megawatts?"}
+_SPEED = rf"(?=.)(?:{_SPEED_NAMES})(?:{'|'.join(_SPEED_UNITS.values())})?"
+_POWER = rf"(?=.)(?:{_POWER_NAMES})(?:{'|'.join(_POWER_UNITS.values())})?"
+_THRUST = r"ct|thrustcoeff?(?:icient)?(?:ct)?"
 
 
 def datasheet_from_points(name: str, speeds_m_s: Floats, power_kw: Floats, ct: Floats | None) -> Datasheet:
@@ -57,14 +58,29 @@ def datasheet_from_points(name: str, speeds_m_s: Floats, power_kw: Floats, ct: F
     return Datasheet(name, Curve.through(speeds, power), thrust)
 
 
-def _from_table(path: Path, warn: Warn) -> Datasheet:
+def read_curve_table(path: Path, warn: Warn) -> Datasheet:
     table = read_table(path, [_SPEED, _POWER], "speed_m_s and power_kw", warn)
     speed, power, thrust = (table.find(pattern) for pattern in (_SPEED, _POWER, _THRUST))
+    for column, name, units in ((speed, "speed", M_S_PER_UNIT), (power, "power", KW_PER_UNIT)):
+        if column is None:
+            raise InputError(
+                f"the unit under its column of {name} is not known. Use one of: {listed(units)}."
+            )
     assert speed is not None
     assert power is not None
-    (speed_unit,), (power_unit,) = (
-        re.findall(f"^{pattern}$", plain(table.header[i]))
-        for pattern, i in ((_SPEED, speed), (_POWER, power))
+    speed_unit, power_unit = (
+        next(
+            (
+                unit
+                for unit, spelt in spellings.items()
+                if re.fullmatch(f"(?:{names})(?:{spelt})", plain(name))
+            ),
+            None,
+        )
+        for names, spellings, name in (
+            (_SPEED_NAMES, _SPEED_UNITS, table.header[speed]),
+            (_POWER_NAMES, _POWER_UNITS, table.header[power]),
+        )
     )
     if not power_unit:
         warn(
@@ -72,62 +88,22 @@ def _from_table(path: Path, warn: Warn) -> Datasheet:
             "power_w or power_mw."
         )
     speeds = table.require(speed, table.numbers(speed, grouped=False))
-    powers = table.require(power, table.numbers(power, grouped=power_unit != "mw"))
+    powers = table.require(power, table.numbers(power, grouped=power_unit != "MW"))
     return datasheet_from_points(
         path.stem,
-        speeds / (3.6 if speed_unit == "kmh" else 1),
-        powers * _KW_PER_UNIT[power_unit or "kw"],
+        speeds * M_S_PER_UNIT[speed_unit or "m/s"],
+        powers * KW_PER_UNIT[power_unit or "kW"],
         None if thrust is None else table.numbers(thrust, grouped=False),
     )
 
 
-def _from_wtg(text: str, stem: str, warn: Warn) -> Datasheet:
-    if "<!ENTITY" in text:
-        raise InputError("the file declares XML entities, which no WAsP turbine file does. Export it again.")
-    try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        raise InputError(f"the XML is broken ({error}). Export the turbine from WAsP again.") from error
-    tables = root.findall(".//{*}PerformanceTable")
-    if not tables:
-        raise InputError("this XML has no PerformanceTable, so it is no WAsP turbine file. Give a .wtg file.")
+def middle_height_m(offered: Iterable[object]) -> float | None:
+    """The middle one of the hub heights on offer, which may be free text.
 
-    densities = [_number(table.get("AirDensity", "1.225"), "AirDensity") for table in tables]
-    chosen = int(np.argmin(np.abs(floats(densities) - STANDARD_DENSITY_KG_M3)))
-    table, density = tables[chosen], densities[chosen]
-    if not 0.5 < density < 1.6:
-        raise InputError(f"AirDensity is {density:g}. Give it in kg/m³.")
-    if densities.count(density) > 1:
-        warn(f"has {densities.count(density)} tables for {density:g} kg/m³. The first is used.")
-    points = table.findall(".//{*}DataPoint")
-    speeds, watts, ct = (
-        floats([_number(point.get(name, default), name) for point in points])
-        for name, default in (("WindSpeed", ""), ("PowerOutput", ""), ("ThrustCoEfficient", "nan"))
-    )
-    sheet = datasheet_from_points(stem, speeds, watts / 1000, ct)
-
-    limits = table.find("{*}StartStopStrategy")
-    stated = {} if limits is None else limits.attrib
-    first = max(_number(stated.get("LowSpeedCutIn", "0"), "LowSpeedCutIn"), speeds.min())
-    last = min(_number(stated.get("HighSpeedCutOut", "0"), "HighSpeedCutOut") or np.inf, speeds.max())
-    running = np.unique(np.clip(speeds, first, last))
-    # The table holds at its own density, and every curve in geowind at the standard one.
-    standard = running * speed_factor(density)
-    sheet = datasheet_from_points(
-        stem, standard, sheet.power_kw(running), sheet.ct(running) if sheet.ct else None
-    )
-    height = root.findtext("{*}SuggestedHeights/{*}Height")
-    return Datasheet(
-        root.get("Description", "").strip() or stem,
-        sheet.power_kw,
-        sheet.ct,
-        rotor_m=_number(root.get("RotorDiameter", "0"), "RotorDiameter") or None,
-        hub_height_m=_number(height or "0", "Height") or None,
-    )
-
-
-def _number(text: str, name: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f'{name} is "{text}", which is not a number. Export the turbine again.') from None
+    >>> middle_height_m(["92; 127,5; 142"])
+    127.5
+    """
+    text = ";".join(str(height) for height in offered if isinstance(height, str | int | float))
+    numbers = (float(found.replace(",", ".")) for found in re.findall(r"\d+(?:[.,]\d+)?", text))
+    heights = sorted(height for height in numbers if 2 <= height <= 400)
+    return heights[len(heights) // 2] if heights else None

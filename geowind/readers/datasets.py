@@ -4,19 +4,17 @@ GDAL left to itself picks from some 200 drivers, several of which open whatever 
 what is recognised here is ever handed to it.
 """
 
-import codecs
 import fnmatch
 import re
 import sqlite3
-import zipfile
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from geowind.errors import InputError
-from geowind.readers.text import read_bytes
-from geowind.readers.unpacking import is_archive, unpacked
+from geowind.readers.archive import is_archive, is_workbook, unpacked
+from geowind.readers.text import encoding_of, read_bytes
 
 VECTOR_FORMATS = frozenset(
     {"GeoPackage", "Shapefile", "GeoJSON", "KML", "GML", "GPX", "FlatGeobuf", "FileGDB", "MapInfo", "table"}
@@ -128,13 +126,11 @@ def is_sidecar(name: str) -> bool:
 def format_of(path: Path) -> str | None:
     if path.is_dir():
         return _folder_format(path)
-    if not path.is_file():
-        raise InputError("this is not a plain file. Name one.")
     head, suffix = read_bytes(path, 8192), path.suffix.lower()
     if head.startswith(b"SQLite format 3\0"):
         return _database_format(path, head)
     if is_archive(head):
-        return "table" if _is_workbook(path) else None
+        return "table" if is_workbook(path) else None
     found = next((name for start, name in _BY_START.items() if head.startswith(start)), None)
     if not (found := found or _BY_SUFFIX.get(suffix)):
         found = _text_format(head, suffix)
@@ -148,13 +144,6 @@ def _folder_format(folder: Path) -> str | None:
     if folder.suffix.lower() == ".gdb" and any(folder.glob("*.gdbtable")):
         return "FileGDB"
     return "AIG" if (folder / "hdr.adf").is_file() else None
-
-
-def encoding_of(head: bytes) -> str:
-    """UTF-16 where the first bytes show it, and else UTF-8."""
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    return "utf-8-sig" if b"\0" not in head[:2] else "utf-16-le" if head[0] else "utf-16-be"
 
 
 def _text_format(head: bytes, suffix: str) -> str | None:
@@ -173,15 +162,17 @@ def _text_format(head: bytes, suffix: str) -> str | None:
         return _BY_ROOT.get(root[1] if root else "") or ("GML" if "opengis.net/gml" in text else None)
     if re.match(r"(ncols|nrows|[xy]llc\w+|cellsize)\s+[-+\d.]", text):
         return "AAIGrid"
+    if is_resource_grid(text):
+        return RESOURCE_GRID
     if suffix in (".tab", ".mif") and re.match(r"!table|version\s+\d", text):
         return "MapInfo"
     return "table" if suffix in _TABLE_SUFFIXES or re.search(r"[,;\t|].*[\r\n]", text) else None
 
 
-def _is_workbook(path: Path) -> bool:
-    with suppress(zipfile.BadZipFile, OSError, RuntimeError, ValueError), zipfile.ZipFile(path) as packed:
-        return "xl/workbook.xml" in packed.namelist()
-    return False
+def is_resource_grid(text: str) -> bool:
+    """Whether the second line has as many sectors, of 13 letters each, as its 70th to 72nd letters say."""
+    line = [*text[:8192].splitlines(), "", ""][1].rstrip()
+    return line[69:72].strip().isdecimal() and len(line) == 72 + 13 * int(line[69:72]) > 72
 
 
 def _database_format(path: Path, head: bytes) -> str:

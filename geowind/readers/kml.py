@@ -12,14 +12,15 @@ from shapely import Geometry
 
 from geowind.arrays import Array, Floats, floats
 from geowind.errors import InputError, Warn, located
-from geowind.readers.markup import parse_xml, whole_text
+from geowind.readers.markup import parse_xml
+from geowind.readers.text import read_text
 
 _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
 
 
 def read_kml(path: Path, encoding: str | None, warn: Warn) -> tuple[Array, pd.DataFrame]:
     """The columns are `name`, `description`, `folder` and those of the extended data."""
-    root = parse_xml(whole_text(path, warn, encoding))
+    root = parse_xml(read_text(path, warn, encoding))
     geometry, rows = [], []
     for folder, placemark in _placemarks(root, ""):
         row = {key: (placemark.findtext(key) or "").strip() for key in ("name", "description")}

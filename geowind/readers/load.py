@@ -9,13 +9,12 @@ import numpy as np
 
 from geowind.arrays import Array, Floats
 from geowind.errors import InputError, Warn, listed
-from geowind.readers.columns import meaning
+from geowind.readers.columns import KW_PER_UNIT, meaning
 from geowind.readers.numbers import is_number
 from geowind.readers.table import Table, find_table, plain
 from geowind.readers.time_columns import read_times, time_columns, usual_step_s, without_footer
 from geowind.readers.wind_tables import is_series
 
-KW_PER_UNIT = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
 _LOAD = r"\b(load|demand|consum\w*|power|energy|last|verbrauch|demanda|charge|[kmg]?wh?)\b"
 _COUNTER = r"|hours?|hr|h|t|index|step|time(step)?|no|n|id|row|hourofyear"
 _STEP_S_BY_ROWS = {24: 3600, 48: 1800, 96: 900, 168: 3600} | {
@@ -55,8 +54,7 @@ def read_load(
         raise InputError("--load-column names one column twice. Give each once.")
     kw, units, step_h = np.zeros(len(table.rows)), [], usual_step_s(times) / 3600
     for column in columns:
-        own = re.search(r"\b([kmg]?)w(h?)\b", meaning(table.header[column]).words)
-        units.append(f"{own[1].upper().replace('K', 'k')}W{own[2]}" if own else unit)
+        units.append(meaning(table.header[column]).power_unit or unit)
         if unit and units[-1] != unit:
             raise InputError(
                 f'"{table.header[column]}" is in {units[-1]} by its name. Leave --load-unit out.'

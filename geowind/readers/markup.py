@@ -1,35 +1,17 @@
-"""The XML of GIS files, read within limits and without following any reference."""
+"""XML and YAML, read within limits and without following any reference."""
 
 import re
-from pathlib import Path
+from collections.abc import Callable
+from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from geowind.errors import InputError, Warn
-from geowind.readers.datasets import encoding_of
-from geowind.readers.text import read_bytes
+import yaml
 
-MOST_BYTES = 1_000_000_000
+from geowind.errors import InputError
+
 DEEPEST = 100
-
-
-def whole_text(path: Path, warn: Warn, declared: str | None = None) -> str:
-    """A GIS file's text, in the encoding that it marks or declares, else UTF-8, else Windows-1252."""
-    if path.stat().st_size > MOST_BYTES:
-        raise InputError(
-            f"it has {path.stat().st_size // 10**6:,} MB, and the limit for this format is "
-            f"{MOST_BYTES // 10**6:,} MB. Clip it to the region, or save it as a GeoPackage."
-        )
-    data = read_bytes(path)
-    if stated := re.match(rb"\s*<\?xml[^>]{0,100}encoding=[\"']((?i:iso|windows|gb|shift|euc)[\w-]*)", data):
-        declared = declared or stated[1].decode()
-    try:
-        return data.decode(declared or encoding_of(data)).lstrip("\ufeff").rstrip("\x1a")
-    except (UnicodeError, LookupError):
-        warn(
-            f"is not {declared or 'UTF-8'}, and was read as Windows-1252. If names look wrong, set encoding."
-        )
-        return data.decode("cp1252", errors="replace")
+LONGEST_YAML = 5_000_000
 
 
 def parse_xml(text: str) -> Element:
@@ -59,3 +41,39 @@ def parse_xml(text: str) -> Element:
             f"its XML is damaged or cut short ({error}). Download or export it again."
         ) from error
     return builder.close()
+
+
+def parse_yaml(text: str, include: Callable[[str], object]) -> Any:
+    """Plain data. `include` gives what stands for a file that the tag `!include` names."""
+    if len(text) > LONGEST_YAML:
+        raise InputError(
+            f"it has over {LONGEST_YAML:,} letters, which is the limit for YAML. Give one turbine."
+        )
+
+    class Loader(yaml.SafeLoader):
+        depth = 0
+
+        def compose_node(self, parent: Any, index: Any) -> Any:
+            self.depth += 1
+            if self.depth > DEEPEST:
+                raise InputError(
+                    f"its YAML is nested over {DEEPEST} deep, which is the limit. Give one turbine."
+                )
+            node = super().compose_node(parent, index)
+            self.depth -= 1
+            return node
+
+        def flatten_mapping(self, node: Any) -> None:
+            super().flatten_mapping(node)
+            # Tables that merge each other double with every line.
+            if len(node.value) > 10_000:
+                raise InputError("a table in it has over 10,000 keys, which is the limit. Give one turbine.")
+
+    Loader.add_constructor("!include", lambda _, node: include(str(node.value)[:1000]))
+    try:
+        return yaml.load(text, Loader)
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        cause = " ".join(re.sub(r'in "<unicode string>", |(?m:^ {4}.*)', "", str(error)).split())[:200]
+        raise InputError(f"it cannot be read as YAML ({cause}). Correct it, or download it again.") from error

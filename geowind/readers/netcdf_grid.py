@@ -2,11 +2,8 @@
 
 import math
 import re
-import struct
 import threading
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +13,7 @@ import pyproj
 from geowind.arrays import Array, Floats, Ints, floats
 from geowind.errors import InputError, listed, suggestion
 from geowind.readers.band import NOWHERE, Band, chosen_band
-from geowind.readers.text import read_bytes
+from geowind.readers.damage import check_netcdf_length, read_errors
 from geowind.spatial import earth
 
 _AXES = {
@@ -26,35 +23,11 @@ _AXES = {
 _opening = threading.Lock()
 
 
-@contextmanager
-def _read_errors() -> Iterator[None]:
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except InputError:
-        raise
-    except (
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        MemoryError,
-        OSError,
-        RuntimeError,
-        TypeError,
-        ValueError,
-        struct.error,
-    ) as error:
-        raise InputError(
-            f"the NetCDF file is damaged or cut short ({getattr(error, 'strerror', None) or error}). "
-            "Download it again."
-        ) from error
-
-
 def netcdf_band(path: Path, variable: str | None, band: int | None) -> Band:
     import xarray as xr  # Slow to import, and seldom needed.
 
-    with _opening, _read_errors(), warnings.catch_warnings(action="ignore"):
-        _check_length(path)
+    with _opening, read_errors("NetCDF"), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        check_netcdf_length(path)
         data = xr.open_dataset(path, engine="netcdf4", cache=False, decode_cf=False)
         values = _variable(data, variable)
         y, x = _axes(data, values)
@@ -68,22 +41,13 @@ def netcdf_band(path: Path, variable: str | None, band: int | None) -> Band:
 
     def read(down: range, across: range) -> Floats:
         wanted = {y: rows[::-1][down.start : down.stop], x: cols[across.start : across.stop]}
-        with _read_errors():
+        with read_errors("NetCDF"), np.errstate(all="ignore"):
             box = plane.isel({axis: slice(at.min(), at.max() + 1) for axis, at in wanted.items()}).load()
             stored = box.transpose(y, x).values[np.ix_(*(at - at.min() for at in wanted.values()))]
             return _unpacked(stored, plane.attrs)
 
     unit = str(values.attrs.get("units", ""))
     return Band(west, south + dy * rows.size, dx, dy, (rows.size, cols.size), crs, read, unit)
-
-
-def _check_length(path: Path) -> None:
-    """The library gives zeros for what lies past the end of a classic file. SciPy's reader notices."""
-    if read_bytes(path, 4) in (b"CDF\x01", b"CDF\x02"):
-        from scipy.io import netcdf_file
-
-        with path.open("rb") as file:
-            netcdf_file(file, mmap=True).close()
 
 
 def _variable(data: Any, name: str | None) -> Any:
@@ -172,11 +136,13 @@ def _unpacked(stored: Array, attributes: Any) -> Floats:
     fills = np.append(attributes.get("_FillValue", own_fill), attributes.get("missing_value", np.nan))
     fills = floats(fills).astype(stored.dtype) if stored.dtype.kind == "f" else floats(fills)
     blank = np.isin(stored, fills)
-    if str(attributes.get("_Unsigned")).lower() == "true" and stored.dtype.kind == "i":
+    is_unsigned = str(attributes.get("_Unsigned")).lower() == "true" and stored.dtype.kind == "i"
+    if is_unsigned:
         stored = stored.astype(f"u{stored.itemsize}")
-    elif not ({"scale_factor", "add_offset"} & set(attributes) and _has_unpacked_range(stored, attributes)):
+    if not ({"scale_factor", "add_offset"} & set(attributes) and _has_unpacked_range(stored, attributes)):
         bounds = attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)
         lowest, highest = floats(attributes.get("valid_range", bounds))
+        highest += 256**stored.itemsize * (is_unsigned and highest < 0)
         blank |= (stored < lowest) | (stored > highest)
     values = floats(stored) * float(attributes.get("scale_factor", 1)) + float(
         attributes.get("add_offset", 0)

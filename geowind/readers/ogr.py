@@ -23,8 +23,8 @@ from geowind.arrays import Array
 from geowind.errors import InputError, Warn
 from geowind.readers.band import beside
 from geowind.readers.datasets import Dataset
-from geowind.readers.markup import parse_xml, whole_text
-from geowind.readers.text import read_bytes
+from geowind.readers.markup import parse_xml
+from geowind.readers.text import read_bytes, read_text
 
 _SIDECARS = {"Shapefile": ("shx", "dbf", "prj", "cpg"), "MapInfo": ("map", "dat", "id", "mid")}
 _CRS_KEY = re.compile(
@@ -73,11 +73,11 @@ def _for_gdal(dataset: Dataset, encoding: str | None, warn: Warn) -> Iterator[tu
     with tempfile.TemporaryDirectory(prefix="geowind-") as aside, warnings.catch_warnings(action="ignore"):
         copy = Path(aside, "layer")
         if dataset.format == "GeoJSON":
-            text, has_crs = _without_crs_links(whole_text(path, warn, encoding), warn)
+            text, has_crs = _without_crs_links(read_text(path, warn, encoding), warn)
             (path := copy.with_suffix(".json")).write_text(text, "utf-8", errors="replace")
             prefix = _json_driver(text)
         elif dataset.format in ("GML", "GPX"):
-            text = _plain_xml(whole_text(path, warn, encoding))
+            text = _plain_xml(read_text(path, warn, encoding))
             (path := copy.with_suffix(f".{dataset.format.lower()}")).write_text(
                 text, "utf-8", errors="replace"
             )

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from geowind.errors import InputError, Warn, listed, located, warn_at
+from geowind.readers.archive import is_workbook
 from geowind.readers.containers import container_kind
+from geowind.readers.datasets import is_resource_grid
 from geowind.readers.reanalysis_point import read_point
 from geowind.readers.record import Channel, Hints, Record, Series
-from geowind.readers.sheets import is_workbook
 from geowind.readers.text import read_text
 from geowind.readers.wasp import read_lib, read_tab, wasp_kind
 from geowind.readers.weather_years import as_one_year, is_epw, is_srw, read_epw, read_srw
@@ -52,6 +53,11 @@ def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
 
 def _read_one(path: Path, hints: Hints, warn: Warn) -> Record:
     text = "" if is_workbook(path) else read_text(path, lambda _: None)
+    if is_resource_grid(text):
+        raise InputError(
+            "this is a WAsP resource grid, which is a map. Give it as wind.resource_grid, with its crs, "
+            "and choose the place with --lat and --lon."
+        )
     if kind := wasp_kind(text):
         if hints.column or hints.speed_unit:
             raise InputError(f"--column and --speed-unit do not apply to a .{kind} file. Leave them out.")

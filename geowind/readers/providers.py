@@ -122,6 +122,12 @@ def _ninja(source: Source, warn: Warn) -> Source:
 
 def _pvgis(source: Source, warn: Warn) -> Source:
     offset_h = stated(source.table, "irradiance time offset")
+    # An hourly series is for a plane of the user's choice, and only a level one gives the sky's radiation.
+    if stated(source.table, "slope") == 0:
+        level = {"G(i)": "G(h)", "Gb(i)": "Gb(h)", "Gd(i)": "Gd(h)"}
+        source = replace(
+            source, table=replace(source.table, names=[level.get(n, n) for n in source.table.names])
+        )
     return replace(source, utc_offset_h=0, stamps="instant", sun_offset_h=offset_h, is_modelled=True)
 
 
@@ -191,8 +197,17 @@ _PROVIDERS: Sequence[tuple[str, str, Callable[[Source, Warn], Source]]] = (
 )
 
 
+def _with_own_location(table: Table) -> Table:
+    """Open-Meteo lists each of several places above the table. Only that of the rows is kept."""
+    if table.names[0] != "location_id" or not table.preamble:
+        return table
+    keys, *places = table.preamble.split("\n")
+    own = [line for line in places if line.split(table.delimiter)[0] == table.rows[0][0]]
+    return replace(table, preamble="\n".join([keys, *own[:1]]))
+
+
 def recognise(table: Table, warn: Warn) -> Source:
-    source, text = _placed(table), f"{table.preamble}\n{' '.join(table.names)}"
+    source, text = _placed(_with_own_location(table)), f"{table.preamble}\n{' '.join(table.names)}"
     if source.elevation_m is not None and not (
         np.isfinite(source.elevation_m) and -450 <= source.elevation_m <= 6500
     ):

@@ -13,6 +13,7 @@ from geowind.arrays import Bools, Floats, floats
 from geowind.errors import InputError, Warn, listed, located, suggestion
 from geowind.readers.ascii_grid import ascii_band
 from geowind.readers.band import Band, chosen_band, gdal_band
+from geowind.readers.columns import M_S_PER_UNIT
 from geowind.readers.crs import settle_crs
 from geowind.readers.datasets import RESOURCE_GRID, Dataset, datasets_in
 from geowind.readers.mosaic import Source, Tile, lay_out
@@ -20,6 +21,7 @@ from geowind.readers.netcdf_grid import netcdf_band
 from geowind.readers.vrt import vrt_band
 from geowind.spatial import earth
 from geowind.spatial.grid import Grid
+from geowind.wind.air import ZERO_CELSIUS_K
 
 MOST_TILES = 5000
 _MOST_KEPT_OPEN = 16
@@ -36,11 +38,11 @@ _OTHER_UNITS = {
         r"km|kilomet\w+": (1000.0, 0.0),
     },
     "m/s": {
-        r"km ?(/ ?h|h\W*1)r?|kph": (1 / 3.6, 0.0),
-        r"knots?|kts?|kn": (1852 / 3600, 0.0),
-        r"mph": (0.44704, 0.0),
+        r"km ?(/ ?h|h\W*1)r?|kph": (M_S_PER_UNIT["km/h"], 0.0),
+        r"knots?|kts?|kn": (M_S_PER_UNIT["knots"], 0.0),
+        r"mph": (M_S_PER_UNIT["mph"], 0.0),
     },
-    "°C": {r"k|kelvin": (1.0, -273.15)},
+    "°C": {r"k|kelvin": (1.0, -ZERO_CELSIUS_K)},
 }
 """For a quantity's unit, others that a file may state, each with its factor and offset."""
 

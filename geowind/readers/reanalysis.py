@@ -16,7 +16,7 @@ import xarray as xr
 
 from geowind.arrays import Array, Ints, floats
 from geowind.errors import InputError, Warn, listed, located
-from geowind.readers.containers import read_errors
+from geowind.readers.damage import read_errors
 from geowind.readers.reanalysis_file import (
     AXES,
     DISPLACEMENT,

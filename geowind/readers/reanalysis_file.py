@@ -13,7 +13,8 @@ import xarray as xr
 from geowind.arrays import Array, Floats, Ints, floats
 from geowind.errors import InputError, listed, located
 from geowind.readers.columns import M_S_PER_UNIT, meaning
-from geowind.readers.containers import Part, opened, parts_of, read_errors
+from geowind.readers.containers import Part, opened, parts_of
+from geowind.readers.damage import read_errors
 from geowind.readers.raster import centred
 from geowind.spatial import earth
 from geowind.spatial.grid import Grid
@@ -43,6 +44,8 @@ class Contents:
     """Each one's name, and its index on an axis of heights."""
     names: Sequence[str]
     """Of all its variables."""
+    made_from: str
+    """What atlite made a cutout from."""
 
     def variable(self, data: xr.Dataset, key: Key) -> xr.DataArray:
         name, level = self.variables[key]
@@ -125,7 +128,15 @@ def _contents(part: Part, data: xr.Dataset, height_m: float | None) -> Contents:
         )
     # Coordinates stored in single precision read 52.599998 for 52.6.
     lat, lon = (floats(data[axis].to_numpy().astype(str)) for axis in ("lat", "lon"))
-    return Contents(part, times.astype("datetime64[s]"), lat, lon, variables, list(map(str, data.data_vars)))
+    return Contents(
+        part,
+        times.astype("datetime64[s]"),
+        lat,
+        lon,
+        variables,
+        list(map(str, data.data_vars)),
+        str(data.attrs.get("module", "")),
+    )
 
 
 def _levels(variable: xr.DataArray, height_m: float | None) -> dict[float, dict[str, int]]:

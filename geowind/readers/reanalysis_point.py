@@ -12,7 +12,7 @@ from geowind.arrays import Array, Floats, floats
 from geowind.errors import InputError, Warn, located
 from geowind.readers.channels import Column, as_channels
 from geowind.readers.columns import meaning
-from geowind.readers.containers import read_errors
+from geowind.readers.damage import read_errors
 from geowind.readers.reanalysis import Reanalysis, joined
 from geowind.readers.reanalysis_file import AXES, Contents, describe, opened_plain, read_values
 from geowind.readers.record import Channel, Hints, Record, Series
@@ -39,9 +39,13 @@ def read_point(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
     lon, lat = node.xy(floats(node.cols) + 0.5, floats(node.rows) + 0.5)
     times = reanalysis.times
     found = _variables(files, lon, lat, times)
-    channels = [*_wind(reanalysis, node, found), *_weather(found, times)]
+    with located(paths[0].name):
+        weather = _weather(found, times)
+    channels = [*_wind(reanalysis, node, found), *weather]
     # ERA5 sums its radiation over the hour before the stamp, and atlite keeps those stamps.
+    # A satellite's radiation is that of an instant.
     is_summed = any(name.lower() in ("ssrd", "fdir", "influx_direct") for name in found)
+    is_summed &= not any("sarah" in file.made_from for file in files)
     series = Series(
         times,
         channels,
@@ -161,10 +165,18 @@ def _weather(found: dict[str, tuple[Floats, str]], times: Array) -> list[Channel
 
 
 def _hourly_sums(joules: Floats, times: Array) -> Floats:
-    """ERA5-Land sums from 00 UTC, so that its values fall only at 01 UTC."""
-    hour, rise = times.astype("datetime64[h]").astype(np.int64) % 24, np.diff(joules, prepend=np.nan)
+    """ERA5 sums over an hour. ERA5-Land sums from 00 UTC, so that its values never fall within a day."""
+    hour, rise = times.astype("datetime64[h]").astype(np.int64), np.diff(joules, prepend=np.nan)
+    day, since_midnight = np.divmod(hour - 1, 24)
+    follows = np.append(False, np.diff(day) == 0)
     falls = rise < -0.01 * np.nanmax(joules, initial=0)
-    is_hourly = np.append(False, np.diff(times) == np.timedelta64(1, "h"))
-    if not falls.any() or (falls & is_hourly & (hour != 1)).any() or not is_hourly.any():
+    if (falls & follows).any() or not (falls.any() and follows.any()):
         return joules
-    return np.where(hour == 1, joules, np.where(is_hourly, np.maximum(rise, 0), np.nan))
+    if (np.diff(hour) != 1).mean() > 0.01:
+        raise InputError(
+            "its ssrd is summed from midnight, as in ERA5-Land, but hours are missing. Download all 24 hours "
+            "of "
+            "each day, or leave ssrd out."
+        )
+    is_hourly = np.append(False, np.diff(hour) == 1)
+    return np.where(since_midnight == 0, joules, np.where(is_hourly, np.maximum(rise, 0), np.nan))

@@ -10,8 +10,8 @@ import numpy as np
 from geowind.arrays import Bools, Floats, floats
 from geowind.errors import InputError, Warn
 from geowind.readers.crs import parse_crs, settle_crs
-from geowind.readers.markup import whole_text
 from geowind.readers.raster import centred
+from geowind.readers.text import read_text
 from geowind.spatial.grid import Grid
 
 MOST_VALUES = 200_000_000
@@ -39,7 +39,7 @@ class ResourceGrid:
 
 def read_resource_grid(path: Path, crs: str | None, warn: Warn) -> list[ResourceGrid]:
     lines = [
-        (n, line) for n, line in enumerate(whole_text(path, lambda _: None).splitlines(), 1) if line.strip()
+        (n, line) for n, line in enumerate(read_text(path, lambda _: None).splitlines(), 1) if line.strip()
     ]
     header = _numbers(lines[0][1].split()) if lines and len(lines[0][1].split()) == 5 else None
     records = _records(lines[1:] if header is not None else lines)

@@ -4,7 +4,6 @@ import csv
 import datetime
 import io
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from geowind.errors import InputError, Warn
-from geowind.readers.archive import check_unpacked_size
+from geowind.readers.archive import check_size, is_workbook
 from geowind.readers.text import LARGEST_TEXT_BYTES, read_bytes, read_text
 
 Row = tuple[int, list[str]]
@@ -32,20 +31,10 @@ class Sheet:
     name: str = ""
 
 
-def is_workbook(path: Path) -> bool:
-    if read_bytes(path, 2) != b"PK":
-        return False
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return "xl/workbook.xml" in archive.namelist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        return False
-
-
-def sheets(path: Path, warn: Warn) -> list[Sheet]:
+def sheets(path: Path, warn: Warn, encoding: str | None = None) -> list[Sheet]:
     if is_workbook(path):
         return _worksheets(path)
-    text = read_text(path, warn)
+    text = read_text(path, warn, encoding)
     return [Sheet(delimiter, partial(_text_rows, text, delimiter)) for delimiter in _DELIMITERS]
 
 
@@ -76,7 +65,7 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
 def _worksheets(path: Path) -> list[Sheet]:
     import openpyxl  # Slow to import, and few runs need it.
 
-    check_unpacked_size(path, 4 * LARGEST_TEXT_BYTES)
+    check_size(path, 2 * LARGEST_TEXT_BYTES)
     # A file object, since openpyxl would judge a path by its suffix and hold it open.
     content = io.BytesIO(read_bytes(path))
     try:

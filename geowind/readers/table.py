@@ -21,7 +21,7 @@ MOST_COLUMNS = 5000
 _UNIT = re.compile(
     r"[\[(]?(m ?/ ?s(ec)?|m s-1|met(re|er)s?/second|km/h|kph|mph|knots?|kts?|kn|[kMG]?Wh?|Wh?/m[2²]|-|"
     r"°[CFN]?|"
-    r"deg\w*|[hk]?Pa|mbar|%|m|ft|atm|TS|UTC|smp|avg|std)[\])]?",
+    r"deg\w*|[hk]?Pa|mbar|%|m|ft|atm|TS|UTC|smp|avg|std|wvc|tot|min|max)[\])]?",
     re.IGNORECASE,
 )
 
@@ -132,18 +132,22 @@ class Table:
         return values
 
 
-def read_table(path: Path, needs: Sequence[str], wanted: str, warn: Warn) -> Table:
+def read_table(
+    path: Path, needs: Sequence[str], wanted: str, warn: Warn, encoding: str | None = None
+) -> Table:
     """The table whose header has a column for each pattern in `needs`. `wanted` names them for users."""
 
     def fits(sample: Table) -> bool:
         return all(any(re.fullmatch(pattern, plain(name)) for name in sample.names) for pattern in needs)
 
-    return find_table(path, [fits], f"the columns {wanted}", warn)
+    return find_table(path, [fits], f"the columns {wanted}", warn, encoding)
 
 
-def find_table(path: Path, tests: Sequence[Callable[[Table], bool]], wanted: str, warn: Warn) -> Table:
+def find_table(
+    path: Path, tests: Sequence[Callable[[Table], bool]], wanted: str, warn: Warn, encoding: str | None = None
+) -> Table:
     """The first table that passes the first of the tests that any passes. They see only its first rows."""
-    starts = [(sheet, _start(sheet)) for sheet in sheets(path, warn)]
+    starts = [(sheet, _start(sheet)) for sheet in sheets(path, warn, encoding)]
     for fits in tests:
         found = ((sheet, _header_row(sheet, rows, fits)) for sheet, rows in starts)
         passed = ((sheet, at) for sheet, at in found if at is not None)
@@ -153,7 +157,7 @@ def find_table(path: Path, tests: Sequence[Callable[[Table], bool]], wanted: str
                     f'the sheet "{sheet.name}" is read, and not {listed(others)}. Move another first to use '
                     "it."
                 )
-            return _whole(sheet, at)
+            return _whole(sheet, at, warn)
     first = next((sheet.delimiter.join(rows[0][1]) for sheet, rows in starts if rows), "")
     raise InputError(f'no header with {wanted} was found. The file begins "{first[:80]}".')
 
@@ -176,10 +180,16 @@ def _header_row(sheet: Sheet, rows: Sequence[Row], fits: Callable[[Table], bool]
     return None
 
 
-def _whole(sheet: Sheet, at: int) -> Table:
+def _whole(sheet: Sheet, at: int, warn: Warn) -> Table:
     rows = sheet.rows()
     *above, (_, names) = islice(rows, at + 1)
     records = list(rows)
+    # Some services append a second table, of other columns, under the same first names.
+    for end, (line, row) in enumerate(records):
+        if end > 1 and row[0] == names[0] and row != names and names[0] and not any(map(is_number, row)):
+            warn(f"a second table begins on line {line}, and is not read.")
+            records = records[:end]
+            break
     for line, row in records:
         if any(row[len(names) :]) and not _is_comment(row):
             raise InputError(

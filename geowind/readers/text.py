@@ -1,11 +1,13 @@
 """Files, and the text in them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from geowind.errors import InputError, Warn, suggestion
 
-LARGEST_TEXT_BYTES = 500_000_000
+LARGEST_TEXT_BYTES = 1_000_000_000
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding=[\"']((?i:iso|windows|gb|shift|euc)[\w-]*)")
 
 
 def existing(path: Path) -> Path:
@@ -25,6 +27,8 @@ def existing(path: Path) -> Path:
 def read_bytes(path: Path, most: int = -1) -> bytes:
     if existing(path).is_dir():
         raise InputError("this is a folder. Name a file in it.")
+    if not path.is_file():
+        raise InputError("this is not a plain file. Name one.")
     try:
         with path.open("rb") as file:
             return file.read(most)
@@ -32,30 +36,39 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
         raise InputError(f"cannot be read ({error.strerror}). Check its permissions.") from error
 
 
-def read_text(path: Path, warn: Warn) -> str:
-    """The text of a file in UTF-8, UTF-16 or Windows' Western code page, with plain line ends."""
+def encoding_of(head: bytes) -> str:
+    """UTF-16 where the first bytes show it, and else UTF-8."""
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return "utf-8-sig" if b"\0" not in head[:2] else "utf-16-le" if head[0] else "utf-16-be"
+
+
+def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
+    """With plain line ends. Unless it is given or declared, the encoding is Unicode, or else Windows-1252."""
     if existing(path).is_file() and (size := path.stat().st_size) > LARGEST_TEXT_BYTES:
         raise InputError(
             f"it has {size / 1e6:,.0f} MB, and the limit for text is {LARGEST_TEXT_BYTES / 1e6:,.0f} MB. "
-            "Keep only the rows and columns that are needed."
+            "Keep only what is needed, or save a map as a GeoPackage."
         )
-    data = read_bytes(path, LARGEST_TEXT_BYTES)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    data = read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(
-            "this is an archive, or a workbook that is damaged or not .xlsx. Save it as .xlsx or CSV."
+            "this is an archive, or a workbook that is damaged or not .xlsx. Unpack it, or save it as .xlsx "
+            "or CSV."
         )
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    else:
-        encoding = "utf-8"
+    if stated := _DECLARED.match(data):
+        encoding = encoding or stated[1].decode()
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
+        text = data.decode(encoding or encoding_of(data))
+    except (UnicodeError, LookupError):
         text = data.decode("cp1252", errors="replace")
         if "\0" not in text:
-            warn("is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+            warn(
+                f"is not {encoding or 'UTF-8'}, and was read as Windows-1252. If names look wrong, save it "
+                f"as UTF-8, or set a layer's encoding."
+            )
     if "\0" in text:
-        raise InputError("this is not a text file. Check that the path names the right one.")
+        raise InputError(
+            "this is not a text file, or it is damaged. Check that the path names the right one."
+        )
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -160,10 +160,8 @@ def _read(dataset: Dataset, layer: str, crs: str | None, encoding: str | None, w
         if dataset.format != "table":
             others = () if dataset.member else sidecars(dataset)
             return _Part(*read_layer(dataset, layer, encoding, warn), sidecars=others)
-        if encoding:
-            raise InputError("encoding cannot be used with a table. Save the table as UTF-8 instead.")
         geometry, table = read_places(
-            dataset.path, crs is not None and not is_geographic(parse_crs(crs)), warn
+            dataset.path, crs is not None and not is_geographic(parse_crs(crs)), encoding, warn
         )
     columns = pd.DataFrame(table.rows, columns=table.header)
     return _Part(geometry, columns.loc[:, ~columns.columns.duplicated()], LONLAT, table)

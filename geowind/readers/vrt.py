@@ -10,9 +10,9 @@ from geowind.readers.ascii_grid import ascii_band
 from geowind.readers.band import Band, gdal_band, opened
 from geowind.readers.crs import parse_crs
 from geowind.readers.datasets import Dataset, datasets_in, format_of
-from geowind.readers.markup import parse_xml, whole_text
+from geowind.readers.markup import parse_xml
 from geowind.readers.netcdf_grid import netcdf_band
-from geowind.readers.text import existing
+from geowind.readers.text import existing, read_text
 
 MOST_SOURCES = 30_000
 """A model of the world's land in tiles of one degree has 26,000."""
@@ -48,7 +48,7 @@ def vrt_band(path: Path, band: int | None, *, keep_open: bool) -> Band:
 def _vetted(path: Path, files: list[Path], depth: int) -> str:
     if depth > DEEPEST:
         raise InputError(f"its VRTs draw on each other over {DEEPEST} deep, which is the limit. {_FLATTEN}")
-    root = parse_xml(whole_text(path, lambda _: None))
+    root = parse_xml(read_text(path, lambda _: None))
     for element in root.iter():
         element[:] = [child for child in element if child.tag not in _IDLE]
         if (kind := element.get("subClass")) and kind not in _CLASSES:

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from geowind.arrays import Floats, floats
+from geowind.arrays import floats
 from geowind.errors import InputError, Warn
 from geowind.readers.record import RANGES, Atlas, Histogram, Record
+from geowind.wind.directions import sector_centres_deg
 
 
 def _numbers(line: str) -> list[float] | None:
@@ -35,10 +36,6 @@ def _rows(text: str) -> list[list[float]]:
             )
         rows += [row] * bool(row)
     return rows
-
-
-def _sector_centres(count: int, offset_deg: float = 0.0) -> Floats:
-    return floats((offset_deg + np.arange(count) * 360 / count) % 360)
 
 
 def _place(latitude: float, longitude: float) -> tuple[float | None, float | None]:
@@ -76,7 +73,7 @@ def read_lib(text: str) -> Record:
         np.where(is_sound, np.maximum(a_m_s, 0.01), 1),
         np.where(is_sound, k, 2),
         floats(roughness),
-        _sector_centres(sectors),
+        sector_centres_deg(sectors),
     )
     place = re.search(r"<coordinates>\s*(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)", text)
     return Record(
@@ -85,7 +82,12 @@ def read_lib(text: str) -> Record:
 
 
 def read_tab(text: str, warn: Warn) -> Record:
-    (latitude, longitude, height_m), (count, factor, offset_deg, *_), frequencies, *rows = _rows(text)
+    (latitude, longitude, height_m), (count, factor, offset_deg, *layout), frequencies, *rows = _rows(text)
+    if any(layout):
+        raise InputError(
+            f"the fourth number on its third line is {layout[0]:g}, which marks a layout that is not read. "
+            "Export it with frequencies in per mille."
+        )
     if len(rows) < 2 or any(len(row) != count + 1 for row in rows):
         raise InputError(
             f"each speed bin needs its upper edge and {count:g} values. The file may be cut short."
@@ -100,7 +102,7 @@ def read_tab(text: str, warn: Warn) -> Record:
         warn(f"a sector's bins add up to {used.min():.0f} of 1000, and are scaled up. Is the file cut short?")
     shares = (within * sectors / np.where(totals > 0, totals, 1)).ravel()
     speeds, directions = np.meshgrid(
-        (edges[1:] + edges[:-1]) / 2, _sector_centres(int(count), offset_deg), indexing="ij"
+        (edges[1:] + edges[:-1]) / 2, sector_centres_deg(int(count), offset_deg), indexing="ij"
     )
     if speeds.ravel()[shares > 0].max() > RANGES["speed"][1]:
         raise InputError(f"its speeds reach {edges[-1]:g}. Give them in m/s, or set the file's speed factor.")

@@ -26,6 +26,7 @@ _EPW_FIELDS = {
     "dni": ("DNI", 9999),
     "dhi": ("DHI", 9999),
 }
+_SRW_NAMES = {"temp": "temperature", "pres": "pressure", "velocity": "speed", "dir": "direction"}
 _COMMON_YEAR, _LEAP_YEAR = 2001, 2004
 
 
@@ -33,7 +34,7 @@ def as_one_year(series: Series) -> Series:
     """A typical year takes each month from another year, and sorting it would scramble it."""
     times = pd.DatetimeIndex(series.times[known := ~np.isnat(series.times)])
     within = np.asarray(
-        times.dayofyear
+        times.day_of_year
         - (times.is_leap_year & (times.month > 2))
         + (times - times.normalize()) / pd.Timedelta("1D")
     )
@@ -76,8 +77,14 @@ def read_epw(text: str) -> Record:
     ]
     # PVGIS says how long before the hour's end its radiation was seen. pvlib stamps the hour's start.
     offset = re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+\.?\d*)", text[:20_000])
+    hours = data.index.tz_localize(None).to_series()
+    # pvlib reads only the hour, which may have several rows.
+    rows_an_hour = max(round(len(hours) / hours.nunique()), 1)
+    within = pd.to_timedelta(
+        hours.groupby(level=0).cumcount().to_numpy() * 3600 // rows_an_hour % 3600, unit="s"
+    )
     series = Series(
-        data.index.tz_localize(None).to_numpy().astype("datetime64[s]"),
+        (hours.to_numpy() + within.to_numpy()).astype("datetime64[s]"),
         as_channels(columns, 3600),
         header["TZ"],
         is_modelled=True,
@@ -88,7 +95,7 @@ def read_epw(text: str) -> Record:
 
 
 def _is_srw_header(table: Table) -> bool:
-    names = {name.lower() for name in table.names if name}
+    names = {_SRW_NAMES.get(name.lower(), name.lower()) for name in table.names if name}
     return (
         "speed" in names and names <= {"speed", "direction", "temperature", "pressure"} and bool(table.units)
     )
@@ -96,7 +103,7 @@ def _is_srw_header(table: Table) -> bool:
 
 def is_srw(text: str) -> bool:
     return bool(
-        re.match(r'(?i)(.*\n){2}("?(temperature|pressure|speed|direction)"?[,;\t]*){2,}\n.*m/s', text[:5000])
+        re.match(r'(?i)(.*\n){2}("?(temp\w*|pres\w*|speed|velocity|dir\w*)"?[,;\t]*){2,}\n.*m/s', text[:5000])
     )
 
 

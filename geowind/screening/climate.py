@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -78,11 +77,6 @@ class WindSource:
             fields += self.records.mean_speeds
         # Above its highest level, the speed follows the ratio of two levels too.
         return fields + [*self.speeds.values()] * (len(self.speeds) > 1)
-
-
-def _part_of(values: Floats, whole: Grid, part: Grid) -> Floats:
-    columns = np.arange(part.cols.start, part.cols.stop) - whole.cols.start
-    return values[part.index_in(whole)[0]][:, columns % (whole.period or len(whole.cols))]
 
 
 class Climate:
@@ -215,5 +209,5 @@ def _open_records(
     }
     means = {height: shared[z] for height, z in reduced.items()}
     speeds = (found.moments[0].reshape(window.shape) for found in means.values())
-    fields = [Gridded(window, partial(_part_of, speed, window), sources.region) for speed in speeds]
+    fields = [Gridded.held(window, speed, sources.region) for speed in speeds]
     return Records(window, reanalysis.heights_m, means, fields)

@@ -65,7 +65,11 @@ def prepare(sources: Sources, progress: Progress) -> Job:
     progress(step, 4, 4)
     ways = open_ways(plans, ground, grid, sources.cache, progress, sources.warn)
     study = sources.study.model_dump(exclude={"sites", "uncertainty", "description"})
-    designs = [(design, design.plant.turbine.power_kw) for plan in plans for design in plan.designs]
+    designs = [
+        (design, design.plant.turbine.power_kw, design.plant.turbine.by_density)
+        for plan in plans
+        for design in plan.designs
+    ]
     key = digest(program_digest(), study, designs, sources.fingerprint(""))
     return Job(
         sources.study,

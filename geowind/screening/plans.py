@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 
 from geowind.costs.model import CostModel, Plant
 from geowind.energy import wakes
@@ -105,7 +106,8 @@ def _designs(sources: Sources, setting: str, model: CostModel, first: int, with_
             sheet = datasheet(choice, sources.study.path, warn)
             turbine = complete(sheet, warn, hub_height_needed=farm.hub_heights_m is None)
         if file := turbine_file(choice, sources.study.path):
-            sources.record(key, sources.study.path(file))
+            for path in (sources.study.path(file), *sheet.files):
+                sources.record(key, Path(path))
         wake = _wake(turbine, farm, setting) if with_wakes or farm.wake_loss != "jensen" else 0.0
         towers += [(turbine, hub_m, wake) for hub_m in _hub_heights(sources, setting, turbine)]
     if len(towers) > 1 and not model.prices_size:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -25,6 +24,15 @@ class Sector:
     weighted_a_m_s: Field
     weighted_k: Field
 
+    def on(self, cells: Cells) -> tuple[Floats, Floats, Floats]:
+        """Its share, A and k."""
+        share = self.share.on(cells)
+        a_m_s, k = (
+            np.divide(weighted.on(cells), share, out=np.full(len(cells), 2.0), where=share != 0)
+            for weighted in (self.weighted_a_m_s, self.weighted_k)
+        )
+        return share, a_m_s, k
+
 
 def open_sectors(sources: Sources, grid: Grid) -> tuple[dict[float, Field], dict[float, Sequence[Sector]]]:
     """By height: the mean speed, and the sectors."""
@@ -36,7 +44,7 @@ def open_sectors(sources: Sources, grid: Grid) -> tuple[dict[float, Field], dict
                 raise misses(own.bounds, grid.bounds)
 
         def field(values: Floats, own: Grid = own) -> Gridded:
-            return Gridded(own, partial(_part_of, values, own), sources.region)
+            return Gridded.held(own, values, sources.region)
 
         shares, a_m_s, k = _usable(resource)
         speeds[resource.height_m] = field(mean_speed_m_s(resource))
@@ -57,10 +65,6 @@ def mean_speed_m_s(resource: ResourceGrid) -> Floats:
     return SectorWind(list(shares), [WeibullWind(*pair) for pair in zip(a_m_s, k, strict=True)]).moment(1)
 
 
-def _part_of(values: Floats, whole: Grid, part: Grid) -> Floats:
-    return np.ascontiguousarray(values[part.index_in(whole)])
-
-
 def sector_wind(
     sectors: Mapping[float, Sequence[Sector]],
     mean_speeds_m_s: Mapping[float, Floats],
@@ -73,11 +77,7 @@ def sector_wind(
     hub_m_s, bounded = law.speed_at(mean_speeds_m_s, hub_m)
     shares, winds = [], []
     for sector in sectors[from_m]:
-        share = sector.share.on(cells)
-        a_m_s, k = (
-            np.divide(weighted.on(cells), share, out=np.full(len(cells), 2.0), where=share != 0)
-            for weighted in (sector.weighted_a_m_s, sector.weighted_k)
-        )
+        share, a_m_s, k = sector.on(cells)
         if follows_levels(law.name, sectors):
             a_m_s = a_m_s * hub_m_s / mean_speeds_m_s[from_m]
         else:

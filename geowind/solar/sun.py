@@ -24,7 +24,9 @@ class Sun:
         times = pd.DatetimeIndex(times_utc, tz="UTC")
         seen = solarposition.get_solarposition(times, latitude, longitude)
         beam = irradiance.get_extra_radiation(times)
-        return cls(floats(seen.apparent_zenith), floats(seen.azimuth), floats(beam), floats(times.dayofyear))
+        return cls(
+            floats(seen.apparent_zenith), floats(seen.azimuth), floats(beam), floats(times.day_of_year)
+        )
 
     @property
     def outside_flat_w_m2(self) -> Floats:
@@ -38,7 +40,7 @@ def peak_after_noon_h(times_utc: Array, ghi_w_m2: Floats, longitude: float) -> f
     """
     known = np.isfinite(ghi_w_m2)
     times, light = pd.DatetimeIndex(times_utc[known]), np.maximum(ghi_w_m2[known], 0)
-    solar_h = longitude / 15 + solarposition.equation_of_time_spencer71(floats(times.dayofyear)) / 60
+    solar_h = longitude / 15 + solarposition.equation_of_time_spencer71(floats(times.day_of_year)) / 60
     turn = np.exp(2j * np.pi * (floats((times - times.normalize()) / pd.Timedelta("1h")) + solar_h - 12) / 24)
     if not light.any():
         return np.nan

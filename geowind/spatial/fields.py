@@ -1,5 +1,6 @@
 """Numbers that vary by place, whatever they came from."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -78,6 +79,11 @@ class Gridded:
     read: Callable[[Grid], Floats]
     region: Coverage | None = None
     """A cell on this region's edge needs data only in half of its part inside."""
+
+    @classmethod
+    def held(cls, grid: Grid, values: Floats, region: Coverage | None) -> "Gridded":
+        """One that is in memory."""
+        return cls(grid, functools.partial(_part_of, values, grid), region)
 
     def on(self, cells: Cells) -> Floats:
         if not len(cells):
@@ -169,3 +175,8 @@ class Scattered(_Unbounded):
     def on(self, cells: Cells) -> Floats:
         # A point on a triangle's edge may be found from either side, which differ in the last digits.
         return floats(self._surface(self._on_ground(*cells.lonlat))).round(6)
+
+
+def _part_of(values: Floats, whole: Grid, part: Grid) -> Floats:
+    columns = np.arange(part.cols.start, part.cols.stop) - whole.cols.start
+    return values[part.index_in(whole)[0]].take(columns % (whole.period or len(whole.cols)), axis=1)

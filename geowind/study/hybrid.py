@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag
 from geowind.errors import InputError
 from geowind.settings import Fraction, NonNegative, Positive, Table, kind_of
 
-PV_COST_SOURCE = "the US Department of Energy's benchmark for utility-scale PV in early 2025"
+PV_COST_SOURCE = "the US Department of Energy's benchmark of early 2025, for 100 MW on trackers"
 
 
 def _known_zone(name: str) -> str:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from geowind.errors import Warn
 from geowind.readers.catalogue import look_up
-from geowind.readers.curves import read_datasheet
+from geowind.readers.turbine_files import read_datasheet
 from geowind.study.farm import TurbineTable
 from geowind.turbines.shapes import power_from_coefficient, power_from_speeds
 from geowind.turbines.turbine import Datasheet, Turbine
 
-_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".wtg", ".xml", ".xlsx", ".yaml")
+_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".wtg", ".xml", ".xlsx", ".yaml", ".yml")
 
 
 def turbine_file(choice: str | TurbineTable | Turbine, locate: Callable[[str], Path]) -> str | None:
@@ -28,7 +28,9 @@ def datasheet(choice: str | TurbineTable | Turbine, locate: Callable[[str], Path
         return Datasheet(**vars(choice))
     table = TurbineTable(curve=choice) if isinstance(choice, str) else choice
     if file := turbine_file(table, locate):
-        sheet = replace(read_datasheet(locate(file), warn), source=locate(file).name)
+        sheet = replace(
+            read_datasheet(locate(file), table.name, table.rated_kw, warn), source=locate(file).name
+        )
     else:
         sheet = _from_formula(table) if table.curve is None else look_up(table.curve)
     return replace(

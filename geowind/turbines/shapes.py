@@ -42,6 +42,23 @@ def power_from_speeds(
     return Curve.through(speeds, rated_kw * np.clip(share, 0, 1))
 
 
+def power_from_coefficients(speeds_m_s: Floats, cp: Floats, rotor_m: float, rated_kw: float | None) -> Curve:
+    """From a table of Cp, up to the rating, or else to the highest power at the table's own speeds."""
+    fine = np.union1d(speeds_m_s, np.arange(speeds_m_s[0], speeds_m_s[-1], 2 * _STEP_M_S))
+    top_kw = rated_kw or float((cp * wind_power_kw(speeds_m_s, rotor_m)).max())
+    return Curve.through(
+        fine, np.clip(np.interp(fine, speeds_m_s, cp) * wind_power_kw(fine, rotor_m), 0, top_kw)
+    )
+
+
+def power_of_iea37(rated_kw: float, cut_in_m_s: float, rated_m_s: float, cut_out_m_s: float) -> Curve:
+    """``rated ((v − in) / (vr − in))³`` up to the rated speed, as in IEA Wind Task 37's case studies."""
+    speeds = _speeds(cut_in_m_s, rated_m_s, cut_out_m_s)
+    return Curve.through(
+        speeds, rated_kw * np.minimum((speeds - cut_in_m_s) / (rated_m_s - cut_in_m_s), 1) ** 3
+    )
+
+
 def power_coefficients(power_kw: Curve, rotor_m: float) -> tuple[Floats, Floats]:
     """Speeds along the curve, and Cp at each.
 

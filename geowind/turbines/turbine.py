@@ -1,6 +1,7 @@
 """A wind turbine, and the rules that complete and check one."""
 
 import math
+import os
 from dataclasses import dataclass, field, replace
 
 from geowind.errors import InputError, Warn
@@ -28,6 +29,8 @@ class Turbine:
     """Cut-in, rated and cut-out, if its curve was made from them."""
     follows_k: bool = field(default=False, repr=False)
     """Whether the exponent of that curve is the wind's k. `power_kw` is then the curve for k = 2."""
+    by_density: tuple[tuple[float, Curve], ...] = field(default=(), repr=False)
+    """The maker's curves for several air densities, in rising order, each brought to standard air."""
 
     def for_shape(self, k: float) -> "Turbine":
         """The turbine with the curve that it has in wind of this Weibull k."""
@@ -51,6 +54,10 @@ class Datasheet:
     source: str = ""
     three_speeds_m_s: tuple[float, float, float] | None = None
     follows_k: bool = False
+    by_density: tuple[tuple[float, Curve], ...] = ()
+    maker: str = ""
+    files: tuple[os.PathLike[str], ...] = ()
+    """The other files that it was read from."""
 
 
 def complete(sheet: Datasheet, warn: Warn, *, hub_height_needed: bool = True) -> Turbine:
@@ -77,7 +84,14 @@ def complete(sheet: Datasheet, warn: Warn, *, hub_height_needed: bool = True) ->
         )
     sizes = float(rated_kw), float(rotor_m), float(hub_height_m)
     return Turbine(
-        sheet.name, *sizes, sheet.power_kw, sheet.ct, sheet.source, sheet.three_speeds_m_s, sheet.follows_k
+        sheet.name,
+        *sizes,
+        sheet.power_kw,
+        sheet.ct,
+        sheet.source,
+        sheet.three_speeds_m_s,
+        sheet.follows_k,
+        sheet.by_density,
     )
 
 

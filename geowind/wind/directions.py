@@ -28,3 +28,8 @@ def sector_of(direction_deg: Floats, centres_deg: Floats) -> Ints:
     return np.asarray(
         (direction_deg - centres_deg[0] + width / 2) // width % centres_deg.size, dtype=np.int64
     )
+
+
+def sector_centres_deg(count: int, offset_deg: float = 0.0) -> Floats:
+    """Clockwise, with the first on north."""
+    return floats((offset_deg + np.arange(count) * 360 / count) % 360)

@@ -1,0 +1,70 @@
+"""The Open Energy Database's turbines as windpowerlib keeps them: a row of watts for each, under speeds."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from geowind.arrays import floats
+from geowind.errors import InputError, Warn, located, suggestion
+from geowind.readers.curves import datasheet_from_points, middle_height_m
+from geowind.readers.numbers import is_number
+from geowind.readers.table import Table, read_table
+from geowind.turbines.turbine import Datasheet
+
+_KEY, _SPECIFICATIONS = "turbine_type", "turbine_data.csv"
+
+
+def is_oedb(text: str) -> bool:
+    return text.lstrip('"').lower().startswith(_KEY)
+
+
+def _table(path: Path, warn: Warn) -> Table:
+    return read_table(path, ["turbinetype"], _KEY, warn)
+
+
+def read_oedb(path: Path, warn: Warn) -> dict[str, Datasheet]:
+    """By name, with the ratings and sizes in the file beside it, if that is there."""
+    table = _table(path, warn)
+    if not (columns := [i for i, name in enumerate(table.names) if is_number(name)]):
+        raise InputError(
+            'it lists turbines, but not their curves. Give power_curves.csv: { curve = "...", name = "..." }.'
+        )
+    speeds = floats([table.names[column].replace(",", ".") for column in columns])
+    sheets = {}
+    for name, watts in zip(table.text(0), np.column_stack([table.numbers(i) for i in columns]), strict=True):
+        # An empty cell is no point of the curve, and not a power of zero.
+        with located(name):
+            sheets[name] = datasheet_from_points(
+                name, speeds[known := np.isfinite(watts)], watts[known] / 1000, None
+            )
+    if (beside := path.with_name(_SPECIFICATIONS)).is_file():
+        with located(beside.name):
+            specs = _table(beside, warn)
+            sizes = (
+                np.nan_to_num(specs.numbers(specs.named(key))) for key in ("nominal_power", "rotor_diameter")
+            )
+            texts = (specs.text(specs.named(key)) for key in (_KEY, "hub_height", "manufacturer"))
+            for name, heights, maker, watts, rotor_m in zip(*texts, *sizes, strict=True):
+                if name in sheets:
+                    sheets[name] = replace(
+                        sheets[name],
+                        rated_kw=float(watts) / 1000 or None,
+                        rotor_m=float(rotor_m) or None,
+                        hub_height_m=middle_height_m([heights]),
+                        maker=maker,
+                        files=(beside,),
+                    )
+    return sheets
+
+
+def oedb_turbine(path: Path, name: str | None, warn: Warn) -> Datasheet:
+    sheets = read_oedb(path, warn)
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    if name not in sheets:
+        hint = (
+            suggestion(name, sheets) if name else f'Choose one: {{ curve = "...", name = "{min(sheets)}" }}.'
+        )
+        raise InputError(f"it holds the curves of {len(sheets):,} turbines. {hint}")
+    return sheets[name]

@@ -1,0 +1,187 @@
+"""Turbines in YAML: windIO's for plants, and the specifications of NREL's turbine-models."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geowind.arrays import Floats, floats
+from geowind.errors import InputError, Warn, listed, located, suggestion
+from geowind.readers.curves import datasheet_from_points, middle_height_m, read_curve_table
+from geowind.readers.markup import parse_yaml
+from geowind.readers.text import read_text
+from geowind.turbines.curve import Curve
+from geowind.turbines.shapes import BETZ_LIMIT, power_from_coefficients, power_of_iea37
+from geowind.turbines.turbine import Datasheet
+
+_MARK = re.compile(
+    r"""(?m)^[\s{-]{0,40}["']?"""
+    r"""(performance|power_curve_file|turbines|turbine_types|wind_farm|airfoils)["']? ?:"""
+)
+_HOLDERS = ("wind_farm", "turbines", "turbine_types")
+_DEEPEST = 4
+
+
+@dataclass(frozen=True)
+class _Included:
+    """A file that is opened only if the turbine lies in it."""
+
+    path: Path
+
+
+def is_turbine_yaml(text: str) -> bool:
+    return bool(_MARK.search(text))
+
+
+def read_turbine_yaml(path: Path, name: str | None, rated_kw: float | None, warn: Warn) -> Datasheet:
+    """`name` chooses among several turbines, and `rated_kw` caps a curve that is made from Cp."""
+    files: list[Path] = []
+    document = _opened(_Included(path), files)
+    if isinstance(document, dict) and "power_curve_file" in document:
+        return from_nrel_spec(document, path, warn)
+    found = {_name(spec, path): spec for spec in _turbines(document, files, 1)}
+    if not found:
+        raise InputError("it has no turbine with a performance table. Give a turbine file of a windIO plant.")
+    if len(found) > 1 and name not in found:
+        hint = suggestion(name, found) if name else 'Choose one: { curve = "...", name = "..." }.'
+        raise InputError(f"it holds the turbines {listed(found)}. {hint}")
+    name = str(name) if len(found) > 1 else next(iter(found))
+    sheet = _from_windio(name, found[name], rated_kw, files, warn)
+    return replace(sheet, files=tuple(files[1:]))
+
+
+def _opened(value: Any, files: list[Path]) -> Any:
+    if not isinstance(value, _Included):
+        return value
+    if len(files) > 100:
+        raise InputError("it includes over 100 files, which is the limit. Give one turbine's file.")
+    files.append(value.path)
+
+    def include(written: str) -> _Included:
+        # A path that starts with two slashes names another computer.
+        if re.match(r"[/\\]{2}|\w\w+:", written):
+            raise InputError(f'it includes "{written[:80]}", which is not on this computer. Name a copy.')
+        return _Included(value.path.parent / written.replace("\\", "/"))
+
+    if len(files) == 1:
+        return parse_yaml(read_text(value.path, lambda _: None), include)
+    with located(value.path.name):
+        return parse_yaml(read_text(value.path, lambda _: None), include)
+
+
+def _turbines(value: Any, files: list[Path], depth: int) -> Iterator[Mapping[str, Any]]:
+    value = _opened(value, files)
+    if isinstance(value, dict) and "performance" in value:
+        yield value
+    elif depth <= _DEEPEST and isinstance(value, dict | list):
+        inner = value if isinstance(value, list) else [value[key] for key in _HOLDERS if key in value]
+        if isinstance(value, dict) and not inner and depth > 1:
+            inner = list(value.values())
+        # YAML can name one table many times over.
+        for item in list({id(item): item for item in inner}.values())[:30]:
+            yield from _turbines(item, files, depth + 1)
+
+
+def _name(spec: Mapping[str, Any], path: Path) -> str:
+    name = spec.get("name")
+    return str(name).strip() if isinstance(name, str | int | float) and name else path.stem
+
+
+def _numbers(key: str, values: Any) -> Floats:
+    """YAML takes 3.35e6, with no sign in its exponent, for text."""
+    try:
+        if isinstance(values, list) and all(isinstance(v, str | int | float) for v in values):
+            found = floats([float(value) for value in values])
+            if found.size and np.isfinite(found).all():
+                return found
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(f"{key} must hold numbers only. Correct it.")
+
+
+def _positive(table: Mapping[str, Any], key: str, most: float) -> float | None:
+    if table.get(key) is None:
+        return None
+    if not 0 <= (value := float(_numbers(key, [table[key]])[0])) <= most:
+        raise InputError(f"{key} is {value:g}, but must lie between 0 and {most:g}. Check its unit.")
+    return value
+
+
+def _points(performance: Mapping[str, Any], kind: str, files: list[Path]) -> tuple[Floats, Floats] | None:
+    if (table := _opened(performance.get(f"{kind}_curve"), files)) is None:
+        return None
+    keys = f"{kind}_wind_speeds", f"{kind}_values"
+    speeds, values = (_numbers(key, table.get(key) if isinstance(table, dict) else None) for key in keys)
+    if speeds.size != values.size or (np.diff(speeds) < 0).any() or not 0 <= speeds[0] <= speeds[-1] <= 200:
+        raise InputError(f"{keys[0]} must rise, in m/s, and have one of {keys[1]} each. Correct them.")
+    return speeds, values
+
+
+def _from_windio(
+    name: str, spec: Mapping[str, Any], cap_kw: float | None, files: list[Path], warn: Warn
+) -> Datasheet:
+    if not isinstance(performance := _opened(spec["performance"], files), dict):
+        raise InputError("performance must be a table, with a power_curve, a Cp_curve or rated values.")
+    rotor_m, hub_m = (_positive(spec, key, 500) or None for key in ("rotor_diameter", "hub_height"))
+    rated_kw = (_positive(performance, "rated_power", 1e9) or 0) / 1000 or None
+    cut_in, rated_m_s, cut_out = (
+        _positive(performance, f"{key}_wind_speed", 100) for key in ("cutin", "rated", "cutout")
+    )
+    if table := _points(performance, "power", files):
+        power = datasheet_from_points(name, table[0], table[1] / 1000, None).power_kw
+    elif (table := _points(performance, "Cp", files)) and rotor_m:
+        if not 0 < table[1].max() <= BETZ_LIMIT:
+            raise InputError(
+                f"its Cp reaches {table[1].max():g}, but must lie between 0 and 0.593. Correct it."
+            )
+        efficiency = _positive(performance, "generator_efficiency", 1)
+        power = power_from_coefficients(table[0], table[1] * (efficiency or 1), rotor_m, cap_kw or rated_kw)
+        if not efficiency:
+            warn(
+                f"its power comes from Cp with no generator's loss, and peaks at {power.peak:,.0f} kW."
+                + " If the turbine is rated lower, set rated_kw." * (not (cap_kw or rated_kw))
+            )
+    elif rated_kw and cut_in is not None and rated_m_s and cut_out and cut_in < rated_m_s < cut_out:
+        power = power_of_iea37(rated_kw, cut_in, rated_m_s, cut_out)
+        warn(
+            "it has rated values but no curve, so power rises with the cube of the speed above cut-in, as in "
+            "IEA Task 37. "
+            "A real curve gives far more in light wind."
+        )
+    else:
+        raise InputError(
+            "performance needs a power_curve, or a Cp_curve and a rotor_diameter, or rated_power with rising "
+            "cutin_wind_speed, rated_wind_speed and cutout_wind_speed. Add one."
+        )
+    speeds = np.clip(power.speeds_m_s, cut_in or 0, cut_out or np.inf)
+    values = np.where(speeds == power.speeds_m_s, power.values, power(speeds))
+    power = datasheet_from_points(name, speeds, values, None).power_kw
+    thrust = _points(performance, "Ct", files)
+    if thrust and not 0 <= thrust[1].min() <= thrust[1].max() <= 3:
+        raise InputError(
+            f"Ct_values run from {thrust[1].min():g} to {thrust[1].max():g}. Give them as fractions."
+        )
+    return Datasheet(name, power, Curve.through(*thrust) if thrust else None, rated_kw, rotor_m, hub_m)
+
+
+def from_nrel_spec(spec: Mapping[str, Any], path: Path, warn: Warn) -> Datasheet:
+    """Its curve lies beside it, or where the package keeps it."""
+    written = spec["power_curve_file"]
+    parts = re.findall(r"[^/\\:\0]+", written[:200])[-2:] if isinstance(written, str) else []
+    places = [path.parent.joinpath(*parts[-1:]), *(up.joinpath("data", *parts) for up in path.parents[:3])]
+    if (curve := next((place for place in places if place.is_file()), None)) is None:
+        raise InputError(f'its power_curve_file, "{"/".join(parts)}", is not there. Put it beside this file.')
+    with located(curve.name):
+        sheet = read_curve_table(curve, warn)
+    heights = spec.get("hub_height")
+    return replace(
+        sheet,
+        name=_name(spec, path),
+        rated_kw=_positive(spec, "rated_power", 1e9) or None,
+        rotor_m=_positive(spec, "rotor_diameter", 500) or None,
+        hub_height_m=middle_height_m(heights if isinstance(heights, list) else [heights]),
+        files=(curve,),
+    )

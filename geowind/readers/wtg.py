@@ -1,0 +1,72 @@
+"""WAsP's turbine files, which hold a table for one air density or for several."""
+
+from dataclasses import replace
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from geowind.arrays import floats
+from geowind.errors import InputError, Warn
+from geowind.readers.curves import datasheet_from_points
+from geowind.readers.markup import parse_xml
+from geowind.turbines.turbine import Datasheet
+from geowind.wind.air import STANDARD_DENSITY_KG_M3, speed_factor
+
+
+def read_wtg(text: str, stem: str, warn: Warn) -> Datasheet:
+    root = parse_xml(text)
+    tables: dict[float, list[Element]] = {}
+    for table in root.iter("PerformanceTable"):
+        density = _number(table.get("AirDensity", str(STANDARD_DENSITY_KG_M3)), "AirDensity")
+        if not 0.5 < density < 1.6:
+            raise InputError(f"AirDensity is {density:g}. Give it in kg/m³.")
+        tables.setdefault(density, []).append(table)
+    if not tables:
+        raise InputError("this XML has no PerformanceTable, so it is no WAsP turbine file. Give a .wtg file.")
+    if (most := max(map(len, tables.values()))) > 1:
+        warn(f"it has {most} tables for one air density, perhaps for modes of noise. The first is used.")
+    sheets = {density: _in_standard_air(tables[density][0], density) for density in sorted(tables)}
+    height = root.findtext("SuggestedHeights/Height")
+    return replace(
+        sheets[min(sheets, key=lambda density: abs(density - STANDARD_DENSITY_KG_M3))],
+        name=root.get("Description", "").strip() or stem,
+        rotor_m=_size(root.get("RotorDiameter"), "RotorDiameter"),
+        hub_height_m=_size(height, "Height"),
+        by_density=tuple((density, sheet.power_kw) for density, sheet in sheets.items() if len(sheets) > 1),
+    )
+
+
+def _in_standard_air(table: Element, density_kg_m3: float) -> Datasheet:
+    """Every curve in geowind holds at the standard density. Corrected to its own, this is the table again."""
+    points = list(table.iter("DataPoint"))
+    speeds, watts, ct = (
+        floats([_number(point.get(name, default), name) for point in points])
+        for name, default in (("WindSpeed", ""), ("PowerOutput", ""), ("ThrustCoEfficient", "nan"))
+    )
+    sheet = datasheet_from_points("", speeds, watts / 1000, ct)
+    limits = table.find("StartStopStrategy")
+    stated = {} if limits is None else limits.attrib
+    first = max(_number(stated.get("LowSpeedCutIn", "0"), "LowSpeedCutIn"), speeds.min())
+    last = min(_number(stated.get("HighSpeedCutOut", "0"), "HighSpeedCutOut") or np.inf, speeds.max())
+    running = np.unique(np.clip(speeds, first, last))
+    return datasheet_from_points(
+        "",
+        running * speed_factor(density_kg_m3),
+        sheet.power_kw(running),
+        sheet.ct(running) if sheet.ct else None,
+    )
+
+
+def _size(text: str | None, name: str) -> float | None:
+    if not 0 <= (size_m := _number(text or "0", name)) <= 500:
+        raise InputError(f"{name} is {size_m:g}. Give it in metres.")
+    return size_m or None
+
+
+def _number(text: str, name: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(
+            f'{name} is "{text[:40]}", which is not a number. Export the turbine again.'
+        ) from None
