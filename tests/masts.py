@@ -60,3 +60,32 @@ def site(file=None, overrides=(), **options):
 
 def faults(result):
     return {(row["sensor"], row["cause"]): row["records"] for row in result.quality}
+
+
+HYBRID = PLAIN | {"hybrid": {"pv_capex_per_kw": 900, "pv_opex_per_kw_year": 15}}
+
+
+def hybrid(weather_file, load_file, overrides=(), **options):
+    return geowind.size_hybrid(weather_file, load_file, study=HYBRID, overrides=overrides, **options)
+
+
+def sunny_year(folder, latitude, longitude, ahead_h=0):
+    """A table of global radiation that claims UTC, and the same sky in full, at each hour's middle."""
+    import pvlib
+
+    middles = pd.date_range("2021-01-01 00:30", periods=8760, freq="1h", tz="UTC")
+    place = pvlib.location.Location(latitude, longitude, altitude=0)
+    sun = place.get_solarposition(middles, method="ephemeris")
+    clouds = np.repeat(np.random.default_rng(0).uniform(0.3, 1, 365), 24)
+    ghi = pvlib.clearsky.haurwitz(sun.apparent_zenith).ghi * clouds
+    sky = pvlib.irradiance.erbs(ghi, sun.zenith, middles).assign(ghi=ghi, temp_air=18, wind_speed=2)
+    table = pd.DataFrame({"ghi_w_m2": ghi.round(1), "temperature": 18, "speed_80m": weather()})
+    table.insert(0, "time_utc", middles.tz_localize(None) + pd.Timedelta(hours=ahead_h - 0.5))
+    return saved(folder, table, "weather.csv"), sky
+
+
+def town(folder, year=2021, stamp=lambda starts: starts):
+    """A load that peaks from 18 to 19 h."""
+    starts = pd.date_range(str(year), str(year + 1), freq="1h", inclusive="left")
+    kw = 3000 + 1000 * np.cos(2 * np.pi * (starts.hour - 18) / 24) + starts.day_of_year
+    return saved(folder, pd.DataFrame({"time": stamp(starts), "load_kw": kw}), "load.csv")

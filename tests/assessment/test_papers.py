@@ -1,11 +1,13 @@
-"""The figures of the five papers. `scripts/make_papers_page.py` makes its page from what these tests note."""
+"""The figures of the five papers. What these tests note goes into `docs/papers.md`."""
 
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import geowind
+from geowind.assessment.systems import Source, Systems
 from geowind.costs.soulouknga2022 import Soulouknga2022
 from geowind.energy.production import yearly_mwh
 from geowind.finance import metrics
@@ -13,6 +15,7 @@ from geowind.finance.discounting import capital_recovery_factor
 from geowind.finance.metrics import Terms
 from geowind.wind import weibull
 
+pytestmark = pytest.mark.validation
 STANDARD_AIR = {"wind.air_density": 1.225, "onshore.other_losses": 0}
 
 
@@ -229,3 +232,25 @@ def test_soulouknga_present_value_of_costs_by_the_papers_own_formula():
     assert found["operating_probability"] == pytest.approx(
         weibull.operating_probability(7, 2.4, 3, 25), abs=1e-4
     )
+
+
+def test_alghussain(paper_table, holds, differs):
+    table = paper_table("alghussain_systems")
+    wind, pv = (np.full(8760, table.capacity_factor_percent[kind] / 100) for kind in ("wind", "pv"))
+    # Under a load that takes all, all generation earns the tariff.
+    systems = Systems(
+        np.full(8760, 1e4), Source(wind, 1516, 39.53), Source(pv, 1533, 24.7), 2000, Terms(0.072, 25, 100)
+    )
+    found = pd.DataFrame(
+        [systems.figures(1000 * row.wind_mw, 1000 * row.pv_mw) for row in table.itertuples()]
+    )
+    holds("alghussain npv", table.index, table.npv_million_usd, found.npv / 1e6, within=0.01)
+    holds("alghussain irr", table.index, table.irr_percent, 100 * found.irr, within=0.05)
+    holds(
+        "alghussain cf",
+        ["hybrid"],
+        table.capacity_factor_percent.iloc[2],
+        100 * found.capacity_factor[2],
+        within=0.01,
+    )
+    differs("alghussain payback", found.payback_years, [5.8, 11.0, 6.9], 0.05)

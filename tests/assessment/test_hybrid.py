@@ -1,0 +1,211 @@
+"""Sizing against brute force, figures against the hourly table, and PV against pvlib's own chain."""
+
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+
+import geowind
+from geowind import InputError
+from geowind.assessment.sizing import Prices, Sizer
+from tests.masts import HYBRID, hybrid, sunny_year, town
+
+ZONES = ["Zone1", "Zone2", "Zone3"]
+CRF = 0.08 * 1.08**20 / (1.08**20 - 1)
+WIND_COST, PV_COST = CRF * 1500 + 40, CRF * 900 + 15
+"""A year, for each kW."""
+
+
+def berlin(shared, tariff, load="hourly", **options):
+    return hybrid(
+        shared / "formats/era5_old_cds/berlin_2017_hourly.nc",
+        shared / f"formats/load/tetouan_2017_{load}.csv",
+        {"finance.price_per_mwh": tariff},
+        **{"lat": 52.6, "lon": 13.1, "load_columns": ZONES, "load_mwh": 9 * 8760} | options,
+    )
+
+
+def brute_force(hours, tariff, turbine_counts, pv_sizes_kw):
+    """The highest RES fraction within the tariff, and the highest NPV."""
+    load, wind, pv = (
+        hours[name].to_numpy() for name in ("load_kw", "wind_capacity_factor", "pv_capacity_factor")
+    )
+    fractions, worths = [0], [0]
+    for count in turbine_counts:
+        met_mwh = np.minimum(2000 * count * wind + np.outer(pv_sizes_kw, pv), load).sum(axis=1) / 1000
+        margin = tariff * met_mwh - 2000 * count * WIND_COST - np.array(pv_sizes_kw) * PV_COST
+        fractions += list(1000 * met_mwh[margin >= 0] / load.sum())
+        worths += list(margin / CRF)
+    return max(fractions), max(worths)
+
+
+@pytest.mark.parametrize("tariff", [115, 135, 180])
+def test_no_size_on_a_fine_grid_beats_the_chosen_one(shared, tmp_path, agree, tariff):
+    found = berlin(shared, tariff, out=tmp_path)
+    hours = pd.read_csv(tmp_path / "hourly.csv")
+    assert (len(hours), hours.load_kw.mean()) == (8760, pytest.approx(9000))
+    assert found.npv_is_zero_by_construction
+    pv_sizes_kw = np.linspace(0, 1500 * found.pv["pv_mw"], 301)
+    for kind, grid in {
+        "wind": (range(50), [0]),
+        "pv": ([0], pv_sizes_kw),
+        "hybrid": (range(40), pv_sizes_kw),
+    }.items():
+        row, (fraction, worth) = found[kind], brute_force(hours, tariff, *grid)
+        assert fraction <= row["res_fraction"] + 1e-6
+        agree("Hybrid sizing against brute force: RES fraction", row["res_fraction"], fraction, within=0.003)
+        assert worth - 10 <= found.best_npv[kind]["npv"] <= 1.01 * worth
+
+        made = 1000 * (row["wind_mw"] * hours.wind_capacity_factor + row["pv_mw"] * hours.pv_capacity_factor)
+        met_mwh = np.minimum(made, hours.load_kw).sum() / 1000
+        capex, opex = (1000 * (row["wind_mw"] * a + row["pv_mw"] * b) for a, b in ((1500, 900), (40, 15)))
+        by_hand = {
+            "res_fraction": met_mwh / 78_840,
+            "demand_supply_fraction": (made >= hours.load_kw).mean(),
+            "capacity_factor": made.mean() / 1000 / (row["wind_mw"] + row["pv_mw"]),
+            "surplus_mwh": made.sum() / 1000 - met_mwh,
+            "lcoe_per_mwh": (CRF * capex + opex) / met_mwh,
+            "payback_years": capex / (tariff * met_mwh - opex),
+        }
+        assert {key: row[key] for key in by_hand} == pytest.approx(by_hand, rel=1e-4, abs=2e-4)
+        assert row["npv"] == pytest.approx((tariff * met_mwh - opex) / CRF - capex, abs=1e-5 * capex)
+        assert (tariff * met_mwh - opex) * (1 - (1 + row["irr"]) ** -20) / row["irr"] == pytest.approx(
+            capex, rel=1e-4
+        )
+        assert row["lcoe_per_mwh"] <= tariff
+        assert row["wind_mw"] % 2 == 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_search_is_exact_for_any_short_record(seed):
+    rng = np.random.default_rng(seed)
+    load, turbine, pv = (
+        rng.uniform(50, 100, 30),
+        40 * rng.random(30) ** 2,
+        np.maximum(rng.uniform(-1, 1, 30), 0),
+    )
+    prices, sizes = Prices(1.0, rng.uniform(20, 150), rng.uniform(0.5, 3)), np.linspace(0, 1500, 3001)
+
+    def met(count, pv_kw):
+        return 8.76 * np.minimum(count * turbine + np.outer(pv_kw, pv), load).mean(axis=1)
+
+    within = [
+        met(n, sizes)[met(n, sizes) >= n * prices.per_turbine + sizes * prices.per_pv_kw] for n in range(45)
+    ]
+    count, pv_kw = Sizer(load, turbine, pv).most_demand(prices) or (0, 0)
+    assert met(count, pv_kw) >= np.concatenate(within).max() - 1e-5
+    assert met(count, pv_kw) >= count * prices.per_turbine + pv_kw * prices.per_pv_kw
+
+
+def test_ten_minutes_and_hours_give_the_same_sizes(shared):
+    hourly, fine = berlin(shared, 125), berlin(shared, 125, "10min")
+    for kind in ("wind", "pv", "hybrid"):
+        assert fine[kind]["wind_mw"] == hourly[kind]["wind_mw"]
+        assert fine[kind]["pv_mw"] == pytest.approx(hourly[kind]["pv_mw"], rel=1e-5)
+    assert any("lacks 24 of 8,760 hours" in warning for warning in fine.warnings)
+
+
+@pytest.mark.parametrize(("latitude", "longitude"), [(45, 8), (-20, 30), (-35, -71), (5, 170)])
+def test_pv_against_pvwatts(tmp_path, agree, latitude, longitude):
+    path, sky = sunny_year(tmp_path, latitude, longitude)
+    found = hybrid(path, town(tmp_path), lat=latitude, lon=longitude)
+    assert found.azimuth_deg == (180 if latitude > 0 else 0)
+    system = pvlib.pvsystem.PVSystem(
+        surface_tilt=found.tilt_deg,
+        surface_azimuth=found.azimuth_deg,
+        module_parameters={"pdc0": 1000, "gamma_pdc": -0.004},
+        inverter_parameters={"pdc0": 1000 / 0.96},
+        temperature_model_parameters=pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"][
+            "open_rack_glass_polymer"
+        ],
+    )
+    chain = pvlib.modelchain.ModelChain.with_pvwatts(system, pvlib.location.Location(latitude, longitude))
+    watts = chain.run_model(sky).results.ac
+    agree("PV yield against pvlib's PVWatts chain", found.pv_capacity_factor, watts.mean() / 1000, share=0.05)
+    assert not [warning for warning in found.warnings if "solar noon" in warning]
+
+
+def test_pvgis_and_its_epw_twin_with_the_wrong_clock(shared, tmp_path):
+    name = "tmy_45.000_8.000_2005_2023"
+    table, epw = (
+        hybrid(shared / "formats" / own, town(tmp_path))
+        for own in (f"pvgis_tmy/{name}.csv", f"epw/{name}.epw")
+    )
+    assert epw.pv_capacity_factor == pytest.approx(table.pv_capacity_factor, rel=0.001)
+    assert [any("clock or time zone is wrong" in w for w in found.warnings) for found in (table, epw)] == [
+        False,
+        True,
+    ]
+    assert "typical year" in table.notes["hours"]
+
+
+def test_every_way_to_stamp_the_same_load_gives_the_same_hours(tmp_path):
+    weather, _ = sunny_year(tmp_path, 48, 14)
+
+    def loads(overrides=(), **stamping):
+        found = hybrid(weather, town(tmp_path, **stamping), overrides, lat=48, lon=14).tables["hourly"]
+        return found.set_index(pd.to_datetime(found.time, utc=True)).sort_index().iloc[:, 1:4]
+
+    expected = loads({"hybrid.load_time_zone": 1})
+    assert expected.groupby(expected.index.hour).mean().idxmax()[
+        ["load_kw", "pv_capacity_factor"]
+    ].tolist() == [17, 11]
+    for found in (
+        loads(),
+        loads(stamp=lambda t: t + pd.Timedelta("1h")),
+        loads(stamp=lambda t: t.tz_localize("Etc/GMT-1").tz_convert("Europe/Vienna")),
+        loads(
+            {"hybrid.load_time_zone": "Europe/Vienna"},
+            stamp=lambda t: t.tz_localize("Etc/GMT-1").tz_convert("Europe/Vienna").tz_localize(None),
+        ),
+    ):
+        pd.testing.assert_frame_equal(found, expected)
+
+
+def test_weather_in_local_time_is_put_right_by_the_sun(tmp_path):
+    right = hybrid(sunny_year(tmp_path, -20, 30)[0], town(tmp_path), lat=-20, lon=30)
+    wrong = hybrid(sunny_year(tmp_path, -20, 30, ahead_h=2)[0], town(tmp_path), lat=-20, lon=30)
+    assert any("2.0 h after solar noon" in warning for warning in wrong.warnings)
+    assert wrong.pv_capacity_factor == pytest.approx(right.pv_capacity_factor, rel=1e-3)
+
+
+def test_a_load_of_a_leap_year_against_weather_of_another(tmp_path):
+    found = hybrid(sunny_year(tmp_path, 45, 8)[0], town(tmp_path, year=2020), lat=45, lon=8)
+    times = found.tables["hourly"].time
+    assert (len(times), times.str.contains("02-29").any(), times.iloc[-1][:13]) == (
+        8760,
+        False,
+        "2020-12-31T23",
+    )
+    assert "years differ; 29 February is left out" in found.notes["hours"]
+
+
+def test_given_sizes_exports_and_the_nearest_miss(tmp_path):
+    files = sunny_year(tmp_path, 45, 8)[0], town(tmp_path)
+    given = hybrid(*files, {"hybrid.export_price_per_mwh": 20}, lat=45, lon=8, wind_mw=8, pv_mw=3)
+    row = given.hybrid
+    assert (row["wind_mw"], row["pv_mw"], given.wind["pv_mw"], given.pv["pv_mw"]) == (8, 3, 0, 3)
+    income = 70 * row["demand_met_mwh"] + 20 * row["surplus_mwh"]
+    assert row["npv"] == pytest.approx((income - 8000 * WIND_COST - 3000 * PV_COST) / CRF)
+
+    none = hybrid(*files, {"finance.price_per_mwh": 20}, lat=45, lon=8)
+    assert (none.wind, none.pv, none.hybrid) == (None, None, None)
+    lowest = PV_COST / (8.76 * none.pv_capacity_factor)
+    assert none.nearest_miss["pv"]["lcoe_per_mwh"] == pytest.approx(lowest)
+    assert any(f"at {lowest:.1f} per MWh" in warning for warning in none.warnings)
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "message"),
+    [
+        ({"finance.price_per_mwh": None}, {}, "needs the grid's tariff"),
+        ({}, {"lat": None, "lon": None}, "--lat and --lon"),
+        ({}, {"wind_mw": 4}, "go together"),
+        ({}, {"load_columns": "lod_kw"}, 'Did you mean "load_kw"'),
+        ({"hybrid.load_time_zone": "Mars"}, {}, "no time zone"),
+    ],
+)
+def test_what_is_missing_is_named(tmp_path, changes, options, message):
+    files = sunny_year(tmp_path, 45, 8)[0], town(tmp_path)
+    with pytest.raises(InputError, match=message):
+        geowind.size_hybrid(*files, study=HYBRID, overrides=changes, **{"lat": 45, "lon": 8} | options)
