@@ -3,66 +3,52 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from geowind.errors import GeowindWarning, InputError
+# The names load on first use, so that `geowind --help` need not wait for the GIS libraries.
+_NAMES = {
+    "study.study": ["Study"],
+    "api.screen": ["screen"],
+    "api.result": ["open_result", "Result"],
+    "api.init": ["init_study", "StudyDraft"],
+    "api.check": ["check_study", "StudyCheck"],
+    "demo": ["copy_demo"],
+    "api.site": ["assess_site", "SiteAssessment"],
+    "api.hybrid": ["size_hybrid", "HybridSizing"],
+    "api.turbine": ["Turbine", "capacity_factor", "list_turbines"],
+    "costs.model": ["CostModel", "Plant", "Place"],
+    "api.cache": ["cache_info", "clear_cache"],
+    "errors": ["InputError", "GeowindWarning"],
+}
+_MODULES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
-    from geowind.api.cache import cache_info, clear_cache
-    from geowind.api.check import check_study
-    from geowind.api.hybrid import HybridSizing, size_hybrid
-    from geowind.api.init import init_study
-    from geowind.api.result import Result, open_result
-    from geowind.api.screen import screen
-    from geowind.api.site import SiteAssessment, assess_site
-    from geowind.api.turbine import Turbine, capacity_factor, list_turbines
-    from geowind.study.study import Study
+    from geowind.api.cache import cache_info as cache_info, clear_cache as clear_cache
+    from geowind.api.check import StudyCheck as StudyCheck, check_study as check_study
+    from geowind.api.hybrid import HybridSizing as HybridSizing, size_hybrid as size_hybrid
+    from geowind.api.init import StudyDraft as StudyDraft, init_study as init_study
+    from geowind.api.result import Result as Result, open_result as open_result
+    from geowind.api.screen import screen as screen
+    from geowind.api.site import SiteAssessment as SiteAssessment, assess_site as assess_site
+    from geowind.api.turbine import (
+        Turbine as Turbine,
+        capacity_factor as capacity_factor,
+        list_turbines as list_turbines,
+    )
+    from geowind.costs.model import CostModel as CostModel, Place as Place, Plant as Plant
+    from geowind.demo import copy_demo as copy_demo
+    from geowind.errors import GeowindWarning as GeowindWarning, InputError as InputError
+    from geowind.study.study import Study as Study
 
-__all__ = [
-    "GeowindWarning",
-    "HybridSizing",
-    "InputError",
-    "Result",
-    "SiteAssessment",
-    "Study",
-    "Turbine",
-    "assess_site",
-    "cache_info",
-    "capacity_factor",
-    "check_study",
-    "clear_cache",
-    "init_study",
-    "list_turbines",
-    "open_result",
-    "screen",
-    "size_hybrid",
-]
+    __version__: str
+else:
+    __all__ = list(_MODULES)
 
-# The names load on first use, so that `geowind --help` need not wait for the GIS libraries.
-_MODULES = {
-    "HybridSizing": "api.hybrid",
-    "Result": "api.result",
-    "SiteAssessment": "api.site",
-    "Study": "study.study",
-    "Turbine": "api.turbine",
-    "assess_site": "api.site",
-    "cache_info": "api.cache",
-    "capacity_factor": "api.turbine",
-    "check_study": "api.check",
-    "clear_cache": "api.cache",
-    "init_study": "api.init",
-    "list_turbines": "api.turbine",
-    "open_result": "api.result",
-    "screen": "api.screen",
-    "size_hybrid": "api.hybrid",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("geowind")
-    if name not in _MODULES:
-        raise AttributeError(f"module 'geowind' has no attribute '{name}'")
-    return getattr(import_module(f"geowind.{_MODULES[name]}"), name)
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("geowind")
+        if name not in _MODULES:
+            raise AttributeError(f"module 'geowind' has no attribute '{name}'")
+        return getattr(import_module(f"geowind.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return list(_MODULES)

@@ -44,14 +44,21 @@ class LayerTable(Table):
         Annotated[PathText, Tag("<one>")] | Annotated[list[PathText], Field(min_length=1), Tag("<several>")],
         Discriminator(_one_or_several),
     ]
-    """A file or a pattern, or a list of them."""
+    """A file, an archive or a pattern, or a list of them."""
     layer: str | None = None
+    """Which layer of a GeoPackage, or which members of an archive. It may be a pattern."""
     where: dict[str, OneOrMore[Any]] = Field(default_factory=dict)
+    """A filter, such as `{ voltage = [300, 380] }`. A list means any of its values."""
     column: str | None = None
+    """The column with the values, or with the names."""
     variable: str | None = None
+    """Which variable of a NetCDF file."""
     band: Annotated[Whole, Field(ge=1)] | None = None
+    """Which band of a raster, from 1."""
     crs: CrsText | None = None
+    """The CRS, where the file lacks it or has it wrong."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    """The code page of the file's text, such as `"cp1251"`."""
 
     @property
     def paths(self) -> list[str]:

@@ -16,10 +16,13 @@ from geowind.study.study import Study
 
 
 @dataclass(frozen=True)
-class Check:
+class StudyCheck:
+    """What `check_study` found."""
+
     problems: list[str]
     """Each would stop a run."""
     warnings: list[str]
+    """What a run would assume."""
     layers: list[LayerSummary]
     """Those that could be opened."""
     job: JobSize | None
@@ -27,15 +30,17 @@ class Check:
 
     @property
     def ok(self) -> bool:
+        """Whether there are no problems."""
         return not self.problems
 
     def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
         return {"ok": self.ok} | asdict(self)
 
 
 def check_study(
     study: Study | str | os.PathLike[str], overrides: Overrides = (), *, progress: Progress | None = None
-) -> Check:
+) -> StudyCheck:
     """Open every input of a study, and give all its problems instead of raising the first.
 
     `overrides` are as in `Study.from_file`. Nothing is written but the cache.
@@ -48,13 +53,13 @@ def check_study(
         path = Path(study).expanduser()
         (sound, problems), origin = read_leniently(path, overrides), path.name
     if sound is None:
-        return Check(problems, [], [], None)
+        return StudyCheck(problems, [], [], None)
     inspection = Inspection(sound, progress or no_progress)
     with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES):
         inspection.run()
     # With keys left out, the grid and what was assumed are not those of the study as it is meant.
     found = [line for line in inspection.problems if not (problems and follows_from_removal(line))]
-    return Check(
+    return StudyCheck(
         list(dict.fromkeys([*problems, *(f"{origin}: {line}" for line in found)])),
         [line for line in dict.fromkeys(inspection.warnings) if not (problems and " is not given" in line)],
         inspection.layers,

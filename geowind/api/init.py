@@ -17,7 +17,9 @@ _TAKEN = (
 
 
 @dataclass(frozen=True)
-class Draft:
+class StudyDraft:
+    """What `init_study` made of a folder."""
+
     path: Path
     """The study file that was written."""
     placed: dict[str, list[str]]
@@ -27,16 +29,19 @@ class Draft:
     missing: dict[str, str]
     """For each key that has no file, where to get one."""
     warnings: list[str]
+    """What was assumed."""
 
     @property
     def can_run(self) -> bool:
+        """Whether the study has a wind and a region."""
         return not self.missing.keys() & {"wind", "region"}
 
     def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
         return asdict(self) | {"path": str(self.path), "can_run": self.can_run}
 
 
-def init_study(folder: str | os.PathLike[str]) -> Draft:
+def init_study(folder: str | os.PathLike[str]) -> StudyDraft:
     """Recognise the files in a folder and its subfolders, and write a commented `study.toml` into it."""
     folder = Path(folder).expanduser()
     path, home = folder / STUDY_FILE, folder.absolute()
@@ -60,4 +65,4 @@ def init_study(folder: str | os.PathLike[str]) -> Draft:
                 "Check its permissions."
             ) from error
     missing = {key: where for key, where in WHERE_TO_GET.items() if key in choice.missing}
-    return Draft(path, choice.placed, unplaced, missing, choice.warnings)
+    return StudyDraft(path, choice.placed, unplaced, missing, choice.warnings)

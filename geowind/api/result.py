@@ -39,6 +39,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
+        """All that was assumed, filled, clipped or dropped."""
         return list(self.run["warnings"])
 
     @cached_property

@@ -11,8 +11,8 @@ from geowind.cli.options import Json, Settings, print_json
 from geowind.errors import InputError, km2, listed
 
 if TYPE_CHECKING:
-    from geowind.api.check import Check
-    from geowind.api.init import Draft
+    from geowind.api.check import StudyCheck
+    from geowind.api.init import StudyDraft
     from geowind.checking.summary import LayerSummary
 
 
@@ -53,7 +53,7 @@ def check(
         print(f"\nNo problems found. Next: geowind screen {shlex.join(words)}")
 
 
-def _print_draft(draft: "Draft") -> None:
+def _print_draft(draft: "StudyDraft") -> None:
     from geowind.cli.output import plain_console
 
     console = plain_console()
@@ -71,7 +71,7 @@ def _print_draft(draft: "Draft") -> None:
     console.print(f"\nWrote {draft.path}. {step}", soft_wrap=True)
 
 
-def _print_check(found: "Check") -> None:
+def _print_check(found: "StudyCheck") -> None:
     from geowind.cli.output import plain_console
 
     console = plain_console()

@@ -51,9 +51,7 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Copy the bundled study to a folder, and screen it."""
-    from geowind.demo import copy_demo
-
-    screen(copy_demo(out.expanduser()), workers=workers, as_json=as_json)
+    screen(geowind.copy_demo(out), workers=workers, as_json=as_json)
 
 
 app.command()(inputs.init)

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from geowind.arrays import Floats, Values, floats
+from geowind.errors import InputError
 from geowind.settings import Currency, Positive, Table
 from geowind.turbines.turbine import Turbine
 
@@ -19,13 +20,17 @@ class Plant:
     """What is built."""
 
     turbine: Turbine
+    """With `rated_kw` and `rotor_m`."""
     hub_height_m: float
+    """Above the ground or the sea."""
     technology: str
-    """onshore, fixed or floating"""
+    """`"onshore"`, `"fixed"` or `"floating"`."""
     export: str | None
-    """ac or dc at sea"""
+    """`"ac"` or `"dc"` at sea."""
     farm_mw: float
+    """The size of the farm."""
     wave_height_m: float = 0.0
+    """The mean significant height; 0 on land."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +40,15 @@ class Place:
     """
 
     depth_m: Floats
+    """Positive down."""
     shore_km: Floats
+    """To the nearest shore."""
     port_km: Floats
+    """To the nearest port."""
     subsea_cable_km: Floats
+    """The part of the cable to the grid that lies at sea."""
     land_cable_km: Floats
+    """The rest of it."""
 
 
 @dataclass(frozen=True)
@@ -61,25 +71,32 @@ def land_connection(place: Place, subsea_per_mw_km: float, land_per_mw_km: float
 
 
 class CostModel(Table):
-    """A cost model. Its fields are its data, and each is a key of `costs` in the study file."""
+    """A cost model. Its fields are its data, and each is a key of `costs` in the study file.
 
-    source: ClassVar[str]
-    technologies: ClassVar[tuple[str, ...]]
+    For your own, write a subclass with `capex_items` and `opex_items`, and give an instance as `costs`.
+    """
+
+    source: ClassVar[str] = "the user's own model"
+    """Where its figures come from, for the report."""
+    technologies: ClassVar[tuple[str, ...]] = ("onshore", "fixed", "floating")
     """What it can price."""
     valid_up_to: ClassVar[Mapping[str, Mapping[str, float]]] = {}
     """By technology, the highest value of each field of `Place` that it can be trusted for."""
     prices_size: ClassVar[bool] = False
     """Whether a taller tower or a larger rotor costs more."""
 
-    model: str
+    model: str = "custom"
+    """Its name."""
     currency: Currency | None = None
-    """None stands for the study's."""
+    """Of its figures. Without one, they are in the study's."""
     capex_scale: Positive = 1.0
+    """Multiplies every item of CAPEX."""
     opex_scale: Positive = 1.0
+    """Multiplies every item of O&M."""
 
     @abstractmethod
     def capex_items(self, plant: Plant, place: Place) -> Items:
-        """CAPEX per kW, before `capex_scale`."""
+        """CAPEX per kW by item, before `capex_scale`. A cell where an item is NaN gets no such design."""
 
     @abstractmethod
     def opex_items(self, plant: Plant, place: Place, capex_per_kw: Floats, mwh_per_kw: Floats) -> Items:
@@ -94,9 +111,29 @@ class CostModel(Table):
         return []
 
     def costs(self, plant: Plant, place: Place, mwh_per_kw: Floats, exchange_rate: float = 1.0) -> Costs:
-        capex = _scaled(self.capex_items(plant, place), self.capex_scale)
-        opex = _scaled(self.opex_items(plant, place, total(capex), mwh_per_kw), self.opex_scale)
+        capex = _scaled(_checked(self, self.capex_items(plant, place), place), self.capex_scale)
+        opex = self.opex_items(plant, place, total(capex), mwh_per_kw)
+        opex = _scaled(_checked(self, opex, place), self.opex_scale)
         return Costs(_scaled(capex, exchange_rate), _scaled(opex, exchange_rate))
+
+
+def is_built_in(model: CostModel) -> bool:
+    return type(model).__module__.startswith(f"{__package__}.")
+
+
+def _checked(model: CostModel, items: Items, place: Place) -> Items:
+    if is_built_in(model):
+        return items
+    name, shapes = type(model).__name__, ((), place.land_cable_km.shape)
+    if not isinstance(items, Mapping) or any(np.shape(cost) not in shapes for cost in items.values()):
+        raise InputError(
+            f"{name} must give a dict of named costs per kW, each a number or an array with one value for "
+            f"each "
+            'cell, such as {"turbine": 1200}.'
+        )
+    if (total(items) < 0).any():
+        raise InputError(f"{name} gives costs that add up to less than 0. Correct it.")
+    return {str(item): floats(cost) for item, cost in items.items()}
 
 
 def _scaled(items: Items, factor: float) -> Items:

@@ -25,17 +25,22 @@ class PerKw(CostModel):
     """One price per kW, in a lump or by item, plus cable by the kilometre."""
 
     source = "the study file"
-    technologies = ("onshore", "fixed", "floating")
 
     model: str = "per_kw"
     capex_per_kw: Capex
+    """A number, or a table of named items."""
     floating_capex_per_kw: Capex | None = None
     """Takes the place of `capex_per_kw` on floating foundations."""
     opex_per_kw_year: Cost
+    """Fixed O&M."""
     opex_per_mwh: Cost = 0.0
+    """Variable O&M."""
     opex_share_of_capex: Fraction = 0.0
+    """More O&M each year."""
     cable_per_mw_km: Cost = 0.0
+    """At sea and on land alike."""
     foundation_scale: Positive = 1.0
+    """Multiplies the item named `foundation`."""
 
     @model_validator(mode="after")
     def _has_a_foundation_to_scale(self) -> Self:

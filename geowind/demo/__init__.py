@@ -1,5 +1,6 @@
 """The bundled study and its inputs."""
 
+import os
 from pathlib import Path
 
 from geowind.errors import InputError, listed
@@ -7,8 +8,9 @@ from geowind.errors import InputError, listed
 _HERE = Path(__file__).parent
 
 
-def copy_demo(folder: Path) -> Path:
+def copy_demo(folder: str | os.PathLike[str] = "geowind-demo") -> Path:
     """Copy the demo into a folder, never over a file that differs, and return its study file."""
+    folder = Path(folder).expanduser()
     # A wheel holds the inputs beside this file, and a checkout at its top level.
     data = _HERE if (_HERE / "rasters").is_dir() else _HERE.parents[1]
     files = {"study.toml": _HERE / "study.toml"} | {

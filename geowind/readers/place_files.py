@@ -1,7 +1,7 @@
 """Any file of one place's wind or weather, recognised by its content."""
 
 import glob
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from geowind.readers.datasets import is_resource_grid
 from geowind.readers.reanalysis_point import read_point
 from geowind.readers.record import Channel, Hints, Record, Series
 from geowind.readers.text import read_text
-from geowind.readers.wasp import read_lib, read_tab, wasp_kind
+from geowind.readers.wasp import is_wind_climate, read_wind_climate
 from geowind.readers.weather_years import as_one_year, is_epw, is_srw, read_epw, read_srw
 from geowind.readers.wind_tables import read_wind_table
 
@@ -51,23 +51,26 @@ def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
         return replace(records[0], data=_joined(records))
 
 
+def _refuse_map(path: Path, hints: Hints, warn: Warn) -> Record:
+    raise InputError(
+        "this is a WAsP resource grid, which is a map. Give it as wind.resource_grid, with its crs, and "
+        "choose "
+        "the place with --lat and --lon."
+    )
+
+
+_READERS: Sequence[tuple[Callable[[str], bool], Callable[[Path, Hints, Warn], Record]]] = (
+    # Each with its test of a file's text. What passes none is read as a table.
+    (is_resource_grid, _refuse_map),
+    (is_wind_climate, read_wind_climate),
+    (is_epw, read_epw),
+    (is_srw, read_srw),
+)
+
+
 def _read_one(path: Path, hints: Hints, warn: Warn) -> Record:
     text = "" if is_workbook(path) else read_text(path, lambda _: None)
-    if is_resource_grid(text):
-        raise InputError(
-            "this is a WAsP resource grid, which is a map. Give it as wind.resource_grid, with its crs, "
-            "and choose the place with --lat and --lon."
-        )
-    if kind := wasp_kind(text):
-        if hints.column or hints.speed_unit:
-            raise InputError(f"--column and --speed-unit do not apply to a .{kind} file. Leave them out.")
-        return read_lib(text) if kind == "lib" else read_tab(text, warn)
-    if is_epw(text):
-        if hints.column:
-            raise InputError("an EPW file has one wind speed, at 10 m. Leave --column out.")
-        record = read_epw(text)
-    else:
-        record = read_srw(path, hints, warn) if is_srw(text) else read_wind_table(path, hints, warn)
+    record = next((read for fits, read in _READERS if fits(text)), read_wind_table)(path, hints, warn)
     return replace(record, data=as_one_year(record.data)) if isinstance(record.data, Series) else record
 
 

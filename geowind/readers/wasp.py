@@ -1,13 +1,26 @@
 """WAsP's wind climates: observed ones (`.tab`), and generalised ones (`.lib`) as in the Global Wind Atlas."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
 from geowind.arrays import floats
 from geowind.errors import InputError, Warn
-from geowind.readers.record import RANGES, Atlas, Histogram, Record
+from geowind.readers.record import RANGES, Atlas, Hints, Histogram, Record
+from geowind.readers.text import read_text
 from geowind.wind.directions import sector_centres_deg
+
+
+def is_wind_climate(text: str) -> bool:
+    return _kind(text) is not None
+
+
+def read_wind_climate(path: Path, hints: Hints, warn: Warn) -> Record:
+    kind = _kind(text := read_text(path, lambda _: None))
+    if hints.column or hints.speed_unit:
+        raise InputError(f"--column and --speed-unit do not apply to a .{kind} file. Leave them out.")
+    return _lib(text) if kind == "lib" else _tab(text, warn)
 
 
 def _numbers(line: str) -> list[float] | None:
@@ -17,7 +30,7 @@ def _numbers(line: str) -> list[float] | None:
         return None
 
 
-def wasp_kind(text: str) -> str | None:
+def _kind(text: str) -> str | None:
     """lib or tab, by the three lines under the title."""
     lines = [_numbers(line) for line in text[:5000].split("\n")[1:] if line.strip()][:3]
     if len(lines) < 3 or not (lines[0] and lines[1] and lines[2]) or len(lines[0]) != 3:
@@ -44,7 +57,7 @@ def _place(latitude: float, longitude: float) -> tuple[float | None, float | Non
     return (latitude, longitude) if is_set else (None, None)
 
 
-def read_lib(text: str) -> Record:
+def _lib(text: str) -> Record:
     counts, roughness, heights, *rest = _rows(text)
     classes, levels, sectors = map(int, counts)
     values, needed = floats([value for row in rest for value in row]), classes * (1 + 2 * levels) * sectors
@@ -81,7 +94,7 @@ def read_lib(text: str) -> Record:
     )
 
 
-def read_tab(text: str, warn: Warn) -> Record:
+def _tab(text: str, warn: Warn) -> Record:
     (latitude, longitude, height_m), (count, factor, offset_deg, *layout), frequencies, *rows = _rows(text)
     if any(layout):
         raise InputError(

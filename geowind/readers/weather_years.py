@@ -14,6 +14,7 @@ from geowind.readers.channels import Column, as_channels
 from geowind.readers.columns import meaning
 from geowind.readers.record import Hints, Record, Series
 from geowind.readers.table import Table, find_table
+from geowind.readers.text import read_text
 from geowind.readers.wind_tables import table_channels
 
 _EPW_FIELDS = {
@@ -53,9 +54,12 @@ def is_epw(text: str) -> bool:
     return text.lstrip('"').upper().startswith("LOCATION") and "DATA PERIODS" in text[:20_000].upper()
 
 
-def read_epw(text: str) -> Record:
+def read_epw(path: Path, hints: Hints, warn: Warn) -> Record:
     from pvlib import iotools  # Slow to import.
 
+    if hints.column:
+        raise InputError("an EPW file has one wind speed, at 10 m. Leave --column out.")
+    text = read_text(path, lambda _: None)
     lines = [
         line.rstrip(",") if number < 8 else line
         for number, line in enumerate(filter(str.strip, text.split("\n")))

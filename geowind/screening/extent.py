@@ -11,8 +11,7 @@ from geowind.errors import InputError, km2, located
 from geowind.readers.crs import parse_crs
 from geowind.screening.limits import check_cells
 from geowind.screening.sources import Sources, misses
-from geowind.spatial import earth, shapes
-from geowind.spatial import region as regions
+from geowind.spatial import earth, region as regions, shapes
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Grid
 

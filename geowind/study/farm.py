@@ -42,16 +42,28 @@ FLOATING_FROM_DEPTH_M = 50
 
 
 class TurbineTable(Table):
+    """It has `curve`, or `cp`, or `rated_m_s` with `exponent`."""
+
     curve: PathText | None = None
+    """A name in the catalogue, or a file."""
     name: str | None = None
+    """What results call it. It also chooses among several turbines in one file."""
     rated_kw: Positive | None = None
+    """By default the curve's peak."""
     rotor_m: Annotated[float, Field(gt=0, le=500)] | None = None
+    """The diameter. By default that which gives 330 W/m²."""
     hub_height_m: Height | None = None
+    """By default 40 m more than the rotor's radius."""
     cut_in_m_s: Speed | None = None
+    """Needed with `cp` or `rated_m_s`."""
     cut_out_m_s: Speed | None = None
+    """Likewise."""
     cp: Annotated[float, Field(gt=0), fraction()] | None = None
+    """Power is ½ ρ × area × Cp × v³, up to the rating."""
     rated_m_s: Speed | None = None
+    """Power rises from cut-in to this speed, with v to the power of `exponent`."""
     exponent: Exponent | None = None
+    """`"k"` takes the wind's Weibull k, which gives the closed form of Soulouknga and Coban."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -109,6 +121,8 @@ def _cost_model(setting: str) -> BeforeValidator:
     def build(value: Any) -> Any:
         if isinstance(value, CostModel):
             return value
+        if isinstance(value, type) and issubclass(value, CostModel):
+            raise InputError(f"this is a class. Give an instance of it: {value.__name__}().")
         table = {"model": value} if isinstance(value, str) else value
         if not isinstance(table, dict):
             raise InputError(f'this must be a table, such as {{ model = "{DEFAULT_MODEL}" }}.')
@@ -133,15 +147,25 @@ class Farm(Table):
     """What farms on land and at sea have in common."""
 
     turbines: OneOrMore[TurbineChoice]
+    """Names from `geowind turbines`, files, or turbine tables."""
     hub_heights_m: OneOrMore[Height] | None = None
+    """By default each turbine's own."""
     farm_mw: Annotated[float, Field(gt=0, le=20_000)]
+    """The size of a site."""
     density_mw_per_km2: Positive = 5.0
+    """Within a farm."""
     usable_share: Annotated[float, Field(gt=0), fraction(one_allowed=True)] = 0.6
+    """Of the available area, in totals. The rest lies between farms."""
     wake_loss: WakeLoss = "jensen"
+    """A fraction, or Jensen's model for a square array."""
     other_losses: OtherLosses = "itemised"
+    """A fraction, a table of named fractions, or the default items."""
     costs: SerializeAsAny[CostModel]
+    """A cost model's name, or a table with `model` and any of its keys."""
     routing: Literal["least_cost", "straight"] = "least_cost"
+    """Of cables and boats. On land it concerns only islands."""
     min_wind_m_s: Speed | None = None
+    """The least mean speed at the hub of the cell's design."""
 
 
 class Offshore(Farm):
@@ -151,14 +175,23 @@ class Offshore(Farm):
     farm_mw: Annotated[float, Field(gt=0, le=20_000)] = 1000.0
     costs: Annotated[SerializeAsAny[CostModel], _cost_model("offshore")] = _DEFAULT_COSTS
     min_depth_m: NonNegative = 5.0
+    """Shallower sea is not available."""
     max_depth_m: Positive = 1000.0
+    """Deeper sea has no design."""
     max_fixed_depth_m: Positive = 60.0
+    """Where fixed foundations end."""
     min_shore_km: Annotated[float, Field(ge=0, lt=500)] = 10.0
+    """Nearer sea is not available."""
     max_shore_km: Annotated[float, Field(gt=0, le=3000)] | None = None
+    """Nor is farther sea."""
     foundations: OneOrMore[Literal["fixed", "floating"]] = Field(default=["fixed", "floating"])
+    """Floating ones start at 50 m."""
     exports: OneOrMore[Literal["ac", "dc"]] = Field(default=["ac", "dc"])
+    """The kinds of export cable."""
     max_ac_km: Positive = 120.0
+    """The longest subsea cable with AC."""
     wave_height_m: Annotated[float, Field(ge=0, le=10)] = 1.5
+    """The mean significant height, for the O&M of `nrel2024`."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -178,3 +211,4 @@ class Onshore(Farm):
     farm_mw: Annotated[float, Field(gt=0, le=20_000)] = 100.0
     costs: Annotated[SerializeAsAny[CostModel], _cost_model("onshore")] = _DEFAULT_COSTS
     max_slope_deg: Annotated[float, Field(gt=0, lt=90)] | None = None
+    """Steeper ground is not available. It needs a raster of elevation."""

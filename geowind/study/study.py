@@ -27,8 +27,11 @@ class Study(Table):
     """The settings of a study, checked and with their defaults. It opens no layer."""
 
     format: Whole = FORMAT
+    """The version of the file's format."""
     name: str = "Study"
+    """The title of the map and the report. By default, the file's name."""
     description: str = ""
+    """Printed under the name."""
     region: Region = Region()
     wind: Wind
     layers: Layers = Layers()

@@ -53,20 +53,35 @@ def _known_layer(name: str) -> str:
 
 class Region(Table):
     boundary: OneOrMore[Layer] | None = None
+    """Polygons, or a list of layers to join. Without them or a `bbox`, the wind's whole extent."""
     bbox: Annotated[list[float], AfterValidator(_sound_bbox)] | None = None
+    """West, south, east, north in degrees: alone, or to cut the boundary."""
     resolution_m: Positive | None = None
+    """The side of square cells. Without it and `crs`, the wind layer's own cells are used."""
     crs: Crs | None = None
+    """Of the grid. By default an equal-area projection, centred on the region."""
     screen: OneOrMore[Setting] = Field(default=list(SETTINGS))
+    """By default whichever of `[onshore]` and `[offshore]` the file has, or both if it has neither. `--set`
+    never changes that default."""
 
 
 class Layers(Table):
     elevation: Layer | None = None
+    """Metres, positive up: a raster, or contours, soundings or bands with a `column`. Without it or `depth`,
+    the sea is not screened."""
     depth: Layer | None = None
+    """The same, positive down."""
     land: Layer | None = None
+    """Polygons. All that they do not cover is sea, so they must reach as far as the grid. Without them the
+    relief's sign decides, or all is land if only land is screened."""
     coastline: Layer | None = None
+    """Lines. Without them, the land's edge."""
     grid: Layer | None = None
+    """Lines or points. Parts over 2 km out at sea are ignored. Without them, cable on land is 0 km."""
     ports: Layer | None = None
+    """Points. Without them, the shore stands in."""
     zones: Layer | None = None
+    """Polygons, named by `column`. An overlap counts for the first. Without them, the region is one zone."""
 
     @model_validator(mode="after")
     def _one_relief(self) -> Self:
@@ -76,11 +91,18 @@ class Layers(Table):
 
 
 class Exclusion(LayerTable):
+    """It holds on land and at sea."""
+
     name: str | None = None
+    """Its row in `exclusions.csv`. By default, the file's name."""
     buffer_m: Annotated[float, Field(ge=0, le=200_000)] = 0.0
+    """A round buffer. Lines and points need one."""
     values: OneOrMore[float] | None = None
+    """For a raster: the classes to exclude."""
     above: float | None = None
+    """For a raster: exclude what is above this."""
     below: float | None = None
+    """Likewise. Both give the band between them if `above` is the lower, and else both ends."""
 
     @model_validator(mode="before")
     @classmethod
@@ -94,15 +116,25 @@ class Exclusion(LayerTable):
 
 class Finance(Table):
     discount_rate: OrLayer[Rate] | None = None
+    """Real. It is 0.06 unless `nominal_rate` is given."""
     nominal_rate: Rate | None = None
+    """With `inflation`, in place of `discount_rate`."""
     inflation: Rate | None = None
+    """The real rate is then (1 + nominal)/(1 + inflation) − 1."""
     lifetime_years: Annotated[Whole, Field(ge=1, le=100)] = 25
+    """Of the farm."""
     price_per_mwh: OrLayer[NonNegative] | None = None
+    """Gives NPV, IRR, payback and the economic potential. For a hybrid, it is the tariff."""
     opex_escalation: Rate = 0.0
+    """The real rise of O&M each year."""
     salvage_fraction: Fraction = 0.0
+    """Of CAPEX, paid back at the end."""
     fixed_charge_rate: Annotated[Fraction, Field(gt=0)] | None = None
+    """LCOE becomes (this × CAPEX + levelised O&M) / energy."""
     currency: Currency | None = None
+    """By default that of the cost models."""
     exchange_rates: dict[Currency, Positive] = Field(default_factory=dict)
+    """For a model in another currency: `{ EUR = 1.08 }`, in the study's currency per unit."""
 
     @model_validator(mode="before")
     @classmethod
@@ -138,9 +170,13 @@ class Finance(Table):
 
 class Sites(Table):
     count: Annotated[Whole, Field(ge=0, le=10_000)] = 20
+    """On land, and as many at sea."""
     spacing_km: NonNegative = 15.0
+    """The least distance between centroids."""
     candidates: Layer | None = None
+    """Your own places to rank: a table with name, latitude and longitude, or points or polygons."""
     rank_by: Literal["lcoe", "npv"] = "lcoe"
+    """NPV needs a price."""
 
 
 Spread = Annotated[float, fraction(), Field(le=0.5)]
@@ -150,19 +186,27 @@ class Uncertainty(Table):
     """Each spread is the standard deviation of the logarithm of a factor whose median is 1."""
 
     wind_speed: Spread = 0.08
+    """Of the long-term mean speed."""
     year_to_year: Spread = 0.06
     """Of one year's mean wind speed. It counts where a single site has a record of few years."""
     capex: Spread = 0.15
+    """Of CAPEX."""
     opex: Spread = 0.2
+    """Of O&M."""
     losses: Spread = 0.04
     """Of the energy that is left after the losses."""
     shared: Annotated[float, fraction(one_allowed=True)] = 0.5
     """The share of each variance that all places have in common."""
     samples: Annotated[Whole, Field(ge=100, le=100_000)] = 4000
+    """How many draws are made."""
     seed: Annotated[Whole, Field(ge=0)] = 0
+    """The same seed gives the same figures."""
 
 
 class Output(Table):
     layers: list[Annotated[str, AfterValidator(_known_layer)]] = Field(default=list(LAYERS))
+    """The rasters to write."""
     report: bool = True
+    """`false` skips the map and the report."""
     explain: bool = True
+    """`false` skips the files that `geowind explain` reads."""

@@ -20,18 +20,29 @@ AirDensity = Annotated[
 
 
 class Wind(Table):
+    """Give one source: `weibull_a` with `weibull_k`, `mean_speed`, `reanalysis` or `resource_grid`."""
+
     weibull_a: ByHeight | None = None
+    """In m/s, at `height_m`. Or by height: `{ 50 = "A50.tif", 100 = "A100.tif" }`."""
     weibull_k: ByHeight | None = None
+    """Likewise."""
     mean_speed: ByHeight | None = None
+    """Likewise. Without `weibull_k`, k is 2."""
     reanalysis: OneOrMore[Layer] | None = None
+    """Files with the wind at any heights. With `mean_speed`, it is scaled to that atlas."""
     resource_grid: OneOrMore[Layer] | None = None
-    """WAsP's .wrg or .rsf files, one for each height."""
+    """WAsP's `.wrg` or `.rsf` files, one for each height, each with its `crs`."""
     height_m: Annotated[float, Field(ge=1, le=500)] | None = None
+    """Of an atlas with one height."""
     shear: Shear = "auto"
-    """"auto" follows the source's own heights; with one height it is 1/7 on land and 0.11 at sea."""
+    """The power law's exponent, or the Justus-Mikhail law. `"auto"` follows the source's own heights; with
+    one height it is 1/7 on land and 0.11 at sea."""
     roughness_m: ByPlace | None = None
+    """Selects the log law."""
     air_density: AirDensity = "altitude"
+    """In kg/m³, or that of the standard atmosphere at the hub."""
     temperature_c: ByPlace | None = None
+    """A yearly mean, in place of the standard atmosphere's."""
 
     @property
     def speed_key(self) -> str | None:

@@ -18,11 +18,17 @@ class Turbine:
     """A turbine. Its curves hold for air of 1.225 kg/m³."""
 
     name: str
+    """As results give it."""
     rated_kw: float
+    """The nameplate, which capacity factors and costs refer to."""
     rotor_m: float
+    """The diameter."""
     hub_height_m: float
+    """Its own, where a study gives none."""
     power_kw: Curve = field(repr=False)
+    """Call it with speeds in m/s."""
     ct: Curve | None = field(default=None, repr=False)
+    """The thrust coefficient, likewise; None if there is none."""
     source: str = field(default="", repr=False, compare=False)
     """Where its curves come from."""
     three_speeds_m_s: tuple[float, float, float] | None = field(default=None, repr=False)

@@ -1,0 +1,1 @@
+"""Scripts that make the demo's inputs and the generated pages of the manual."""
