@@ -1,6 +1,6 @@
-"""Write `docs/validation.md` from the errors that the tests measure. It needs the data in `../shared`.
+"""Write `docs/validation.md` and `docs/papers.md` from what the tests measure. It needs `../shared`.
 
-python scripts/make_validation_page.py
+python -m scripts.make_validation
 """
 
 import json
@@ -43,17 +43,32 @@ def check_row(title: str, notes: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
+def comparison(note: dict[str, Any]) -> dict[str, Any]:
+    (within,), (share,) = note["within"], note["share"]
+    rows = list(zip(note["cases"], note["printed"], note["ours"], strict=True))
+    return {"rows": rows, "limit": f"{100 * share:g} %" if share else f"{within:g}"}
+
+
+def write(name: str, **values: Any) -> None:
+    text = Path(__file__).with_name(f"{name}.jinja").read_text(encoding="utf-8")
+    template = jinja2.Template(
+        text, trim_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
+    )
+    (ROOT / "docs" / name).write_text(template.render(values), encoding="utf-8", newline="\n")
+
+
 def main() -> None:
     found = measured()
     titles = sorted({note["title"] for note in found["agreement"]})
     checks = [check_row(title, [n for n in found["agreement"] if n["title"] == title]) for title in titles]
     (farms,) = found["farms"]
     errors = [farm["error"] for farm in farms]
-    template = Path(__file__).with_name("validation.md.jinja").read_text(encoding="utf-8")
-    page = jinja2.Template(template, trim_blocks=True, keep_trailing_newline=True).render(
-        checks=checks, farms=farms, bias=mean(errors), mean_error=mean(map(abs, errors))
+    write("validation.md", checks=checks, farms=farms, bias=mean(errors), mean_error=mean(map(abs, errors)))
+    write(
+        "papers.md",
+        holds={note["key"]: comparison(note) for note in found["holds"]},
+        differs={note["key"]: note["ours"] for note in found["differs"]},
     )
-    (ROOT / "docs/validation.md").write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":
