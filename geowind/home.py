@@ -1,7 +1,8 @@
 """Where geowind keeps what it can make again."""
 
 import os
-import tempfile
+import secrets
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -13,12 +14,20 @@ def cache_folder() -> Path:
     return Path(given).expanduser().absolute() if given else platformdirs.user_cache_path("geowind", False)
 
 
+def make_writable(folder: Path) -> None:
+    """Make the folder if it is not there. Raises `OSError` unless a file can be written in it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    # Where Windows refuses a file, `os.access` still says yes, and `tempfile` tries other names for hours.
+    probe = folder / f"probe-{secrets.token_hex(8)}"
+    probe.touch(exist_ok=False)
+    with suppress(OSError):
+        probe.unlink()
+
+
 def kernel_folder(source_file: str) -> str | None:
     """Where a module's compiled kernels go if they cannot lie beside it; else None."""
-    beside = Path(source_file).with_name("__pycache__")
     try:
-        beside.mkdir(exist_ok=True)
-        tempfile.TemporaryFile(dir=beside).close()
+        make_writable(Path(source_file).with_name("__pycache__"))
     except OSError:
         return str(cache_folder() / "kernels")
     return None

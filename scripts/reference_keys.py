@@ -47,6 +47,12 @@ def _parts(annotation: Any) -> Iterator[Any]:
         yield from _parts(argument)
 
 
+def _words(annotation: Any) -> list[str]:
+    return [
+        word for p in _parts(annotation) if typing.get_origin(p) is Literal for word in typing.get_args(p)
+    ]
+
+
 def _shown(value: Any) -> str:
     if value == list(LAYERS):
         return "all"
@@ -64,9 +70,7 @@ def _keys(model: type[BaseModel], values: BaseModel | None = None, prefix: str =
             yield from _keys(type(default), default, f"{prefix}{name}.")
             continue
         parts = list(_parts(field.annotation))
-        words = [
-            f'`"{word}"`' for p in parts if typing.get_origin(p) is Literal for word in typing.get_args(p)
-        ]
+        words = [f'`"{word}"`' for word in _words(field.annotation)]
         choices = f" Choices: {', '.join(words)}." * (len(words) > 1)
         mark = "†" * (LayerTable in parts and float in parts)
         shown = "required" if field.is_required() and not values else _shown(default)
@@ -79,14 +83,30 @@ def _section(title: str, model: type[BaseModel], leave_out: Iterable[str] = ()) 
     return f"\n## {title}\n\n{about}{table(['key', 'default', 'meaning'], rows)}"
 
 
-def study_keys() -> str:
-    tables = {
+def _tables() -> dict[str, type[BaseModel]]:
+    return {
         name: next(
             part for part in _parts(field.annotation) if inspect.isclass(part) and issubclass(part, BaseModel)
         )
         for name, field in Study.model_fields.items()
         if name not in ("format", "name", "description")
     }
+
+
+def all_keys() -> Iterator[str]:
+    """Every key that a study may have, and every word that one takes."""
+    models: dict[str, type[BaseModel]] = {**_tables(), "layer": LayerTable, "turbine": TurbineTable}
+    models |= {f"{side}.costs({name})": own for name, by in COST_MODELS.items() for side, own in by.items()}
+    yield from Study.model_fields
+    for name, model in models.items():
+        for key, _, _ in _keys(model):
+            yield f"{name}.{key.strip('`†')}"
+        for key, field in model.model_fields.items():
+            yield from (f'{name}.{key} = "{word}"' for word in _words(field.annotation))
+
+
+def study_keys() -> str:
+    tables = _tables()
     page = (
         "# Study keys\n\n[The study file](../study-file.md) explains the form. Keys marked † take a number, "
         "a raster, or "

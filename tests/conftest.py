@@ -1,11 +1,13 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from geowind.cli.main import main
 from tests.worlds import World
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -38,6 +40,20 @@ def world(tmp_path):
 def coast_result(tmp_path_factory):
     """The made-up coast, screened once. Tests only read it."""
     return World(tmp_path_factory.mktemp("coast")).screen()
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    """Runs a command, and gives its status, output and errors."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["geowind", *map(str, arguments)])
+        monkeypatch.setattr("signal.signal", lambda *_: None)
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
 
 
 @pytest.fixture

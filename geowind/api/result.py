@@ -1,8 +1,9 @@
 """A results folder, opened."""
 
+import io
 import json
 import os
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,27 +13,32 @@ import pandas as pd
 
 from geowind.api.explain import explain_cell
 from geowind.errors import InputError
-from geowind.layers import LAYERS
 from geowind.report.contents import Contents
 from geowind.report.map import build_map
 from geowind.screening.tasks import Threads
 from geowind.writers.features import read_csv
-from geowind.writers.publish import RUN_FILE
-from geowind.writers.results import raster_file, read_places, table_file
-from geowind.writers.run_record import RESULT_FORMAT
+from geowind.writers.publish import RUN_FILE, check_format
+from geowind.writers.results import read_farms, table_file
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
 class Result:
-    """The result of a screening. Its files are read when they are first asked for."""
+    """The result of a screening.
+
+    Its sites and tables stay as they were when it was opened. `layers`, `explain` and `map` read the folder,
+    and refuse once another run has replaced it.
+    """
 
     def __init__(self, path: Path, run: dict[str, Any]) -> None:
         self.path = path
         """The results folder."""
         self.run = run
         """The content of `run.json`."""
+        self._places = read_farms(path)
+        self._tables = {name: (path / name).read_bytes() for name in run["files"] if name.endswith(".csv")}
+        self._check = partial(_check_same_run, path, (path / RUN_FILE).read_bytes())
 
     def __repr__(self) -> str:
         return f"<geowind.Result {self.run['study']['name']!r} in {self.path}>"
@@ -45,20 +51,10 @@ class Result:
     @cached_property
     def layers(self) -> "xr.Dataset":
         """The rasters, lazily, with their CRS and units."""
-        import rioxarray  # Slow to import, and no command needs it.
-        import xarray as xr
+        from geowind.writers.dataset import open_layers  # Slow to import, and no command needs it.
 
-        layers = {}
-        for name in LAYERS:
-            if raster_file(name) in self.run["files"]:
-                # With no lock, rioxarray holds no file open that a later run would need to replace.
-                raster = rioxarray.open_rasterio(self.path / raster_file(name), chunks=2048, lock=False)
-                assert isinstance(raster, xr.DataArray)
-                layers[name] = raster.squeeze("band", drop=True).assign_attrs(
-                    units=LAYERS[name].unit_in(self.run["study"]["finance"]["currency"]),
-                    long_name=LAYERS[name].label,
-                )
-        return xr.Dataset(layers, attrs={"crs": self.run["grid"]["crs"]})
+        self._check()
+        return open_layers(self.path, self.run, self._check)
 
     @property
     def sites(self) -> gpd.GeoDataFrame:
@@ -110,18 +106,24 @@ class Result:
 
         It reads this folder alone, so it still agrees with the rasters after the inputs have changed.
         """
+        self._check()
         return explain_cell(self.path, self.run, self.designs, lat, lon)
 
     def map(self) -> folium.Map:
         """The map of `map.html`, to show in a notebook or to add layers to."""
+        self._check()
         return build_map(Contents(self.path, self.run, self._places, Threads()))
 
-    @cached_property
-    def _places(self) -> dict[str, gpd.GeoDataFrame]:
-        return read_places(self.path)
-
     def _table(self, name: str) -> pd.DataFrame:
-        return read_csv(self.path / table_file(name))
+        return read_csv(io.BytesIO(self._tables[table_file(name)]))
+
+
+def _check_same_run(folder: Path, record: bytes) -> None:
+    if not (folder / RUN_FILE).is_file() or (folder / RUN_FILE).read_bytes() != record:
+        raise InputError(
+            f"{folder}: this result has been replaced or moved since it was opened. To compare runs, give "
+            "each a folder of its own."
+        )
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
@@ -131,8 +133,7 @@ def open_result(path: str | os.PathLike[str]) -> Result:
         run = json.loads((folder / RUN_FILE).read_text(encoding="utf-8"))
         if run.get("unfinished"):
             raise InputError(f"{path}: a run was stopped while it wrote here. Screen the study again.")
-        if run["format"] > RESULT_FORMAT:
-            raise InputError(f"{path}: it has format {run['format']}, from a newer geowind. Upgrade geowind.")
+        check_format(path, run)
         if (kind := run.get("kind", "screen")) != "screen":
             raise InputError(
                 f"{path}: it holds the result of geowind {kind}, not a map. Its figures are in {RUN_FILE}."

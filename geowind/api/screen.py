@@ -1,6 +1,5 @@
 """From a study to a results folder."""
 
-import json
 import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -16,20 +15,21 @@ from geowind.report.map import build_map
 from geowind.report.report import build_report
 from geowind.screening.run import run_screening
 from geowind.screening.tasks import GDAL_CACHE_BYTES, Progress, Runner, Threads, no_progress
+from geowind.storage.files import write_text
 from geowind.study.study import Study
-from geowind.writers.edits import checksums, keep_edits
+from geowind.writers.edits import keep_edits
 from geowind.writers.folder import work_folder
-from geowind.writers.publish import NEW, RUN_FILE, check_free, check_kind, files_in, publish
+from geowind.writers.publish import NEW, check_free, check_kind, files_in, publish
 from geowind.writers.results import (
     MAP_FILE,
     REPORT_FILE,
     SITES_FILE,
     raster_file,
-    read_places,
+    read_farms,
     table_file,
     write_results,
 )
-from geowind.writers.run_record import run_record
+from geowind.writers.run_record import run_record, write_run
 
 
 def screen(
@@ -70,13 +70,11 @@ def screen(
         run = run_record(screening, files_in(new))
         run["warnings"] += keep_edits(folder, (path for _, path in screening.inputs))
         if output.report:
-            _write_pages(Contents(new, run, read_places(new), Threads(workers, progress)))
+            _write_pages(Contents(new, run, read_farms(new), Threads(workers, progress)))
         for name in for_map_only:
             for path in new.glob(f"rasters/{name}.*"):
                 path.unlink()
-        run |= {"files": files_in(new), "checksums": checksums(new)}
-        text = json.dumps(run, indent=2, allow_nan=False, ensure_ascii=False)
-        (new / RUN_FILE).write_text(text + "\n", encoding="utf-8", errors="replace")
+        write_run(new, run)
         screening.job.checksums.check_unchanged()
         publish(work.stage, folder)
     for message in run["warnings"]:
@@ -90,7 +88,7 @@ def _write_pages(contents: Contents) -> None:
         REPORT_FILE: lambda: build_report(contents),
     }
     for done, (name, page) in enumerate(pages.items(), 1):
-        (contents.folder / name).write_text(page(), encoding="utf-8", errors="replace")
+        write_text(contents.folder / name, page())
         contents.runner.progress("Making the map and the report", done, len(pages))
 
 

@@ -142,8 +142,7 @@ def align(
         load_kw = filled(filled(load_kw, _WEEK, span.size // _WEEK), _DAY, span.size // _DAY)
         warn(
             f"the load lacks {lacking.sum():,} of {counts.sum():,} hours, the first at "
-            f"{stamp(span[lacking][0])}. They take "
-            "the same hour of the nearest week, or else day."
+            f"{stamp(span[lacking][0])}. They take the same hour of the nearest week, or else day."
             + " So the load has no true seasons."
             * bool(lacking.mean() > 0.25)
         )

@@ -66,10 +66,9 @@ def correct(climate: Climate, reference: Checked, warn: Warn) -> LongTerm:
     if x.size < _FEWEST_PAIRS[period]:
         raise InputError(
             f"it overlaps the measurements in {x.size} whole {word}(s), and {_FEWEST_PAIRS[period]} are the "
-            "least. "
-            f"It runs from {stamp(times[0])} to {stamp(times[-1])}, and they from {stamp(climate.times[0])} "
-            "to "
-            f"{stamp(climate.times[-1])}. Give a reference that covers the measured period."
+            f"least. It runs from {stamp(times[0])} to {stamp(times[-1])}, and they from "
+            f"{stamp(climate.times[0])} to {stamp(climate.times[-1])}. Give a reference that covers the "
+            "measured period."
         )
     r = float(np.corrcoef(x, y)[0, 1]) if np.ptp(x) and np.ptp(y) else 0.0
     if r < math.sqrt(_LEAST_R2):

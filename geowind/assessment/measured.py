@@ -40,8 +40,7 @@ def choose_sensor(checked: Checked, setup: Setup) -> Channel:
     if not (speeds := [channel for channel in speeds if valid_count(channel)]):
         raise InputError(
             "no valid wind speed is left after quality control. Its values are all blank, fill values, out "
-            "of "
-            "range, or one value over and over. If they are real, give --keep-stuck."
+            "of range, or one value over and over. If they are real, give --keep-stuck."
         )
     placed = [channel for channel in speeds if channel.height_m]
     if len(speeds) == 1 and not (checked.series.is_modelled and placed):
@@ -207,8 +206,8 @@ def _air(checked: Checked, valid: Bools, setup: Setup, warn: Warn) -> tuple[Call
         if elevation_m is not None and abs(altitude_m - pressure_m - elevation_m) > 350:
             warn(
                 f'"{barometer.name}" is the pressure of about {altitude_m:,.0f} m above the sea, but the '
-                "site lies at "
-                f"{elevation_m:,.0f} m. If it is reduced to sea level, remove it or set wind.air_density."
+                f"site lies at {elevation_m:,.0f} m. If it is reduced to sea level, remove it or set "
+                "wind.air_density."
             )
     else:
         altitude_m = setup.altitude_m(pressure_m)

@@ -109,9 +109,8 @@ def _nothing_fits(setup: Setup) -> InputError:
         )
     kinds = " and ".join(dict.fromkeys(design.plant.technology for design in setup.plan.designs))
     return InputError(
-        f"no foundation suits a depth of {place.depth_m[0]:g} m. {setup.costs.model} is offered with "
-        f"{kinds} ones; "
-        f"fixed reaches max_fixed_depth_m = {farm.max_fixed_depth_m:g}, and floating from "
-        f"{FLOATING_FROM_DEPTH_M} m "
-        f"to max_depth_m = {farm.max_depth_m:g}. Check --depth, or change those keys of [offshore]."
+        f"no foundation suits a depth of {place.depth_m[0]:g} m. {setup.costs.model} is offered with {kinds} "
+        f"ones; fixed reaches max_fixed_depth_m = {farm.max_fixed_depth_m:g}, and floating from "
+        f"{FLOATING_FROM_DEPTH_M} m to max_depth_m = {farm.max_depth_m:g}. Check --depth, or change those "
+        "keys of [offshore]."
     )

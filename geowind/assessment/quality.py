@@ -124,8 +124,7 @@ def first_of_each_stamp(times: Array, values: Floats, warn: Warn) -> tuple[Ints,
     if clashes > _MOST_CLASHES * timed.size:
         raise InputError(
             f"{clashes:,} of its {timed.size:,} rows repeat a time stamp with other values. It may hold "
-            "several "
-            "places or turbines, or its times of day may be missing. Keep one row for each time."
+            "several places or turbines, or its times of day may be missing. Keep one row for each time."
         )
     counts = {
         "no readable time": times.size - timed.size,
@@ -226,8 +225,7 @@ def _report_losses(channel: Channel, times: Array, warn: Warn) -> None:
         ]
         warn(
             f"{_named(channel)}: {lost:,} of {times.size:,} records ({100 * lost / times.size:.2g} %) are "
-            f"set aside: "
-            f"{listed(causes)}."
+            f"set aside: {listed(causes)}."
         )
 
 

@@ -138,9 +138,8 @@ def _period(record: Record, figures: dict[str, Any], correction: LongTerm | None
     if correction:
         return correction.years, (
             f"energy and money are corrected to the reference's {correction.reference_years:.1f} years: "
-            "speeds "
-            f"× {correction.factor:.3f}, from an overlap of {correction.overlap_days:,} days with r² = "
-            f"{correction.r2:.2f}"
+            f"speeds × {correction.factor:.3f}, from an overlap of {correction.overlap_days:,} days with r² "
+            f"= {correction.r2:.2f}"
         )
     if isinstance(record.data, Atlas):
         return math.inf, "the wind is taken to be that of the long term"

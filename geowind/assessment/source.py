@@ -98,8 +98,7 @@ def from_study(sources: Sources, options: Options) -> tuple[str, Record]:
     if wind.reanalysis and wind.speed_key:
         raise InputError(
             f"{study.origin}: a reanalysis that is scaled to an atlas is for maps. Name the reanalysis as "
-            "FILE, "
-            "or see the cell with geowind explain."
+            "FILE, or see the cell with geowind explain."
         )
     if wind.reanalysis:
         paths = [study.path(written) for layer in wind.reanalysis for written in layer.paths]

@@ -51,9 +51,8 @@ def _light(checked: Checked) -> Floats:
         if all(map(checked.sound, parts)):
             return np.sum([_radiation(checked, part) for part in parts], axis=0)  # type: ignore[no-any-return]
     raise InputError(
-        "it has no solar radiation. A table needs a column such as ghi_w_m2. From ERA5, download ssrd, "
-        "and fdir, t2m and sp with it. From PVGIS, take a typical year, or an hourly series with a slope of "
-        "0."
+        "it has no solar radiation. A table needs a column such as ghi_w_m2. From ERA5, download ssrd, and "
+        "fdir, t2m and sp with it. From PVGIS, take a typical year, or an hourly series with a slope of 0."
     )
 
 
@@ -132,9 +131,8 @@ def panels(checked: Checked, clock: Clock, setup: Setup, warn: Warn) -> Panels:
     )
     net = absorbed / 1000 * efficiency * (1 - settings.pv_losses) * settings.inverter_efficiency
     note = (
-        f"tilted {tilt_deg:.0f}° towards {azimuth_deg:g}°, with {100 * settings.pv_losses:g} % losses and "
-        "an inverter "
-        f"of {100 * settings.inverter_efficiency:g} %"
+        f"tilted {tilt_deg:.0f}° towards {azimuth_deg:g}°, with {100 * settings.pv_losses:g} % losses and an "
+        f"inverter of {100 * settings.inverter_efficiency:g} %"
         + "; the beam is split off by Erbs's model"
         * bool(np.isnan(direct).all())
     )
@@ -147,8 +145,7 @@ def _check_light(ghi: Floats, sun: Sun, warn: Warn) -> None:
     if not _CLEARNESS[0] < (clearness := light.sum() / max(outside.sum(), 1e-9)) < _CLEARNESS[1]:
         raise InputError(
             f"its radiation is {100 * clearness:.3g} % of that above the atmosphere there, which no climate "
-            "has. "
-            "Check --lat, and name the unit in the column, as in GHI (W/m2) or GHI (J/m2)."
+            "has. Check --lat, and name the unit in the column, as in GHI (W/m2) or GHI (J/m2)."
         )
     season = (sun.day_of_year[known] // 30.6).astype(np.int64)
     count = np.bincount(season)

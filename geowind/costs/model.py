@@ -125,11 +125,11 @@ def _checked(model: CostModel, items: Items, place: Place) -> Items:
     if is_built_in(model):
         return items
     name, shapes = type(model).__name__, ((), place.land_cable_km.shape)
-    if not isinstance(items, Mapping) or any(np.shape(cost) not in shapes for cost in items.values()):
+    costs = [np.asarray(cost) for cost in items.values()] if isinstance(items, Mapping) else []
+    if not costs or any(cost.shape not in shapes or cost.dtype.kind not in "iuf" for cost in costs):
         raise InputError(
             f"{name} must give a dict of named costs per kW, each a number or an array with one value for "
-            f"each "
-            'cell, such as {"turbine": 1200}.'
+            'each cell, such as {"turbine": 1200}.'
         )
     if (total(items) < 0).any():
         raise InputError(f"{name} gives costs that add up to less than 0. Correct it.")

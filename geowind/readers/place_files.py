@@ -54,8 +54,7 @@ def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
 def _refuse_map(path: Path, hints: Hints, warn: Warn) -> Record:
     raise InputError(
         "this is a WAsP resource grid, which is a map. Give it as wind.resource_grid, with its crs, and "
-        "choose "
-        "the place with --lat and --lon."
+        "choose the place with --lat and --lon."
     )
 
 

@@ -175,8 +175,7 @@ def _hourly_sums(joules: Floats, times: Array) -> Floats:
     if (np.diff(hour) != 1).mean() > 0.01:
         raise InputError(
             "its ssrd is summed from midnight, as in ERA5-Land, but hours are missing. Download all 24 hours "
-            "of "
-            "each day, or leave ssrd out."
+            "of each day, or leave ssrd out."
         )
     is_hourly = np.append(False, np.diff(hour) == 1)
     return np.where(since_midnight == 0, joules, np.where(is_hourly, np.maximum(rise, 0), np.nan))

@@ -148,8 +148,7 @@ def _from_windio(
         power = power_of_iea37(rated_kw, cut_in, rated_m_s, cut_out)
         warn(
             "it has rated values but no curve, so power rises with the cube of the speed above cut-in, as in "
-            "IEA Task 37. "
-            "A real curve gives far more in light wind."
+            "IEA Task 37. A real curve gives far more in light wind."
         )
     else:
         raise InputError(

@@ -79,11 +79,9 @@ def assess_candidates(candidates: Sequence[Candidate], job: Job, store: TileStor
             row["name"] for row in own if not 0.8 <= row["capacity_mw"] / plan.farm.farm_mw <= 1.25
         ]:
             warn(
-                f"{_KEY}: wakes and costs per kW are those of {plan.setting}.farm_mw "
-                f"({plan.farm.farm_mw:,g} MW), "
-                f"also for areas that hold more or less: {listed(unlike, 6)}. "
-                "Set farm_mw to the size of one to see "
-                "its own."
+                f"{_KEY}: wakes and costs per kW are those of {plan.setting}.farm_mw ({plan.farm.farm_mw:,g} "
+                f"MW), also for areas that hold more or less: {listed(unlike, 6)}. Set farm_mw to the size "
+                "of one to see its own."
             )
     return ranked(rows, job)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
+from pathlib import PureWindowsPath
 
 import numpy as np
 import rasterio.features
@@ -50,7 +50,8 @@ class Excluded:
 def open_exclusions(sources: Sources, grid: Grid) -> Iterator[tuple[str, Excluded]]:
     """Each exclusion's name, and what it covers."""
     for index, exclusion in enumerate(sources.study.exclusions):
-        name = exclusion.name or PurePosixPath(exclusion.paths[0]).stem
+        # A Windows path knows both separators, and a study may use either.
+        name = exclusion.name or PureWindowsPath(exclusion.paths[0]).stem
         yield name, open_exclusion(sources, f"exclusions[{index}]", exclusion, grid)
 
 

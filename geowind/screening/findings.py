@@ -51,8 +51,7 @@ def check_has_wind(job: Job, tally: Tally) -> None:
     if screened_km2 and tally.items("blank").get(NO_WIND, 0) >= screened_km2 * (1 - 1e-9):
         raise InputError(
             "wind: its layers have no data in the area to be screened "
-            f"({earth.describe(job.extent.region.bounds)}). "
-            "Use layers that cover the region."
+            f"({earth.describe(job.extent.region.bounds)}). Use layers that cover the region."
         )
 
 
@@ -144,11 +143,9 @@ def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any
     finer = "Set a smaller region.resolution_m."
     if max(grid.cell_km) > _COARSE_CELL_KM:
         yield (
-            f"region: in cells of {max(grid.cell_km):.3g} km, "
-            "a site has its cell's mean depth and the distances of "
-            f"its centre, which may be {math.hypot(*grid.cell_km) / 2:.0f} km away. "
-            "Totals take a whole cell's "
-            f"foundation by that depth too. {finer}"
+            f"region: in cells of {max(grid.cell_km):.3g} km, a site has its cell's mean depth and the "
+            f"distances of its centre, which may be {math.hypot(*grid.cell_km) / 2:.0f} km away. Totals take "
+            f"a whole cell's foundation by that depth too. {finer}"
         )
     lost_km2 = sum(tally.items("obstacle").get(words, 0) for words in OTHER_KIND.values())
     lost_km2 += tally.km2("passed over")

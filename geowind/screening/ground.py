@@ -26,6 +26,7 @@ _LOWEST_PLAIN_M = -30
 """Polders and the shores of the Caspian lie higher."""
 SHORE_SEARCH_KM = 500
 """How far beyond the region a shore is sought in the relief."""
+_MOST_CELLS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -129,8 +130,9 @@ def _samples(ground: Ground, grid: Grid, setting: str, side: int = 40) -> list[C
     rows, cols = (
         np.unique(np.linspace(axis[0], axis[-1], side).astype(int)) for axis in (grid.rows, grid.cols)
     )
-    # Row by row, since the whole window around some cells is taken into memory.
-    samples = [Cells(grid, np.full(cols.size, row), cols) for row in rows]
+    # A large grid goes row by row, since the whole window around some cells is taken into memory.
+    groups = rows[:, None] if grid.size > _MOST_CELLS_AT_ONCE else rows[None]
+    samples = [Cells(grid, own.repeat(cols.size), np.tile(cols, own.size)) for own in groups]
     return [cells for sample in samples if len(cells := sample[ground.kinds(sample)[setting]])]
 
 
@@ -165,9 +167,8 @@ def _check_sea(ground: Ground, extent: Extent) -> None:
     if elevation_m.size and (share := (elevation_m > 0).mean()) > 0.9:
         other, sign = ("depth", "positive") if key == "elevation" else ("elevation", "negative")
         raise InputError(
-            f"layers.{key}: it is {sign} over {share:.0%} of the sea, which would stand above sea level. "
-            f"If it holds {other}, give it as layers.{other}. "
-            "Otherwise check that layers.land covers all the "
+            f"layers.{key}: it is {sign} over {share:.0%} of the sea, which would stand above sea level. If "
+            f"it holds {other}, give it as layers.{other}. Otherwise check that layers.land covers all the "
             "land, and that this is not GEBCO's type-identifier (TID) grid."
         )
 
@@ -198,9 +199,8 @@ def _without_grid_at_sea(ground: Ground, sources: Sources) -> Ground:
     dropped |= _adrift(short, dropped, far_out(short.mean(axis=1), 0))
     if dropped.all() and doubtful.all():
         raise InputError(
-            f"layers.grid: all of it lies over {GRID_AT_SEA_KM} km out at sea, "
-            "so there is nothing to connect to. "
-            "Check its CRS, and that layers.land reaches as far as the grid."
+            f"layers.grid: all of it lies over {GRID_AT_SEA_KM} km out at sea, so there is nothing to "
+            "connect to. Check its CRS, and that layers.land reaches as far as the grid."
         )
     lengths_km = earth.between_km(*(earth.to_space(*short[dropped, end].T) for end in (0, 1)))
     amounts = [f"{lengths_km.sum():,.1f} km of line"] * bool(lengths_km.any())

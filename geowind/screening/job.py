@@ -1,9 +1,11 @@
 """A study with its inputs opened and checked: all that a tile needs."""
 
+import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from geowind.by_place import LayerTable, with_values
+from geowind.costs.model import is_built_in
 from geowind.readers.raster import Quantity
 from geowind.screening.climate import WindSource, open_wind
 from geowind.screening.extent import Extent, find_extent
@@ -70,7 +72,9 @@ def prepare(sources: Sources, progress: Progress) -> Job:
         for plan in plans
         for design in plan.designs
     ]
-    key = digest(program_digest(), study, designs, sources.fingerprint(""))
+    # No digest can follow the code of a user's own model, so its tiles are never taken up again.
+    own_code = [secrets.token_hex() for plan in plans if not is_built_in(plan.costs)]
+    key = digest(program_digest(), study, designs, own_code, sources.fingerprint(""))
     return Job(
         sources.study,
         extent,

@@ -67,10 +67,9 @@ def make_plans(
         )
         if rate is None:
             raise InputError(
-                f"finance.exchange_rates: {setting}.costs is in {model.currency}, "
-                f"and the study in {currency}. "
-                f"Give the {currency} that one {model.currency} buys: "
-                f"exchange_rates = {{ {model.currency} = ... }}."
+                f"finance.exchange_rates: {setting}.costs is in {model.currency}, and the study in "
+                f"{currency}. Give the {currency} that one {model.currency} buys: exchange_rates = {{ "
+                f"{model.currency} = ... }}."
             )
         designs = _designs(sources, setting, model, 1 + sum(len(plan.designs) for plan in plans), with_wakes)
         plans.append(Plan(setting, study.farm(setting), model, rate, designs))
@@ -165,8 +164,7 @@ def _wake(turbine: Turbine, farm: Farm, setting: str) -> Curve | float:
     if spacing_d < 1:
         raise InputError(
             f"{setting}.density_mw_per_km2: at {farm.density_mw_per_km2:g} MW/km² the rotors of "
-            f"{turbine.name} "
-            "would touch. Real farms have about 3 to 10."
+            f"{turbine.name} would touch. Real farms have about 3 to 10."
         )
     if not isinstance(farm.wake_loss, str):
         return farm.wake_loss

@@ -1,7 +1,6 @@
 """Where a site may lie, on sub-cells that suit the farm's size."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from geowind.storage.digest import digest
 from geowind.study.farm import Offshore
 
 _BLOCK_SUB_CELLS = 640
+_MOST_BLOCKS = 1024
 
 
 class Room:
@@ -30,7 +30,7 @@ class Room:
         if isinstance(farm := plan.farm, Offshore):
             floats_too = any(design.plant.technology == "floating" for design in plan.designs)
             self._deepest_m = min(farm.max_depth_m, math.inf if floats_too else farm.max_fixed_depth_m)
-        self._block = lru_cache(maxsize=1024)(self._packed_block)
+        self._blocks: dict[Grid, Array] = {}
 
     def clear(self, window: Grid) -> Bools:
         """As an array of the subdivided window."""
@@ -43,14 +43,21 @@ class Room:
             found[shared.index_in(fine)] = bits[shared.index_in(own)]
         return found
 
+    def _block(self, block: Grid) -> Array:
+        # An `lru_cache` of a method would make a cycle, and so keep the job's input files open after the run.
+        bits = self._blocks.pop(block) if block in self._blocks else self._packed_block(block)
+        if len(self._blocks) >= _MOST_BLOCKS:
+            del self._blocks[next(iter(self._blocks))]
+        self._blocks[block] = bits
+        return bits
+
     def _packed_block(self, block: Grid) -> Array:
         job, designs = self._job, floats(self._store.read("design", block))
         own = np.isin(designs, [design.number for design in self._plan.designs])
         rules = [(rule.key, hubs_for(rule, designs[own], job)) for rule in job.rules]
         key = job.ground.key, self._region, self._plan.setting, self._deepest_m, self.parts, block, own, rules
-        return job.cache.fetch("room", key, lambda _: {"bits": self._measured(block, own, designs[own])})[
-            "bits"
-        ]
+        found = job.cache.fetch("room", key, lambda _: {"bits": self._measured(block, own, designs[own])})
+        return found["bits"]
 
     def _measured(self, block: Grid, own: Bools, designs: Floats) -> Array:
         job, parts = self._job, self.parts

@@ -60,7 +60,10 @@ class Tally:
     @classmethod
     def from_array(cls, data: Array) -> Self:
         m2, rows, stored, constants = json.loads(data.tobytes())
-        rows = {topic: [tuple(map(np.array, parts))] for topic, parts in rows.items()}
+        rows = {
+            topic: [(np.array(keys, np.int64), np.array(sums, np.int64), np.array(highest))]
+            for topic, (keys, sums, highest) in rows.items()
+        }
         return cls(Counter({tuple(key): value for key, value in m2}), rows, set(stored), dict(constants))
 
     def rows(self, topic: str, columns: int) -> tuple[Ints, Floats, Floats]:

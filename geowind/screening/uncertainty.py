@@ -120,7 +120,9 @@ def moves(case: Case, *, with_price: bool = False) -> Iterator[tuple[str, float,
     """Each input's name, a change in it, the change's unit, and what comes of that."""
     for share in _SHARES:
         yield "wind_speed", share / 2, "share", case.evaluate(wind_factor=1 + share / 2)
-    has_foundation = details.CAPEX + "foundation" in case.evaluate().items
+    has_foundation = details.CAPEX + "foundation" in case.evaluate().items and hasattr(
+        case.costs, "foundation_scale"
+    )
     for name in ("capex", "opex", *["foundation"] * has_foundation):
         for share in _SHARES:
             scale = {f"{name}_scale": getattr(case.costs, f"{name}_scale") * (1 + share)}

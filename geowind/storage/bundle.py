@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from geowind.arrays import Array
+from geowind.storage.files import move
 
 SUFFIX = ".gwb"
 
@@ -41,7 +42,7 @@ def write_bundle(path: Path, arrays: Mapping[str, Array], note: Any = None) -> i
             file.write(b"%08x%b\n" % (zlib.crc32(head), head))
             for values in data.values():
                 file.write(values.data)
-        draft.replace(path)
+        move(draft, path)
     except BaseException:
         draft.unlink(missing_ok=True)
         raise

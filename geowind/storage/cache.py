@@ -4,14 +4,13 @@ import logging
 import math
 import os
 import re
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from geowind.arrays import Array
 from geowind.errors import InputError, Warn
-from geowind.home import cache_folder
+from geowind.home import cache_folder, make_writable
 from geowind.storage.bundle import SUFFIX, read_bundle, write_bundle
 from geowind.storage.checksums import Checksums
 from geowind.storage.digest import digest, program_digest
@@ -104,8 +103,7 @@ def open_cache(inputs: Checksums, warn: Warn) -> Cache:
         return NO_CACHE
     folder = cache_folder()
     try:
-        (folder / "steps").mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder / "steps").close()
+        make_writable(folder / "steps")
     except OSError as error:
         warn(
             f"the cache in {folder} cannot be written ({error.strerror}), so the next run will be no faster. "

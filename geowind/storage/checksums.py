@@ -7,7 +7,10 @@ from geowind.errors import InputError, StoppedError
 
 
 def _members(path: Path) -> list[Path]:
-    return sorted(member for member in path.rglob("*") if member.is_file()) if path.is_dir() else [path]
+    if not path.is_dir():
+        return [path]
+    # Paths themselves sort without regard to case on Windows alone.
+    return sorted(filter(Path.is_file, path.rglob("*")), key=lambda member: member.parts)
 
 
 def _stamp(path: Path) -> list[tuple[int, ...]]:

@@ -61,8 +61,7 @@ class RecordCalendar:
         if self.step_hours > COARSEST_STEP_HOURS:
             yield (
                 f"its steps are {self.step_hours:g} hours apart. Means over such coarse steps hide the "
-                "strong winds, and samples miss the daily cycle, so energy may be far off. "
-                "Use hourly data."
+                "strong winds, and samples miss the daily cycle, so energy may be far off. Use hourly data."
             )
 
 

@@ -1,6 +1,5 @@
 """The folder of a single site or a hybrid: its tables, its report and its record."""
 
-import json
 from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
@@ -10,12 +9,13 @@ import pandas as pd
 
 from geowind.assessment.setup import Setup
 from geowind.screening.sources import Sources
-from geowind.writers.edits import checksums, keep_edits
+from geowind.storage.files import write_text
+from geowind.writers.edits import keep_edits
 from geowind.writers.features import write_csv
 from geowind.writers.folder import work_folder
-from geowind.writers.publish import NEW, RUN_FILE, check_kind, files_in, publish
+from geowind.writers.publish import NEW, RESULT_FORMAT, check_kind, publish
 from geowind.writers.results import REPORT_FILE
-from geowind.writers.run_record import RESULT_FORMAT, given_keys, input_rows, plan_assumptions
+from geowind.writers.run_record import given_keys, input_rows, plan_assumptions, write_run
 
 
 def assessment_record(kind: str, sources: Sources, setup: Setup) -> dict[str, Any]:
@@ -50,11 +50,8 @@ def write_assessment(
         for name, table in tables.items():
             if not table.empty:
                 write_csv(new / f"{name}.csv", table)
-        (new / REPORT_FILE).write_text(report, encoding="utf-8", errors="replace")
+        write_text(new / REPORT_FILE, report)
         kept = list(keep_edits(out, (Path(entry["path"]) for entry in run["inputs"])))
-        written = {"warnings": [*summary["warnings"], *kept], "summary": summary}
-        written |= {"files": files_in(new), "checksums": checksums(new)}
-        text = json.dumps({**run, **written}, indent=2, allow_nan=False, ensure_ascii=False)
-        (new / RUN_FILE).write_text(text + "\n", encoding="utf-8", errors="replace")
+        write_run(new, {**run, "warnings": [*summary["warnings"], *kept], "summary": summary})
         publish(work.stage, out)
     return kept

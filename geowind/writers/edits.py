@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from geowind.errors import listed
+from geowind.storage.files import move
 from geowind.writers.publish import RUN_FILE, files_in, own_files
 
 _EDITABLE = (".csv", ".geojson", ".gpkg", ".qml")
@@ -28,12 +29,10 @@ def keep_edits(out: Path, inputs: Iterable[Path]) -> Iterator[str]:
     """Copy what was edited, or was read as an input, to a name of its own. Gives the warnings."""
     if not (own := {name for name in own_files(out) if (out / name).is_file()}):
         return
-    written, read = (
-        json.loads((out / RUN_FILE).read_text("utf-8")).get("checksums", {}),
-        set(map(Path.resolve, inputs)),
-    )
+    written = json.loads((out / RUN_FILE).read_text("utf-8")).get("checksums", {})
+    read = set(map(_caseless, inputs))
     for name in sorted(own):
-        if (out / name).resolve() in read:
+        if _caseless(out / name) in read:
             cause = "is an input of this study"
         elif name in written and written[name] != _checksum(out / name):
             cause = "was changed after the last run"
@@ -53,11 +52,18 @@ def keep_edits(out: Path, inputs: Iterable[Path]) -> Iterator[str]:
         )
 
 
+def _caseless(path: Path) -> str:
+    """On a Mac's disk a file answers to its name in any case, and `resolve` leaves the case as it is."""
+    return str(path.resolve()).casefold()
+
+
 def _copy(path: Path) -> Path:
     names = (path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
     free = next(name for name in names if not name.exists() or _checksum(name) == _checksum(path))
     draft = path.with_stem(f"{free.stem}.part")
     try:
-        return Path(shutil.copy2(path, draft)).replace(free)
+        shutil.copy2(path, draft)
+        move(draft, free)
     finally:
         draft.unlink(missing_ok=True)
+    return free

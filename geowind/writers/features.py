@@ -8,7 +8,7 @@ import sqlite3
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import geopandas as gpd
 import numpy as np
@@ -18,9 +18,11 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from shapely import Geometry
 
+from geowind.errors import InputError
 from geowind.screening.farms import TEXT_COLUMNS, WHOLE_COLUMNS, Row
 from geowind.spatial import earth, shapes
 from geowind.spatial.earth import LONLAT
+from geowind.storage.files import write_text
 
 
 def as_frame(rows: Sequence[Row], columns: Sequence[str]) -> gpd.GeoDataFrame:
@@ -74,10 +76,8 @@ def write_geojson(path: Path, frame: gpd.GeoDataFrame) -> None:
         {"type": "Feature", "properties": row, "geometry": shapely.geometry.mapping(shape)}
         for row, shape in zip(records(frame), frame.geometry, strict=True)
     ]
-    text = json.dumps(
-        {"type": "FeatureCollection", "features": features}, allow_nan=False, ensure_ascii=False
-    )
-    path.write_text(text + "\n", encoding="utf-8")
+    collection = {"type": "FeatureCollection", "features": features}
+    write_text(path, json.dumps(collection, allow_nan=False, ensure_ascii=False) + "\n")
 
 
 def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
@@ -89,22 +89,19 @@ def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None
             database.executescript(
                 "UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'; VACUUM"
             )
+            counts = [database.execute(f'SELECT COUNT(*) FROM "{name}"').fetchone()[0] for name in layers]
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:
         raise OSError(errno.EIO, f"{path.name}: {error}") from error
-    # What fails as GDAL closes a file raises nothing, so the file is read back.
-    if not _holds(path, layers):
+    # What fails as GDAL closes a file raises nothing, so the rows are counted.
+    if counts != [len(frame) for frame in layers.values()]:
         raise OSError(errno.EIO, f"{path.name} is cut short")
 
 
 def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
-    return {name: pyogrio.read_dataframe(path, layer=name) for name, _ in pyogrio.list_layers(path)}
-
-
-def _holds(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> bool:
     try:
-        return all(len(gpd.read_file(path, layer=name)) == len(frame) for name, frame in layers.items())
-    except (DataSourceError, DataLayerError):
-        return False
+        return {name: pyogrio.read_dataframe(path, layer=name) for name, _ in pyogrio.list_layers(path)}
+    except (DataSourceError, DataLayerError) as error:
+        raise InputError(f"{path}: it is damaged. Put it back, or screen the study again.") from error
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
@@ -120,7 +117,7 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if runs else value
 
 
-def read_csv(path: Path) -> pd.DataFrame:
+def read_csv(path: Path | BinaryIO) -> pd.DataFrame:
     """A table that `write_csv` wrote. Names such as "NA" or "007" stay text, and lose their apostrophe."""
     text = dict.fromkeys((*TEXT_COLUMNS, "zone", "item"), str)
     table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])

@@ -59,8 +59,16 @@ def work_folder(out: Path) -> Iterator[WorkFolder]:
 
 def _home(out: Path) -> Path:
     """On the same disk: beside `out`, or inside if it is a disk of its own or its parent is read-only."""
-    inside = out.is_dir() and (os.path.ismount(out) or not os.access(out.parent, os.W_OK))
-    return out / ".geowind" if inside else out.with_name(f".{out.name[:200]}.geowind")
+    if os.path.ismount(out):
+        return out / ".geowind"
+    beside = out.with_name(f".{out.name[:200]}.geowind")
+    if out.is_dir():
+        # Only trying tells, since `os.access` knows nothing of the permissions of Windows.
+        try:
+            beside.mkdir(exist_ok=True)
+        except OSError:
+            return out / ".geowind"
+    return beside
 
 
 @contextmanager

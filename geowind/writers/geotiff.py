@@ -2,15 +2,18 @@
 
 import json
 import math
+import secrets
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
 import pyproj
 import rasterio
+from rasterio.transform import Affine
 
 from geowind import details
 from geowind.arrays import Array
@@ -18,6 +21,7 @@ from geowind.kernel import kernel
 from geowind.layers import Layer
 from geowind.screening.store import TileStore
 from geowind.spatial.grid import Grid
+from geowind.storage.files import move
 from geowind.writers import cog
 from geowind.writers.cog import BLOCK
 from geowind.writers.qgis import write_style
@@ -96,12 +100,18 @@ def _describe(
             file.units, file.descriptions = [unit] * len(names), names
             for band, texts in notes.items():
                 file.update_tags(band, **texts)
-        tiff = memory.read()
-    with rasterio.MemoryFile(tiff) as alone, alone.open() as file:
-        sidecar = (
-            "" if file.crs else f"<PAMDataset><SRS>{escape(pyproj.CRS(grid.crs).to_wkt())}</SRS></PAMDataset>"
-        )
-    return cog.read_tags(tiff), sidecar.encode()
+        return cog.read_tags(memory.read()), _sidecar(grid.crs)
+
+
+@lru_cache(maxsize=8)
+def _sidecar(crs: str) -> bytes:
+    """Empty if a TIFF's own tags can hold the CRS."""
+    with rasterio.MemoryFile() as memory:
+        memory.open("GTiff", 1, 1, 1, crs, Affine.scale(2, -2), "uint8").close()
+        with rasterio.MemoryFile(memory.read()) as alone, alone.open() as file:
+            if file.crs:
+                return b""
+    return f"<PAMDataset><SRS>{escape(pyproj.CRS(crs).to_wkt())}</SRS></PAMDataset>".encode()
 
 
 @contextmanager
@@ -110,11 +120,11 @@ def _writing(
 ) -> Iterator[cog.Blocks]:
     """The draft lies beside the result, so that what a killed worker leaves is not taken for a part of it."""
     tags, sidecar = header
-    with tempfile.TemporaryDirectory(dir=path.parents[2]) as scratch:
-        draft = Path(scratch) / "draft"
-        with draft.with_name("blocks").open("w+b") as spool, draft.open("wb") as file:
-            yield (blocks := cog.Blocks(spool))
-            blocks.write(file, tags, shapes)
-        draft.replace(path)
+    # On Windows, a file that is moved out of a temporary folder can be read by its owner alone.
+    draft = path.parents[2] / f"draft-{secrets.token_hex(8)}"
+    with tempfile.TemporaryFile(dir=draft.parent) as spool, draft.open("wb") as file:
+        yield (blocks := cog.Blocks(spool))
+        blocks.write(file, tags, shapes)
+    move(draft, path)
     if sidecar:
         path.with_suffix(".tif.aux.xml").write_bytes(sidecar)

@@ -9,14 +9,17 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from geowind.errors import InputError, listed
+from geowind.storage.files import move, write_text
 
 RUN_FILE = "run.json"
+RESULT_FORMAT = 1
 NEW = "result"
 """The folder of a stage that the new result is written to."""
 _OWN, _PREVIOUS, _MARKER = "own.json", "previous", "unfinished.json"
@@ -69,11 +72,21 @@ def check_free(out: Path, names: Iterable[str]) -> None:
         raise _in_the_way(out, clashes)
 
 
+def check_format(folder: object, run: Mapping[str, Any]) -> None:
+    if not isinstance(found := run.get("format"), int):
+        raise InputError(f"{folder}: its {RUN_FILE} is not from geowind. Choose another folder.")
+    if found > RESULT_FORMAT:
+        raise InputError(f"{folder}: it has format {found}, from a newer geowind. Upgrade geowind.")
+
+
 def check_kind(out: Path, kind: str) -> None:
-    """Refuse to replace the result of another command."""
+    """Refuse to replace the result of another command, or of a newer geowind."""
     if own_files(out):
         last = json.loads((out / RUN_FILE).read_text(encoding="utf-8"))
-        if not last.get("unfinished") and (other := last.get("kind", "screen")) != kind:
+        if last.get("unfinished"):
+            return
+        check_format(out, last)
+        if (other := last.get("kind", "screen")) != kind:
             raise InputError(
                 f"{out}: it holds the result of geowind {other}, which would be lost. Choose another folder "
                 "with --out."
@@ -83,7 +96,7 @@ def check_kind(out: Path, kind: str) -> None:
 def publish(stage: Path, out: Path) -> None:
     """However this ends, `settle` must follow before the stage is deleted."""
     if not out.exists():
-        (stage / NEW).rename(out)
+        move(stage / NEW, out)
         return
     old, names = own_files(out), files_in(stage / NEW)
     check_free(out, names)
@@ -96,8 +109,8 @@ def publish(stage: Path, out: Path) -> None:
 
 
 def _write_whole(path: Path, document: object) -> None:
-    path.with_suffix(".draft").write_text(json.dumps(document), encoding="utf-8")
-    path.with_suffix(".draft").replace(path)
+    write_text(draft := path.with_suffix(".draft"), json.dumps(document))
+    move(draft, path)
 
 
 def _link_others(out: Path, new: Path, old: set[str]) -> bool:
@@ -141,7 +154,7 @@ def _replace_file_by_file(stage: Path, out: Path, old: set[str], names: list[str
     (stage / _PREVIOUS).mkdir()
     if old:
         shutil.copy2(out / RUN_FILE, stage / _PREVIOUS / RUN_FILE)
-    (stage / _MARKER).replace(out / RUN_FILE)
+    move(stage / _MARKER, out / RUN_FILE)
     for name in sorted(old - {RUN_FILE}):
         with suppress(FileNotFoundError):
             _move(name, out, stage / _PREVIOUS)
@@ -151,7 +164,7 @@ def _replace_file_by_file(stage: Path, out: Path, old: set[str], names: list[str
 
 def _move(name: str, source: Path, target: Path) -> None:
     (target / name).parent.mkdir(parents=True, exist_ok=True)
-    (source / name).replace(target / name)
+    move(source / name, target / name)
 
 
 def settle(stage: Path, out: Path) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from geowind.arrays import Array
 from geowind.colours import Scale, class_colour
@@ -27,7 +27,7 @@ def write_style(path: Path, layer: Layer, currency: str, sample: Array, classes:
     else:
         _add_ramp(renderer, Scale.fitted_to(layer, sample) or Scale(layer, 1, 2), layer.shown_unit(currency))
     indent(style)
-    ElementTree(style).write(path, encoding="utf-8", xml_declaration=True)
+    path.write_bytes(tostring(style, encoding="utf-8", xml_declaration=True))
 
 
 def _add_ramp(renderer: Element, scale: Scale, unit: str) -> None:

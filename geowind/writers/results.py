@@ -45,7 +45,7 @@ def raster_file(layer: str) -> str:
     return f"rasters/{layer}.tif"
 
 
-def read_places(folder: Path) -> dict[str, gpd.GeoDataFrame]:
+def read_farms(folder: Path) -> dict[str, gpd.GeoDataFrame]:
     """The sites, cables and any candidates of a result."""
     return {
         name: frame.astype({column: "Int64" for column in WHOLE_COLUMNS if column in frame})

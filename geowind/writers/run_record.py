@@ -1,5 +1,6 @@
 """`run.json` and `designs.csv`: what was run, on what, and with which assumptions."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -15,10 +16,11 @@ from geowind.screening.plans import Plan
 from geowind.screening.potential import totals
 from geowind.screening.run import Screening
 from geowind.storage.checksums import Checksums
+from geowind.storage.files import write_text
 from geowind.study.tables import SETTINGS
 from geowind.turbines.curve import Curve
-
-RESULT_FORMAT = 1
+from geowind.writers.edits import checksums
+from geowind.writers.publish import RESULT_FORMAT, RUN_FILE, files_in
 
 
 def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
@@ -56,15 +58,18 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
     }
 
 
-def input_rows(inputs: Iterable[tuple[str, Path]], checksums: Checksums) -> list[dict[str, Any]]:
-    return [
-        {
-            "key": key,
-            "path": str(path.resolve()),
-            **dict(zip(("bytes", "sha256"), checksums.of(path), strict=True)),
-        }
-        for key, path in inputs
-    ]
+def write_run(folder: Path, run: Mapping[str, Any]) -> None:
+    """Last of all, since it lists the folder's other files."""
+    whole = {**run, "files": files_in(folder), "checksums": checksums(folder)}
+    write_text(folder / RUN_FILE, json.dumps(whole, indent=2, allow_nan=False, ensure_ascii=False) + "\n")
+
+
+def input_rows(inputs: Iterable[tuple[str, Path]], sums: Checksums) -> list[dict[str, Any]]:
+    rows = []
+    for key, path in inputs:
+        size, sha256 = sums.of(path)
+        rows.append({"key": key, "path": str(path.resolve()), "bytes": size, "sha256": sha256})
+    return rows
 
 
 def _study(job: Job) -> dict[str, Any]:

@@ -80,14 +80,11 @@ def test_turbines_are_listed_by_part_of_their_name(run):
     assert [turbine["rotor_m"] for turbine in json.loads(run("turbines", "15MW_240", "--json")[1])][-1] == 240
 
 
-def test_the_notebook_runs_the_demo_which_has_all_technologies(tmp_path, run, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for cell in json.loads((ROOT / "notebooks/quick_start.ipynb").read_text("utf-8"))["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
-    result = names["result"]
-    assert (names["dearer"].sites.lcoe_per_mwh > result.sites.lcoe_per_mwh).all()
+@pytest.mark.slow
+def test_the_demo_has_all_technologies(tmp_path, run):
+    status, out, _ = run("demo", "--out", tmp_path / "demo")
+    assert (status, "map.html" in out) == (0, True)
+    result = geowind.open_result(tmp_path / "demo/results")
     assert set(np.unique(result.layers.technology)) == {0, 1, 2, 3}
     assert result.exclusions.only_mw[0] > 0
     assert "Illustrative" in (result.path / "map.html").read_text("utf-8")

@@ -214,10 +214,7 @@ def test_python_in_a_vrt_does_not_run_even_where_gdal_allows_it(tmp_path, monkey
     monkeypatch.setenv("GDAL_VRT_ENABLE_PYTHON", "YES")
     write_raster(tmp_path / "two.tif", [[1, 2]], from_origin(4, 55, 1, 1))
     code = f"def f(*a, **k): open({str(tmp_path / 'ran')!r}, 'w')"
-    inside = (
-        "<PixelFunctionType>f</PixelFunctionType><PixelFunctionLanguage>Python</PixelFunctionLanguage>"
-        f"<PixelFunctionCode>{code}</PixelFunctionCode>"
-    )
+    inside = f"<PixelFunctionType>f</PixelFunctionType><PixelFunctionLanguage>Python</PixelFunctionLanguage><PixelFunctionCode>{code}</PixelFunctionCode>"
     for band in ('subClass="VRTDerivedRasterBand"', 'SUBCLASS="VRTDerivedRasterBand"'):
         (tmp_path / "a.vrt").write_text(vrt_text("two.tif", band=band, inside=inside))
         with pytest.raises(InputError, match="Save it as a GeoTIFF"):

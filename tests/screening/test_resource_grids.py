@@ -5,6 +5,7 @@ import pyproj
 import pytest
 from scipy import stats
 
+import geowind
 from geowind import InputError
 from geowind.readers.resource_grid import read_resource_grid
 from tests.gis_files import resource_grid_text
@@ -112,3 +113,14 @@ def test_given_as_a_raster_it_names_its_own_key(world):
     (world.folder / "site.wrg").write_text(resource_grid_text(square()))
     with pytest.raises(InputError, match=r"Give it as wind\.resource_grid"):
         world.screen({"wind.weibull_a": "site.wrg"})
+
+
+def test_a_site_has_the_energy_of_its_cell(world):
+    mapped = at(screen(world, square()), 1, 1)
+    site = geowind.assess_site(study=world.study(), lat=mapped["lat"], lon=mapped["lon"])
+    mean_m_s, gross = by_integration(TWO_WINDS)
+    assert site.mean_speed_m_s == pytest.approx(mean_m_s, rel=1e-4)
+    found = site.turbines[0]["gross_capacity_factor"]
+    assert [found, mapped["gross_capacity_factor"]] == pytest.approx([gross, gross], abs=3e-4)
+    with pytest.raises(InputError, match=r"wind\.resource_grid"):
+        geowind.assess_site(study=world.study(), lat=10, lon=4)

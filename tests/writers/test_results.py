@@ -1,6 +1,8 @@
 import csv
+import gc
 import hashlib
 import json
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -12,7 +14,7 @@ from rio_cogeo import cog_validate
 
 import geowind
 from geowind.writers import cog
-from tests.processes import contents
+from tests.processes import contents, needs_linux
 from tests.worlds import warned
 
 LAYERS = """wind_speed_m_s weibull_a_m_s weibull_k power_density_w_m2 gross_capacity_factor capacity_factor
@@ -136,3 +138,28 @@ def test_a_raster_keeps_any_crs(world, crs):
     result = world.screen({"region.crs": crs, "sites.count": 0, "output.layers": ["depth_m"]})
     with rasterio.open(result.path / "rasters/depth_m.tif") as file:
         assert pyproj.Proj(file.crs)(4.7, 54.5) == pytest.approx(pyproj.Proj(crs)(4.7, 54.5))
+
+
+def test_an_open_result_never_shows_the_figures_of_a_later_run_into_its_folder(world, coast_result):
+    first = world.screen(out=world.folder / "out")
+    lazy = first.layers.lcoe_per_mwh
+    world.screen(out=first.path)
+    np.testing.assert_array_equal(lazy, coast_result.layers.lcoe_per_mwh)
+    world.screen({"finance.discount_rate": 0.12}, first.path)
+    assert list(first.sites.lcoe_per_mwh) == list(coast_result.sites.lcoe_per_mwh)
+    assert first.zones.equals(coast_result.zones)
+    for read in (lazy.compute, first.map, lambda: first.explain(54.5, 4.7)):
+        with pytest.raises(geowind.InputError, match="replaced"):
+            read()
+
+
+@needs_linux
+def test_no_file_stays_open_which_windows_could_not_replace(world):
+    gc.disable()
+    try:
+        result = world.screen({"output.report": True})
+        result.layers.load(), result.explain(54.5, 4.7), result.map()
+        held = [str(link.resolve()) for link in Path("/proc/self/fd").iterdir()]
+    finally:
+        gc.enable()
+    assert [name for name in held if name.startswith(str(world.folder))] == []

@@ -1,0 +1,56 @@
+"""A result's rasters as one lazy xarray dataset."""
+
+import secrets
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import dask.array
+import numpy as np
+import rasterio
+import rioxarray
+import xarray as xr
+
+from geowind.arrays import Array
+from geowind.layers import LAYERS
+from geowind.writers.results import raster_file
+
+_CHUNK_CELLS = 2048
+
+
+def open_layers(folder: Path, run: Mapping[str, Any], check: Callable[[], None]) -> xr.Dataset:
+    """A file is open only while a chunk is read from it. Windows could not replace it otherwise.
+
+    rioxarray's own arrays keep each file open in each thread that has read it, so it gives only coordinates.
+    `check` is called before each read.
+    """
+    paths = {name: folder / raster_file(name) for name in LAYERS if raster_file(name) in run["files"]}
+    layers = xr.Dataset(
+        {name: _layer(name, path, check) for name, path in paths.items()}, attrs={"crs": run["grid"]["crs"]}
+    )
+    if not paths:
+        return layers
+    first = rioxarray.open_rasterio(next(iter(paths.values())), lock=False)
+    assert isinstance(first, xr.DataArray)
+    with first:
+        return layers.assign_coords(first.squeeze("band", drop=True).coords)
+
+
+def _layer(name: str, path: Path, check: Callable[[], None]) -> xr.Variable:
+    with rasterio.open(path) as file:
+        shape, dtype = file.shape, np.dtype(file.dtypes[0])
+        attributes = file.tags() | file.tags(1) | {"_FillValue": dtype.type(file.nodata)}
+    values = dask.array.map_blocks(
+        partial(_chunk, path, check),
+        name=f"{name}-{secrets.token_hex(8)}",
+        chunks=dask.array.core.normalize_chunks(_CHUNK_CELLS, shape),
+        meta=np.empty((0, 0), dtype),
+    )
+    return xr.Variable(("y", "x"), values, attributes, {"grid_mapping": "spatial_ref", "source": str(path)})
+
+
+def _chunk(path: Path, check: Callable[[], None], block_info: Mapping[None, Any]) -> Array:
+    check()
+    with rasterio.open(path) as file:
+        return np.asarray(file.read(1, window=tuple(block_info[None]["array-location"])))
