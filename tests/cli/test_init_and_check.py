@@ -32,6 +32,7 @@ def downloads(world):
     return folder, lambda own, name: shutil.copy(world.folder / own, folder / name)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_galicia_under_its_providers_names_runs_unedited(shared, tmp_path, run):
     data, folder = shared / "data/galicia", tmp_path / "Galicia"

@@ -71,7 +71,9 @@ def printed(value):
     return pytest.approx(value, abs=1.0001 * 10 ** -len(str(value).partition(".")[2]))
 
 
-@pytest.mark.parametrize("name", SERIES, ids=[name[:24] for name in SERIES])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, id=name[:24], marks=[pytest.mark.slow] * ("grib" in name)) for name in SERIES]
+)
 def test_each_series_by_its_content_alone(shared, checks, tmp_path, name):
     expected = checks[name]
     place = dict(zip(("latitude", "longitude"), expected.get("cell", ()), strict=False))

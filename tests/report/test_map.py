@@ -9,6 +9,7 @@ from geowind.report import cells
 from tests.report.pages import MAP, number
 from tests.worlds import World, cell
 
+pytestmark = pytest.mark.slow
 PAGES = {"output.report": True}
 FACTS = {
     "LCOE": ("lcoe_per_mwh", 0.06),

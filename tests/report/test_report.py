@@ -6,6 +6,7 @@ import shapely
 
 from tests.report.pages import number
 
+pytestmark = pytest.mark.slow
 HOSTILE = [
     "</script><script>alert(1)</script><img src=x onerror=alert(2)><!--",
     "`${alert(3)}` {{ 7 * 191 }} {% raw %} \\u003c '\"><svg onload=alert(4)> $\\frac$",

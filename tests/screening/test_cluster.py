@@ -17,6 +17,7 @@ from geowind.screening import cluster
 from tests.processes import contents
 from tests.worlds import write_era5
 
+pytestmark = pytest.mark.slow
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

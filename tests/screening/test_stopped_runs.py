@@ -16,7 +16,7 @@ from geowind.writers import results
 from tests.processes import KILLED, at_file_operation, contents, die, forked, needs_linux
 from tests.worlds import World
 
-pytestmark = needs_linux
+pytestmark = [needs_linux, pytest.mark.slow]
 resource = pytest.importorskip("resource")
 DEARER = {"finance.discount_rate": 0.1}
 

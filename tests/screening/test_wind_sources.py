@@ -158,5 +158,5 @@ def test_longitudes_of_0_to_360_across_greenwich(tmp_path):
 def test_a_reanalysis_that_is_cut_short_is_refused(world):
     path = world.folder / write_era5(world.folder / "era5.nc", {100: hours()}, LONS, LATS)
     path.write_bytes(path.read_bytes()[:100_000])
-    with pytest.raises(InputError, match=r"era5\.nc.*download it again"):
+    with pytest.raises(InputError, match=r"era5\.nc.*Download it again"):
         screen_era5(world, path.name)

@@ -176,6 +176,8 @@ def test_kernels_of_a_read_only_install_are_compiled_once(tmp_path):
     script = """
 import numpy as np
 from geowind.wind import histogram
+
+pytestmark = pytest.mark.slow
 histogram.HistogramBuilder(np.ones((1, 1))).add(np.ones((1, 1)), 0, np.arange(1))
 print(len(histogram._count.stats.cache_hits), histogram._count.stats.cache_path)
 """
