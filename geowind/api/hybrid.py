@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from geowind.api.assessment import Assessment, Files, TurbineChoices, as_paths
-from geowind.assessment import source
+from geowind.assessment import source, surroundings
 from geowind.assessment.hybrid import size
 from geowind.errors import InputError
 from geowind.report.hybrid import build_hybrid_report
@@ -65,6 +65,7 @@ def size_hybrid(
     warnings = list(settings.warnings)
     sources = Sources(settings, warnings.append)
     name, record = source.read_files(sources, "weather", paths, source.hints_of(options))
+    warnings += surroundings.unused_grid(sources, options)
     hybrid = size(sources, options, name, record, Path(load).expanduser())
 
     summary = as_json(hybrid.figures) | {"warnings": list(dict.fromkeys(warnings))}

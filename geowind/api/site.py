@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from geowind.api.assessment import Assessment, Files, TurbineChoices, as_paths
-from geowind.assessment import source
+from geowind.assessment import source, surroundings
 from geowind.assessment.site import assess
 from geowind.errors import InputError
 from geowind.report.site import build_site_report
@@ -55,7 +55,8 @@ def assess_site(
     """Describe one place's wind, and compare turbines in it.
 
     The wind is a `file`, or `weibull` A and k, or a mean speed with its deviation, or else that of the
-    `study` at `lat` and `lon`. The study is a file, a `Study` or its tables, and needs no wind source. The
+    `study` at `lat` and `lon`. With the study's own wind, its layers give the ground and the distances.
+    The study is a file, a `Study` or its tables, and needs no wind source. The
     other arguments are the options of `geowind site`.
 
     >>> site = assess_site(weibull=(9, 2), height_m=110, turbines="IEA_Reference_3.4MW_130", elevation_m=0)
@@ -63,7 +64,9 @@ def assess_site(
     (7.98, 0.51)
     """
     options = Options.from_call(locals())
-    paths, settings = as_paths(file), place_study(study, overrides, options)
+    paths = as_paths(file)
+    own_wind = not paths and weibull is None and mean_speed_m_s is None
+    settings = place_study(study, overrides, options, own_wind=own_wind)
     if bool(paths) + (weibull is not None) + (mean_speed_m_s is not None) > 1:
         raise InputError("the wind is given twice. Give only one of FILE, --weibull and --mean-speed.")
     if deviation_m_s is not None and mean_speed_m_s is None:
@@ -72,10 +75,12 @@ def assess_site(
     sources = Sources(settings, warnings.append)
     if paths:
         name, record = source.read_files(sources, "wind", paths, source.hints_of(options))
-    elif weibull is None and mean_speed_m_s is None:
+    elif own_wind:
         name, record = source.from_study(sources, options)
+        options = surroundings.from_layers(sources, options)
     else:
         name, record = source.from_figures(sources, options, weibull, mean_speed_m_s, deviation_m_s)
+    warnings += [] if own_wind else surroundings.unused_grid(sources, options)
     site = assess(sources, options, name, record, as_paths(reference))
 
     summary = as_json(site.figures) | {"warnings": list(dict.fromkeys(warnings))}

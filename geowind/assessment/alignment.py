@@ -11,7 +11,6 @@ from geowind.assessment.hours import (
     STEP_SHARE_BEFORE,
     Hourly,
     filled,
-    hours,
     in_standard_time,
     is_leap_day,
     utc,
@@ -23,7 +22,7 @@ from geowind.assessment.sunlight import Clock
 from geowind.energy.production import HOURS_PER_YEAR
 from geowind.errors import InputError, Warn, listed
 from geowind.readers.load import Load
-from geowind.wind.calendar import RecordCalendar
+from geowind.wind.calendar import RecordCalendar, hours, own_steps_h
 
 _SLACK_HOURS = 15 * 24
 """A record that is this much short of a whole year still counts as one."""
@@ -69,18 +68,24 @@ def hourly_load(load: Load, setup: Setup, clock: Clock, warn: Warn) -> tuple[Hou
     since_midnight = (times[[0, -1]] - times[[0, -1]].astype("datetime64[D]")) / hours(step_h)
     found = "end" if since_midnight.tolist() == [1, 0] else "instant" if since_midnight[0] == 0.5 else "start"
     stamps = settings.load_stamps or found
+    steps_h = own_steps_h(times)
+    if steps_h.max() > 1.2 * steps_h.min():
+        warn(
+            f"its step changes, between {60 * steps_h.min():g} and {60 * steps_h.max():g} minutes. Each "
+            "value is taken to cover its own step."
+        )
     if step_h > 1:
         warn(
             f"its steps of {step_h:g} hours are spread evenly. That hides the load's peaks, and misjudges "
             "PV most."
         )
-    starts = times - hours(STEP_SHARE_BEFORE[stamps] * step_h)
+    starts = times - np.round(3600 * STEP_SHARE_BEFORE[stamps] * steps_h).astype("timedelta64[s]")
     place = {"start": "start", "instant": "middle", "end": "end"}[stamps]
     note = (
         f"{listed(load.columns)} in {utc(offset_h)}, {why}, stamped at the {place} of each {60 * step_h:g} "
         "minutes"
     )
-    return Hourly.of(starts, step_h, load.kw[rows]), offset_h, note
+    return Hourly.of(starts, steps_h, load.kw[rows]), offset_h, note
 
 
 def _assumed_zone(setup: Setup, clock: Clock) -> tuple[float, str]:

@@ -74,10 +74,10 @@ def assess(choices: Choices, options: HybridOptions, warn: Warn) -> dict[str, An
         )
 
     found = {"wind": given(wind_kw, 0), "pv": given(0, pv_kw), "hybrid": given(wind_kw, pv_kw)}
-    if (row := found["hybrid"]) and abs(row["turbines"] - round(row["turbines"])) > 0.02:
+    if (row := found["hybrid"]) and abs(row["turbine_count"] - round(row["turbine_count"])) > 0.02:
         warn(
-            f"--wind-mw: {options.wind_mw:g} MW is {row['turbines']:.2f} turbines of {row['turbine']}, and "
-            "is assessed as given."
+            f"--wind-mw: {options.wind_mw:g} MW is {row['turbine_count']:.2f} turbines of {row['turbine']}, "
+            "and is assessed as given."
         )
     return found | {"nearest_miss": dict.fromkeys(KINDS)}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from geowind.arrays import Array, Floats, floats
-from geowind.assessment.setup import Setup
+from geowind.assessment.setup import Setup, study_height_m
 from geowind.energy.hub_wind import HubWind, SteadyWind, WeibullWind
 from geowind.errors import InputError, listed
 from geowind.readers.record import Atlas, Histogram
@@ -84,7 +84,7 @@ def settle_height(own_m: float | None, setup: Setup, what: str) -> float:
     given_m = setup.options.height_m
     if own_m and given_m and abs(own_m - given_m) > 0.5:
         setup.warn(f"{what} says {own_m:g} m, but --height puts it at {given_m:g} m.")
-    height_m = given_m or own_m or setup.study.wind.height_m
+    height_m = given_m or own_m or study_height_m(setup.study, setup.warn)
     if height_m is None or not 1 <= height_m <= 500:
         raise InputError(f"{what} states no height of 1 to 500 m. Give it with --height.")
     return height_m

@@ -5,16 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geowind.arrays import Array, Bools, Floats, Ints, floats
+from geowind.arrays import Array, Bools, Floats, Ints, Values, floats
 from geowind.spatial import earth
+from geowind.wind.calendar import hours
 
 HOUR = np.timedelta64(3600, "s")
 STEP_SHARE_BEFORE = {"start": 0.0, "instant": 0.5, "end": 1.0}
 """How much of a step lies before its stamp."""
-
-
-def hours(count: float) -> np.timedelta64:
-    return np.timedelta64(round(3600 * count), "s")
 
 
 def utc(offset_h: float) -> str:
@@ -44,7 +41,7 @@ class Hourly:
     """NaN for an hour that is less than half covered."""
 
     @classmethod
-    def of(cls, starts: Array, step_hours: float, values: Floats) -> "Hourly":
+    def of(cls, starts: Array, step_hours: Values, values: Floats) -> "Hourly":
         """Each value holds from its start for one step, or up to the next start."""
         first = starts[0].astype("datetime64[h]")
         begin = floats((starts - first) / HOUR)
@@ -52,7 +49,7 @@ class Hourly:
         # Months differ in length, and clocks drift.
         length = np.where(gap < 1.2 * step_hours, gap, step_hours) * np.isfinite(values)
         edges, knots = (
-            np.arange(np.ceil(begin[-1] + step_hours - 1e-6) + 1),
+            np.arange(np.ceil(begin[-1] + np.ravel(step_hours)[-1] - 1e-6) + 1),
             np.column_stack([begin, begin + length]).ravel(),
         )
         covered, summed = (

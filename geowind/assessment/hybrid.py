@@ -16,7 +16,7 @@ from geowind.assessment.offers import Offer, offers
 from geowind.assessment.quality import check
 from geowind.assessment.setup import Setup, set_up
 from geowind.assessment.systems import KINDS, Figures, Source, Systems
-from geowind.energy.production import yearly_mwh
+from geowind.energy.production import HOURS_PER_YEAR, yearly_mwh
 from geowind.errors import InputError, Warn, located, warn_at
 from geowind.readers.load import read_load
 from geowind.readers.record import Record, Series
@@ -24,7 +24,7 @@ from geowind.readers.text import existing
 from geowind.screening.sources import Sources
 from geowind.study.hybrid import PV_COST_SOURCE
 from geowind.study.place import HybridOptions
-from geowind.wind.calendar import COARSEST_STEP_HOURS, RecordCalendar
+from geowind.wind.calendar import COARSEST_STEP_HOURS, RecordCalendar, month_name
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def size(sources: Sources, options: HybridOptions, name: str, record: Record, lo
         "latitude": setup.options.lat,
         "longitude": setup.options.lon,
         "currency": setup.currency,
-        "tariff_per_mwh": float(setup.terms.price_per_mwh),
+        "price_per_mwh": float(setup.terms.price_per_mwh),
         "export_price_per_mwh": systems.export_price_per_mwh,
         "load_mwh": float(yearly_mwh(hours.load_kw.mean())),
         "peak_load_mw": float(hours.load_kw.max()) / 1000,
@@ -237,7 +237,7 @@ def _tables(
     flows = hourly[["load_kw", "wind_kw", "pv_kw"]].assign(
         demand_met_kw=np.minimum(hourly.load_kw, hourly.wind_kw + hourly.pv_kw)
     )
-    years = max(round(len(hourly) / 8760), 1)
-    months = flows.groupby(RecordCalendar(hours.times).month + 1).sum() / 1000 / years
+    years = max(round(len(hourly) / HOURS_PER_YEAR), 1)
+    months = flows.groupby(RecordCalendar(hours.times).month).sum().rename(index=month_name) / 1000 / years
     months = months.rename(columns=lambda name: name.replace("_kw", "_mwh")).reset_index(names="month")
     return {"systems": pd.DataFrame(rows), "hourly": hourly, "months": months}

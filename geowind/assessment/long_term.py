@@ -9,7 +9,7 @@ import pandas as pd
 from geowind.arrays import Array, Floats
 from geowind.assessment.climate import Climate
 from geowind.assessment.quality import Checked, stamp
-from geowind.errors import InputError, Warn
+from geowind.errors import InputError, Warn, listed
 from geowind.wind.calendar import RecordCalendar
 
 _FULL_ENOUGH = 0.8
@@ -85,7 +85,12 @@ def correct(climate: Climate, reference: Checked, warn: Warn) -> LongTerm:
             f"it would multiply the measured wind by {factor:.2f}. Check it for a change of unit or place."
         )
     found = LongTerm(sensor.name, word, round(x.size * days), years, slope, offset, r**2, mean_m_s, factor)
+    missing = calendar.missing_months(np.bincount(calendar.month[valid], minlength=12))
     for is_weak, message in (
+        (
+            bool(missing),
+            f"it has little or no data for {listed(missing)}, so the corrected wind lacks those seasons too.",
+        ),
         (
             r**2 < _GOOD_R2,
             f"it explains little of the measured wind (r² = {r**2:.2f}), so the correction is weak.",

@@ -133,7 +133,7 @@ def measured_climate(checked: Checked, sensor: Channel, setup: Setup, warn: Warn
                 f"its heights give a shear of {shear:.2f}, which few sites have. Check them, or set "
                 "wind.shear."
             )
-        if setup.options.column and mast.height_m < max(mast.levels):
+        if mast.is_pinned and mast.height_m < max(mast.levels):
             law = Law("shear", float(np.clip(shear, *profile.SHEAR_BOUNDS)))
             hub_note = f"{law_in_words(law)}, from its own heights"
     if sensor.unit is None and speeds.mean() > _SUSPECT_MEAN_M_S:

@@ -18,14 +18,17 @@ from geowind.screening.climate import WIND_QUANTITIES
 from geowind.screening.job import money_quantity
 from geowind.screening.plans import Design, Plan, make_plans
 from geowind.screening.sources import Sources
+from geowind.spatial import earth
 from geowind.spatial.earth import LONLAT
 from geowind.spatial.grid import Cells, Grid
 from geowind.study.place import Options
 from geowind.study.study import Study
+from geowind.study.wind import SOURCE_KEYS
 from geowind.wind import air
 from geowind.wind.law import Law
 
 _POINT_DEGREES = 1e-4
+_SAME_PLACE_KM = 50
 _ASSUMED_DEPTH_M, _ASSUMED_SHORE_KM = 34.0, 50.0
 """The fixed-bottom reference site of NREL's Cost of Wind Energy Review."""
 
@@ -124,6 +127,7 @@ def set_up(sources: Sources, options: Options, record: Record, *, with_wakes: bo
         "lon": record.longitude,
         "elevation_m": None if options.offshore else record.elevation_m,
     }
+    _check_place(record, options, sources.warn)
     options = options.model_copy(update={key: v for key, v in known.items() if getattr(options, key) is None})
 
     def read(key: str, value: float | LayerTable, quantity: Quantity | None = None) -> float:
@@ -149,6 +153,30 @@ def set_up(sources: Sources, options: Options, record: Record, *, with_wakes: bo
     return Setup(
         study, options, plan, currency, costs, terms, _place(options, sources.warn), wind, sources.warn
     )
+
+
+def _check_place(record: Record, options: Options, warn: Warn) -> None:
+    if record.latitude is None or record.longitude is None or options.lat is None or options.lon is None:
+        return
+    km = earth.between_km(
+        earth.to_space(record.longitude, record.latitude), earth.to_space(options.lon, options.lat)
+    )
+    if km > _SAME_PLACE_KM:
+        warn(
+            f"--lat and --lon are used, but lie {km:,.0f} km from the file's own place, at latitude "
+            f"{record.latitude:g}, longitude {record.longitude:g}. Check them, or leave them out."
+        )
+
+
+def study_height_m(study: Study, warn: Warn) -> float | None:
+    """For wind that states no height."""
+    wind = study.wind
+    if wind.height_m and any(getattr(wind, key) is not None for key in SOURCE_KEYS):
+        warn(
+            f"this wind states no height, and is taken at {wind.height_m:g} m, which is that of the study's "
+            "own wind. If that is wrong, give --height."
+        )
+    return wind.height_m
 
 
 def _place(options: Options, warn: Warn) -> Place:

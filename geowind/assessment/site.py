@@ -19,10 +19,12 @@ from geowind.assessment.offers import Offer, offers
 from geowind.assessment.quality import Checked, check, stamp
 from geowind.assessment.setup import Setup, set_up
 from geowind.assessment.source import hints_of, read_files
+from geowind.assessment.surroundings import broken_limits
+from geowind.energy.production import HOURS_PER_YEAR
 from geowind.errors import InputError, located, warn_at
 from geowind.readers.record import Atlas, Channel, Record, Series
 from geowind.screening.sources import Sources
-from geowind.study.place import Options
+from geowind.study.place import Options, asks_for_wakes
 from geowind.wind.calendar import RecordCalendar
 
 _SERIES_KEYS = (
@@ -45,10 +47,7 @@ class Site:
 
 
 def assess(sources: Sources, options: Options, name: str, record: Record, reference: Sequence[Path]) -> Site:
-    farm = sources.study.farm(options.setting)
-    setup = set_up(
-        sources, options, record, with_wakes=bool({"farm_mw", "wake_loss"} & farm.model_fields_set)
-    )
+    setup = set_up(sources, options, record, with_wakes=asks_for_wakes(sources.study.farm(options.setting)))
     data, warn = record.data, warn_at(name, sources.warn)
     figures: dict[str, Any] = dict.fromkeys(_SERIES_KEYS)
     tables = dict.fromkeys(_SERIES_TABLES, pd.DataFrame())
@@ -70,6 +69,8 @@ def assess(sources: Sources, options: Options, name: str, record: Record, refere
         )
     for caveat in (*setup.caveats([offer.design for offer in ranked]), *_doubts(climate, ranked)):
         sources.warn(caveat)
+    for limit in broken_limits(setup, ranked[0].evaluate().values["wind_speed_m_s"].item()):
+        sources.warn(limit)
     figures = {
         "source": name,
         "kind": record.kind,
@@ -150,7 +151,7 @@ def _period(record: Record, figures: dict[str, Any], correction: LongTerm | None
         )
     if not isinstance(record.data, Series):
         return 1.0, f"{_MEASURED}, and that is taken to be one year"
-    return figures["records"] * figures["step_minutes"] / 60 / 8760, _MEASURED
+    return figures["records"] * figures["step_minutes"] / 60 / HOURS_PER_YEAR, _MEASURED
 
 
 def _doubts(climate: Climate, ranked: Sequence[Offer]) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from geowind.arrays import floats
-from geowind.assessment.setup import point, value_at
+from geowind.assessment.setup import point, study_height_m, value_at
 from geowind.errors import InputError, located
 from geowind.readers.place_files import label, matching_files, read_record
 from geowind.readers.record import Atlas, Hints, Record
@@ -54,7 +54,8 @@ def from_figures(
     deviation_m_s: float | None,
 ) -> tuple[str, Record]:
     """From Weibull A and k, or from a mean speed and its deviation."""
-    if (height_m := options.height_m or sources.study.wind.height_m) is None:
+    hints_of(options).refuse("wind that is given as figures", "column", "speed_unit", "where")
+    if (height_m := options.height_m or study_height_m(sources.study, sources.warn)) is None:
         raise InputError("the height of this wind is missing. Give it with --height.")
     if pair is not None:
         if np.shape(pair) != (2,):
@@ -101,8 +102,10 @@ def from_study(sources: Sources, options: Options) -> tuple[str, Record]:
             "FILE, or see the cell with geowind explain."
         )
     if wind.reanalysis:
-        paths = [study.path(written) for layer in wind.reanalysis for written in layer.paths]
+        with located(study.origin):
+            paths = sources.reanalysis_files()
         return read_files(sources, "wind.reanalysis", paths, hints_of(options))
+    hints_of(options).refuse("the study's own wind", "column", "speed_unit", "where")
     if wind.resource_grid:
         with located(study.origin):
             return study.origin, _from_resource_grid(sources, options)

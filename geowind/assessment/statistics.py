@@ -12,7 +12,7 @@ from geowind.assessment.quality import Checked
 from geowind.readers.record import Channel
 from geowind.wind import directions, fits, weibull
 from geowind.wind.air import power_density_w_m2
-from geowind.wind.calendar import RecordCalendar, month_name
+from geowind.wind.calendar import RecordCalendar, hours, month_name
 
 DAY_HOURS = range(8, 18)
 """As in Güğül et al. 2023."""
@@ -101,9 +101,7 @@ def time_tables(climate: Climate, times: Array, shift_h: float) -> Iterator[tupl
     yield "months", _by_group(climate, "month", [month_name(month) for month in range(12)], calendar.month)
     yield "seasons", _by_group(climate, "season", _SEASONS, (calendar.month + 1) % 12 // 3)
     if calendar.step_hours < 24:
-        hour = (times + np.timedelta64(round(3600 * shift_h), "s")).astype("datetime64[h]").astype(
-            np.int64
-        ) % 24
+        hour = (times + hours(shift_h)).astype("datetime64[h]").astype(np.int64) % 24
         yield "hours", _by_group(climate, "hour", range(24), hour)
         yield "day_night", _by_group(climate, "part", ("day", "night"), 1 - np.isin(hour, DAY_HOURS))
 

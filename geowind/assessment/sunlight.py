@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from geowind.arrays import Array, Floats
-from geowind.assessment.hours import STEP_SHARE_BEFORE, hours, utc, zone_of
+from geowind.assessment.hours import STEP_SHARE_BEFORE, utc, zone_of
 from geowind.assessment.quality import Checked
 from geowind.assessment.setup import Setup
 from geowind.errors import InputError, Warn
 from geowind.solar import pv
 from geowind.solar.sun import Sun, peak_after_noon_h
-from geowind.wind.calendar import RecordCalendar
+from geowind.wind.calendar import RecordCalendar, hours
 
 _CLOCK_SLACK_H = 0.35
 _CLEARNESS = (0.15, 0.9)

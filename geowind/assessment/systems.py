@@ -89,7 +89,7 @@ class Systems:
         return {
             "wind_mw": wind_kw / 1000,
             "pv_mw": pv_kw / 1000,
-            "turbines": wind_kw / self.turbine_kw,
+            "turbine_count": wind_kw / self.turbine_kw,
             "res_fraction": met / load,
             "demand_supply_fraction": float(np.mean(output_kw >= self.load_kw * (1 - 1e-12))),
             "capacity_factor": float(output_kw.mean()) / (wind_kw + pv_kw),

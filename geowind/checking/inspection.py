@@ -212,7 +212,7 @@ class Inspection:
             has_relief = bool(study.layers.elevation or study.layers.depth)
             with self._noting():
                 ground = open_ground(
-                    sources, extent, screens_sea=has_relief and "offshore" in study.region.screen
+                    sources, extent.grid, screens_sea=has_relief and "offshore" in study.region.screen
                 )
         self.warnings[:] = [
             w for w in self.warnings if not w.startswith(tuple(f"{k} is not given" for k in failed))

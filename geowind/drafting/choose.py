@@ -11,13 +11,14 @@ import numpy as np
 import shapely
 
 from geowind.drafting.recognise import Find
-from geowind.errors import InputError
+from geowind.errors import InputError, listed
 from geowind.readers.raster import open_raster
 from geowind.readers.reanalysis import open_reanalysis
 from geowind.screening.climate import ASSUMED_K
 from geowind.spatial import earth, shapes
 
 ASSUMED_HEIGHT_M = 100
+_USUAL_HUB_M = 120
 _FEW_OUTLINES = 12
 """A layer with more is a map of many countries, and not the outline of a region."""
 _COARSE_KM = 5
@@ -129,12 +130,18 @@ def _layers_among(choice: Choice, finds: Sequence[Find]) -> list[list[Find]]:
 def _by_height(choice: Choice, role: str) -> dict[int | None, list[Find]]:
     """The finest layer at each height. One with no height counts only where no other has one."""
     finds = [find for find in choice.of(role) if find.height_m] or choice.of(role)
-    return {
-        height: min(
-            _layers_among(choice, [f for f in finds if f.height_m == height]), key=lambda g: g[0].cell_km
-        )
-        for height in sorted({find.height_m for find in finds}, key=lambda height: height or 0)
-    }
+    chosen = {}
+    for height in sorted({find.height_m for find in finds}, key=lambda height: height or 0):
+        layers = _layers_among(choice, [find for find in finds if find.height_m == height])
+        best = chosen[height] = min(layers, key=lambda layer: layer[0].cell_km)
+        if rivals := [
+            own[0].label for own in layers if own is not best and own[0].cell_km < 1.1 * best[0].cell_km
+        ]:
+            choice.warnings.append(
+                f"wind.{role}: {best[0].label} is preferred to {listed(rivals)}, which may be as good. Check "
+                "that."
+            )
+    return chosen
 
 
 def _wind(choice: Choice) -> list[Find]:
@@ -159,7 +166,14 @@ def _wind(choice: Choice) -> list[Find]:
     elif source := _reanalysis(choice):
         choice.put("wind.reanalysis", source)
     if density := _by_height(choice, "air_density"):
-        choice.put("wind.air_density", density[min(density, key=lambda height: abs((height or 0) - 120))])
+        choice.put("wind.air_density", density[min(density, key=lambda z: abs((z or 0) - _USUAL_HUB_M))])
+    for find in choice.used:
+        is_alone = find.role == "air_density" or (find.role == "weibull_k" and len(k) == 1)
+        if is_alone and find.height_m and find.height_m < _USUAL_HUB_M / 2:
+            choice.warnings.append(
+                f"wind.{find.role}: {find.label} holds at {find.height_m} m, but is used as it is at the "
+                "hub. Download it for 100 m."
+            )
     choice.pass_over(
         choice.of("resource_grid"), 'it states no CRS. Set wind.resource_grid = { path = "...", crs = "..." }'
     )

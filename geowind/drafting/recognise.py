@@ -22,9 +22,16 @@ DEEPEST = 3
 MOST_FILES = 5000
 _DOCUMENTS = {".pdf", ".html", ".htm", ".md", ".doc", ".docx", ".toml", ".png", ".jpg", ".qgz", ".qgs"}
 
+_PARTS = (
+    r"std|stdev|deviation|variance|uncertainty|max|min|extreme|gust|anomaly|trend|p\d\d|djf|jja|winter|summer"
+    r"|spring|autumn|january|february|march|april|may|june|july|august|september|october|november|december"
+)
 _UNUSED_RASTERS = {
     TID_NAME: "GEBCO's type-identifier grid, which holds no depths",
     r"power ?density|capacity ?factor|\brix\b": "a layer that geowind works out itself, or does not need",
+    rf"(wind|weib|\bws|\bgwa).*\b({_PARTS})\b|\b({_PARTS})\b.*(wind|weib)": (
+        "named like a spread, an extreme or one season of the wind, and not its yearly mean"
+    ),
     r"\b(clc|corine|cci|lccs)\d*\b|world ?cover|land ?(cover|use)": (
         "land cover. To use it, add an exclusion with the classes to exclude as its values"
     ),
@@ -33,7 +40,7 @@ _RASTERS = {
     "weibull_a": r"weib\w* ?(a|c|scale)\b|^a ?\d+ ?m?\b",
     "weibull_k": r"weib\w* ?(k|shape)\b|^k ?\d+ ?m?\b",
     "air_density": r"air ?density",
-    "mean_speed": r"wind ?speed|mean ?speed|\bgwa|\bws ?\d",
+    "mean_speed": r"wind ?speed|mean ?speed|\bgwa(?!.*elevation)|\bws ?\d",
     "elevation": r"gebco|etopo|bathy|emodnet|elevation|relief|srtm|depth"
     r"|\b(dem|dtm|dsm)\b|^[ns]\d\d[ew]\d{3}\b",
 }
@@ -52,7 +59,11 @@ _VECTORS = {
         r"admin 0|countr(y|ies)|gadm\d* \w+ 0\b|\badm ?0\b|boundary|\bregion\b|\baoi\b|study area",
         "",
     ),
-    "land": ({2}, r"\bland\b(?! ?(cover|use))|gshhs \w l1", ""),
+    "land": (
+        {2},
+        r"^(ne \d+m |osm |simplified |(?!wet|dry)[a-z]{3} )?land\b(?! ?(cover|use|own|parcel))|\bland ?(mask|polygons)|gshhs \w l1",
+        "",
+    ),
     "ports": ({0}, r"\b(sea)?ports?\b|harbou?rs?|\bwpi\b|pub ?150", r"mainportname|portname|harborsize"),
     "lines": ({1}, r"transmission|power ?lines?|\bgrid|electric|^lines$", r"voltage\w*|kv"),
     "substations": ({0, 2}, r"substation|grid nodes|\bbuses\b", r"voltage\w*"),

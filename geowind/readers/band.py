@@ -126,6 +126,8 @@ def _check_sidecars(path: Path) -> None:
 def gdal_band(path: Path, driver: str, band: int | None, *, keep_open: bool, text: str | None = None) -> Band:
     """With `keep_open`, each thread holds a handle, which closes with the thread or with the band."""
     with opened(path, driver, text) as file:
+        if not file.count:
+            raise InputError("it holds several rasters, or none. Export the one that you need as a GeoTIFF.")
         transform, shape, number = file.transform, file.shape, chosen_band(band, file.count)
         crs, unit = file.crs.to_wkt() if file.crs else None, file.units[number - 1] or ""
         files = () if text else tuple(map(Path, file.files))

@@ -1,6 +1,5 @@
-"""Reanalysis as it is stored: NetCDF, GRIB or Zarr, loose or in a ZIP archive, told apart by content."""
+"""Reanalysis as it is stored: NetCDF or GRIB, loose or in an archive, or Zarr, told apart by content."""
 
-import json
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -15,7 +14,9 @@ import xarray as xr
 from geowind.errors import InputError
 from geowind.readers.archive import is_workbook, unpacked
 from geowind.readers.damage import check_netcdf_length, read_errors
+from geowind.readers.datasets import is_zarr
 from geowind.readers.text import existing, read_bytes
+from geowind.readers.zarr_store import open_zarr
 
 _SIGNATURES = {
     b"CDF": "NetCDF",
@@ -24,12 +25,6 @@ _SIGNATURES = {
     b"PK": "archive",
     b"\x1f\x8b": "archive",
 }
-_ZARR_FILES = ("zarr.json", ".zgroup")
-_ZARR_CODECS = {
-    *("bytes", "transpose", "sharding_indexed", "crc32c", "blosc", "zstd", "gzip", "zlib", "lz4", "bz2"),
-    *("lzma", "shuffle", "delta", "fletcher32", "fixedscaleoffset", "quantize", "bitround", "vlen-utf8"),
-}
-"""Others may run code as they unpack."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +45,7 @@ def _kind_of(start: bytes) -> str | None:
 def container_kind(path: Path) -> str | None:
     """None for a file that is none of these."""
     if existing(path).is_dir():
-        return "Zarr" if any((path / name).is_file() for name in _ZARR_FILES) else None
+        return "Zarr" if is_zarr(path) else None
     return None if is_workbook(path) else _kind_of(read_bytes(path, 4))
 
 
@@ -121,32 +116,6 @@ def _by_valid_time(data: xr.Dataset) -> xr.Dataset:
     return flat.drop_vars(along)
 
 
-def _zarr(path: Path) -> xr.Dataset:
-    _need("zarr", "zarr")
-    for name in (*path.glob("*/.zarray"), *path.glob("*/zarr.json")):
-        if unknown := set(_codecs(json.loads(name.read_bytes()))) - _ZARR_CODECS:
-            raise InputError(
-                f"it is packed with {min(unknown)}, which is not read. Save it with zstd or blosc."
-            )
-    with warnings.catch_warnings(action="ignore"):
-        found: xr.Dataset = xr.open_dataset(
-            path.absolute(), engine="zarr", consolidated=False, cache=False, decode_timedelta=False
-        )
-    return found
-
-
-def _codecs(document: object, inside: bool = False) -> Iterator[str]:
-    if isinstance(document, list):
-        for item in document:
-            yield from _codecs(item, inside)
-    elif isinstance(document, dict):
-        for key, value in document.items():
-            if inside and key in ("id", "name"):
-                yield str(value).removeprefix("numcodecs.")
-            elif key != "attributes":
-                yield from _codecs(value, inside or key in ("codecs", "filters", "compressor"))
-
-
 @contextmanager
 def opened(part: Part) -> Iterator[xr.Dataset]:
     if part.kind == "GRIB":
@@ -154,7 +123,8 @@ def opened(part: Part) -> Iterator[xr.Dataset]:
         return
     with read_errors(part.kind):
         if part.kind == "Zarr":
-            data = _zarr(part.path)
+            _need("zarr", "zarr")
+            data = open_zarr(part.path)
         else:
             check_netcdf_length(part.path)
             with warnings.catch_warnings(action="ignore"):

@@ -28,6 +28,8 @@ def settle_crs(
     where = f"x runs from {west:,.6g} to {east:,.6g} and y from {south:,.6g} to {north:,.6g}"
     try:
         crs = pyproj.CRS(parse_crs(given)) if given else pyproj.CRS(declared) if declared else None
+        # A GeoPackage says "no CRS" with a geographic one of this name.
+        crs = None if crs is not None and crs.name.lower() == "undefined geographic srs" else crs
         if crs is not None and (crs.is_geographic or crs.is_projected):
             convert(west, south, crs.to_2d().to_wkt(), LONLAT)
     except pyproj.exceptions.ProjError as error:

@@ -94,7 +94,7 @@ def datasets_in(path: Path) -> list[Dataset]:
     """The file itself, or the members of an archive or a folder. Empty if none is recognised."""
     if found := format_of(path):
         return [Dataset(path, "", found)]
-    if not (path.is_dir() or is_archive(read_bytes(path, 4))):
+    if is_zarr(path) or not (path.is_dir() or is_archive(read_bytes(path, 4))):
         return []
     folder, members = path if path.is_dir() else unpacked(path), []
     for member in members_of(folder):
@@ -112,10 +112,14 @@ def members_of(folder: Path, deepest: int = 8) -> Iterable[Path]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$")) or is_sidecar(path.name):
             continue
-        if path.is_file() or (path.is_dir() and _folder_format(path)):
+        if path.is_file() or (path.is_dir() and (_folder_format(path) or is_zarr(path))):
             yield path
         elif path.is_dir() and deepest and not (path / "run.json").exists():
             yield from members_of(path, deepest - 1)
+
+
+def is_zarr(path: Path) -> bool:
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
 def is_sidecar(name: str) -> bool:

@@ -12,8 +12,9 @@ from geowind.errors import InputError, Warn, listed
 from geowind.readers.columns import KW_PER_UNIT, meaning
 from geowind.readers.numbers import is_number
 from geowind.readers.table import Table, find_table, plain
-from geowind.readers.time_columns import read_times, time_columns, usual_step_s, without_footer
+from geowind.readers.time_columns import read_times, time_columns, without_footer
 from geowind.readers.wind_tables import is_series
+from geowind.wind.calendar import own_steps_h
 
 _LOAD = r"\b(load|demand|consum\w*|power|energy|last|verbrauch|demanda|charge|[kmg]?wh?)\b"
 _COUNTER = r"|hours?|hr|h|t|index|step|time(step)?|no|n|id|row|hourofyear"
@@ -52,7 +53,7 @@ def read_load(
     columns = [table.named(name) for name in chosen] or [_only_load(table, set(timed.values()))]
     if len(set(columns)) < len(columns):
         raise InputError("--load-column names one column twice. Give each once.")
-    kw, units, step_h = np.zeros(len(table.rows)), [], usual_step_s(times) / 3600
+    kw, units, step_h = np.zeros(len(table.rows)), [], own_steps_h(times)
     for column in columns:
         units.append(meaning(table.header[column]).power_unit or unit)
         if unit and units[-1] != unit:

@@ -17,6 +17,7 @@ from geowind.readers.text import read_text
 from geowind.readers.wasp import is_wind_climate, read_wind_climate
 from geowind.readers.weather_years import as_one_year, is_epw, is_srw, read_epw, read_srw
 from geowind.readers.wind_tables import read_wind_table
+from geowind.wind.calendar import hours
 
 
 def matching_files(written: Sequence[Path]) -> list[Path]:
@@ -40,6 +41,7 @@ def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
             raise InputError(
                 f"{label(paths)}: a reanalysis has levels, not columns. Choose one with --height."
             )
+        hints.refuse("a reanalysis", "speed_unit", "where")
         return read_point(paths, hints, warn_at(label(paths), warn))
     records = []
     for path in paths:
@@ -80,9 +82,7 @@ def _joined(records: Sequence[Record]) -> Series:
     if len({part.utc_offset_h is None for part in parts}) > 1:
         raise InputError("some of these files state their time zone, and others do not. Export them alike.")
     own_h = parts[0].utc_offset_h or 0
-    times = [
-        part.times + np.timedelta64(round(3600 * (own_h - (part.utc_offset_h or 0))), "s") for part in parts
-    ]
+    times = [part.times + hours(own_h - (part.utc_offset_h or 0)) for part in parts]
     channels = []
     for name, first in {channel.name: channel for part in parts for channel in part.channels}.items():
         blanks = (Channel(name, first.quantity, np.full(part.times.size, np.nan)) for part in parts)

@@ -16,6 +16,7 @@ from geowind.readers.columns import M_S_PER_UNIT, meaning
 from geowind.readers.containers import Part, opened, parts_of
 from geowind.readers.damage import read_errors
 from geowind.readers.raster import centred
+from geowind.readers.zarr_store import check_chunks
 from geowind.spatial import earth
 from geowind.spatial.grid import Grid
 
@@ -108,6 +109,8 @@ def _contents(part: Part, data: xr.Dataset, height_m: float | None) -> Contents:
             known = (*AXES, "expver", *next(iter(levels.values())))
             if extra := [dim for dim, size in variable.sizes.items() if dim not in known and size > 1]:
                 raise InputError(f"{name} also runs along {listed(extra)}. Keep one member of that axis.")
+            if part.kind == "Zarr":
+                check_chunks(part.path, variable)
             variables |= {
                 ((match["part"] or "speed").lower(), z): (str(name), at) for z, at in levels.items()
             }

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from geowind.arrays import Array, Bools, Floats
+from geowind.errors import InputError, listed
 
 RANGES: Mapping[str, tuple[float, float]] = {
     "speed": (0, 75),
@@ -103,3 +104,7 @@ class Hints:
     speed_unit: str | None = None
     where: str | None = None
     height_m: float | None = None
+
+    def refuse(self, what: str, *names: str) -> None:
+        if given := [f"--{name.replace('_', '-')}" for name in names if getattr(self, name)]:
+            raise InputError(f"{listed(given)} cannot be used with {what}. Leave it out.")

@@ -18,8 +18,7 @@ def is_wind_climate(text: str) -> bool:
 
 def read_wind_climate(path: Path, hints: Hints, warn: Warn) -> Record:
     kind = _kind(text := read_text(path, lambda _: None))
-    if hints.column or hints.speed_unit:
-        raise InputError(f"--column and --speed-unit do not apply to a .{kind} file. Leave them out.")
+    hints.refuse(f"a .{kind} file", "column", "speed_unit", "where")
     return _lib(text) if kind == "lib" else _tab(text, warn)
 
 

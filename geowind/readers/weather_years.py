@@ -57,8 +57,7 @@ def is_epw(text: str) -> bool:
 def read_epw(path: Path, hints: Hints, warn: Warn) -> Record:
     from pvlib import iotools  # Slow to import.
 
-    if hints.column:
-        raise InputError("an EPW file has one wind speed, at 10 m. Leave --column out.")
+    hints.refuse("an EPW file, which has one wind speed", "column", "speed_unit", "where")
     text = read_text(path, lambda _: None)
     lines = [
         line.rstrip(",") if number < 8 else line
@@ -113,6 +112,7 @@ def is_srw(text: str) -> bool:
 
 def read_srw(path: Path, hints: Hints, warn: Warn) -> Record:
     """It has no stamps. Its rows fill one year with no leap day, on a clock that it does not state."""
+    hints.refuse("an .srw file", "where")
     table = find_table(path, [_is_srw_header], "Temperature, Pressure, Speed and Direction", warn)
     heights, *rows = table.rows
     names = [

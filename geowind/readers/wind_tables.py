@@ -8,41 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from geowind.arrays import Array, Floats, floats
+from geowind.arrays import Array
 from geowind.errors import InputError, Warn, listed
 from geowind.readers.channels import Column, as_channels
-from geowind.readers.columns import M_S_PER_UNIT, Meaning, meaning
+from geowind.readers.columns import Meaning, meaning
 from geowind.readers.dates import is_date
+from geowind.readers.histograms import as_histogram, histogram_columns
 from geowind.readers.numbers import is_number
 from geowind.readers.providers import recognise
-from geowind.readers.record import RANGES, Channel, Hints, Histogram, Record, Series
+from geowind.readers.record import Channel, Hints, Record, Series
 from geowind.readers.table import Table, find_table, plain
 from geowind.readers.time_columns import read_times, time_columns, usual_step_s, without_footer
 
-_FREQUENCY = (
-    r"freq|percent|%|share|probab|occur|count|\bhours?\b|\bh\b|fraction|häufig|fréq|frecuen|^n$|^f$|records"
-)
-_LOWER, _UPPER = r"\b(from|lower|low|min|start)\b", r"\b(to|upper|high|max|end)\b"
-_SPAN = re.compile(r"[\[(]?(\d+(?:[.,]\d+)?) ?(?:-|–|to|, |;) ?<?(\d+(?:[.,]\d+)?)[\])]?")
 _PLACE_NAME = r"(windturbine|turbine|wtg|station|site|location|mast)(name|id|no)?"
-_COMPASS = [
-    "n",
-    "nne",
-    "ne",
-    "ene",
-    "e",
-    "ese",
-    "se",
-    "sse",
-    "s",
-    "ssw",
-    "sw",
-    "wsw",
-    "w",
-    "wnw",
-    "nw",
-    "nnw",
-]
+_COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 
 
 def is_series(table: Table) -> bool:
@@ -64,12 +43,13 @@ def _has_speed(hints: Hints, table: Table) -> bool:
 def read_wind_table(path: Path, hints: Hints, warn: Warn) -> Record:
     tests: list[Callable[[Table], bool]] = [
         partial(_has_speed, hints),
-        lambda table: bool(_histogram_columns(table)),
+        lambda table: bool(histogram_columns(table)),
         is_series,
+        lambda table: bool(histogram_columns(table, any)),
     ]
     table = find_table(path, tests, "a time and a wind speed, or with a speed and its frequency,", warn)
     if not time_columns(table):
-        return Record("histogram", _histogram(table, hints, warn))
+        return Record("histogram", as_histogram(table, hints, warn))
     source = recognise(_one_place(without_footer(table), hints), warn)
     stamps = read_times(source.table, hints.date_order)
     _check_one_place(source.table, stamps.times, warn)
@@ -152,99 +132,3 @@ def _column(table: Table, number: int, name: str, found: Meaning) -> Column:
             if (point := table.rows[row][number].lower()) in _COMPASS:
                 values[row], unreadable[row] = 22.5 * _COMPASS.index(point), False
     return Column(name, found, values, unreadable)
-
-
-def _histogram_columns(table: Table) -> dict[str, int]:
-    """By part: speed, or lower and upper; frequency; and perhaps direction."""
-    found: dict[str, int] = {}
-    for number, name in enumerate(table.header):
-        own, cells = meaning(name), table.text(number)[:3]
-        if not cells or not all(is_number(cell) or _SPAN.fullmatch(cell) for cell in cells):
-            continue
-        if re.search(_FREQUENCY, re.sub(r"km h|per hour", "", own.words) + "%" * ("%" in name)):
-            part = "cumulative" if "cum" in own.words else "frequency"
-        elif re.search(_LOWER, own.words) or re.search(_UPPER, own.words):
-            part = "lower" if re.search(_LOWER, own.words) else "upper"
-        elif own.quantity == "direction" or "sector" in own.words:
-            part = "direction"
-        else:
-            part = (
-                "speed"
-                if own.quantity in ("speed", "north") or re.search(r"\b(bin|class)", own.words)
-                else ""
-            )
-        found.setdefault(part, number)
-    return found if "frequency" in found and found.keys() & {"speed", "lower", "upper"} else {}
-
-
-def _bins(table: Table, columns: dict[str, int]) -> tuple[Floats, Floats]:
-    """Each row's middle speed, and the edges of all bins."""
-    ends: dict[str, Floats] = {}
-    for part in ("speed", "lower", "upper"):
-        if part in columns and all(spans := [_SPAN.fullmatch(cell) for cell in table.text(columns[part])]):
-            pairs = floats(
-                [[float(end.replace(",", ".")) for end in span.groups()] for span in spans if span]
-            )
-            ends |= {"lower": pairs[:, 0], "upper": pairs[:, 1]}
-        elif part in columns:
-            ends[part] = table.require(columns[part], table.numbers(columns[part], grouped=False))
-    if {"lower", "upper"} <= ends.keys():
-        return (ends["lower"] + ends["upper"]) / 2, np.unique([0, *ends["lower"], *ends["upper"]])
-    part, given = next(iter(ends.items()))
-    known, which = np.unique(given, return_inverse=True)
-    if known.size < 3:
-        raise InputError("a histogram needs three speeds or more. Add the other bins.")
-    steps = np.diff(known)
-    if part == "speed":
-        return given, np.unique(
-            [0, max(known[0] - steps[0] / 2, 0), *(known + np.append(steps, steps[-1]) / 2)]
-        )
-    edges = (
-        np.append(known, known[-1] + steps[-1])
-        if part == "lower"
-        else np.append(max(known[0] - steps[0], 0), known)
-    )
-    return ((edges[1:] + edges[:-1]) / 2)[which], np.union1d(0, edges)
-
-
-def _histogram(table: Table, hints: Hints, warn: Warn) -> Histogram:
-    kept = [i for i, row in enumerate(table.rows) if plain(row[0]) not in ("total", "sum", "all")]
-    table = table.only(kept)
-    columns = _histogram_columns(table)
-    if not columns:
-        raise InputError("its rows have neither a time nor a frequency. Add a column for one of them.")
-    column = table.named(hints.column) if hints.column else columns["frequency"]
-    named = meaning(
-        " ".join(table.header[columns[part]] for part in ("speed", "lower", "upper") if part in columns)
-    )
-    factor = M_S_PER_UNIT[hints.speed_unit or named.speed_unit or "m/s"]
-    speeds, edges = (factor * values for values in _bins(table, columns))
-    counts = table.require(column, table.numbers(column))
-    if (
-        counts.min() < 0
-        or not counts.any()
-        or speeds.min() < 0
-        or speeds[counts > 0].max() > RANGES["speed"][1]
-    ):
-        raise InputError(
-            "a histogram needs speeds of 0 to 75 m/s, and frequencies of 0 or more. Remove fill values."
-        )
-    rivals = [
-        name for i, name in enumerate(table.header) if i != column and re.search("freq|percent", name.lower())
-    ]
-    if rivals and not hints.column:
-        warn(
-            f'the frequencies are taken from "{table.header[column]}", not {listed(rivals)}. Choose with '
-            "--column."
-        )
-    whole = 100 if re.search("%|percent", table.header[column].lower()) or 90 < counts.sum() < 110 else 1
-    if counts.sum() < 2 * whole and abs(counts.sum() / whole - 1) > 5e-4:
-        warn(f"its frequencies add up to {100 * counts.sum() / whole:.4g} %, and are scaled to 100 %.")
-    directions = None
-    if "direction" in columns:
-        directions = table.require(columns["direction"], table.numbers(columns["direction"], grouped=False))
-        if np.ptp(directions) < 40:
-            warn("its sectors are numbered, not given in degrees, so there is no rose.")
-            directions = None
-    height_m = named.height_m or meaning(table.header[column]).height_m
-    return Histogram(speeds, counts / counts.sum(), edges, height_m, directions)

@@ -13,6 +13,7 @@ from geowind.report.assumptions import input_names, place_assumptions
 from geowind.report.hybrid_figures import NOTE_LABELS, SYSTEM_NAMES, Summary, system_tables, verdict
 from geowind.report.plots import MONTH_AXIS, Mark, plot
 from geowind.report.text import render
+from geowind.wind.calendar import month_name
 
 _COLOURS = {"wind": plots.BLUE, "pv": plots.ORANGE, "hybrid": plots.GREEN}
 _POINTS, _WEEK = 40, 168
@@ -39,7 +40,7 @@ def build_hybrid_report(hybrid: Hybrid, found: Summary, run: Mapping[str, Any]) 
 
 def _frontier(systems: Systems, found: Summary) -> dict[str, Any] | None:
     """For each LCOE, the most demand that can be met."""
-    tariff, lowest = found["tariff_per_mwh"], {}
+    tariff, lowest = found["price_per_mwh"], {}
     for kind in KINDS:
         costs = [systems.of(size)["lcoe_per_mwh"] for size in systems.sizers[kind].cheapest_sizes()]
         lowest[kind] = np.fmin.reduce([np.inf, *costs])
@@ -103,7 +104,8 @@ def _sizes(systems: Systems, found: Summary) -> dict[str, Any] | None:
 
 def _months(months: pd.DataFrame) -> dict[str, Any]:
     size, unit = (1000, "GWh") if months.load_mwh.max() >= 2000 else (1, "MWh")
-    x, own = months.month - 1, months / size
+    numbers = {month_name(month): month for month in range(12)}
+    x, own = months.month.map(numbers), months.drop(columns="month") / size
     marks = [
         Mark("Wind", plots.LIGHT_BLUE, x, own.wind_mwh, 0.8),
         Mark("PV", plots.ORANGE, x, own.wind_mwh + own.pv_mwh, 0.8, own.wind_mwh),

@@ -32,7 +32,7 @@ def system_tables(found: Summary) -> Iterator[tuple[str, list[str], list[list[st
     power, mw = (1, "MW") if found["peak_load_mw"] >= 0.5 else (0.001, "kW")
     lines = [
         Column("wind_mw", "Wind", mw, size=power),
-        Column("turbines", "Turbines", "", None if found["sizes_given"] else 0),
+        Column("turbine_count", "Turbines", "", None if found["sizes_given"] else 0),
         Column("pv_mw", "PV", mw, size=power),
         share_column("res_fraction", "RES fraction"),
         share_column("demand_supply_fraction", "Demand supply fraction"),
@@ -61,7 +61,7 @@ def system_tables(found: Summary) -> Iterator[tuple[str, list[str], list[list[st
 
 def verdict(found: Summary) -> list[str]:
     """The result in a few sentences."""
-    row, tariff = found["hybrid"], f"the tariff of {found['tariff_per_mwh']:,g} {found['currency']}/MWh"
+    row, tariff = found["hybrid"], f"the tariff of {found['price_per_mwh']:,g} {found['currency']}/MWh"
     if row is None:
         miss = found["nearest_miss"]["hybrid"]
         nearest = miss and f"The nearest miss is {_sizes(miss)}, at {miss['lcoe_per_mwh']:,.1f}."

@@ -9,7 +9,6 @@ from scipy import sparse
 from geowind.arrays import Array, Bools, Floats
 from geowind.by_place import LayerTable
 from geowind.errors import InputError, Warn
-from geowind.screening.extent import Extent
 from geowind.screening.relief import Relief, open_relief
 from geowind.screening.sources import Sources
 from geowind.spatial import earth, shapes
@@ -83,8 +82,18 @@ def water_depth_m(elevation_m: Floats) -> Floats:
     return np.maximum(-elevation_m, 0) + 0.0
 
 
-def open_ground(sources: Sources, extent: Extent, *, screens_sea: bool) -> Ground:
-    layers, grid = sources.study.layers, extent.grid
+def open_ground(sources: Sources, grid: Grid, *, screens_sea: bool) -> Ground:
+    """For a map, which says what stands in for each layer that it lacks."""
+    ground = read_ground(sources, grid, screens_sea=screens_sea)
+    if ground.grid is None:
+        sources.warn("layers.grid is not given, so cable on land counts as 0 km everywhere.")
+    if screens_sea and ground.ports is None:
+        sources.warn("layers.ports is not given, so the nearest shore stands in for the port.")
+    return ground
+
+
+def read_ground(sources: Sources, grid: Grid, *, screens_sea: bool) -> Ground:
+    layers = sources.study.layers
     polygons = sources.polygons("layers.land", layers.land) if layers.land else None
     shore = _nearest(sources, "layers.coastline", layers.coastline)
     if shore is None and polygons is not None:
@@ -104,14 +113,10 @@ def open_ground(sources: Sources, extent: Extent, *, screens_sea: bool) -> Groun
         ports=_nearest(sources, "layers.ports", layers.ports),
         key=digest(sources.fingerprint("layers."), layers.model_dump(exclude={"zones"}), sea_by_sign, grid),
     )
-    if ground.grid is None:
-        sources.warn("layers.grid is not given, so cable on land counts as 0 km everywhere.")
     if screens_sea:
-        _check_sea(ground, extent)
-        if ground.ports is None:
-            sources.warn("layers.ports is not given, so the nearest shore stands in for the port.")
+        _check_sea(ground, grid)
     if ground.relief and not sea_by_sign:
-        _check_land(ground, extent, sources.warn)
+        _check_land(ground, grid, sources.warn)
     return _without_grid_at_sea(ground, sources)
 
 
@@ -136,10 +141,10 @@ def _samples(ground: Ground, grid: Grid, setting: str, side: int = 40) -> list[C
     return [cells for sample in samples if len(cells := sample[ground.kinds(sample)[setting]])]
 
 
-def _check_land(ground: Ground, extent: Extent, warn: Warn) -> None:
+def _check_land(ground: Ground, grid: Grid, warn: Warn) -> None:
     """Name a relief that is upside down, which shows on land as air that is too dense."""
     assert ground.relief is not None
-    key, on_land = ground.relief.key, _samples(ground, extent.grid, "onshore", 12)
+    key, on_land = ground.relief.key, _samples(ground, grid, "onshore", 12)
     elevation_m = np.concatenate([[], *map(ground.elevation_m, on_land)])
     elevation_m = elevation_m[np.isfinite(elevation_m)]
     if elevation_m.size > 10 and (elevation_m < 0).mean() > 0.9 and np.median(elevation_m) < _LOWEST_PLAIN_M:
@@ -150,10 +155,10 @@ def _check_land(ground: Ground, extent: Extent, warn: Warn) -> None:
         )
 
 
-def _check_sea(ground: Ground, extent: Extent) -> None:
+def _check_sea(ground: Ground, grid: Grid) -> None:
     """Refuse a sea with no shore, and a relief that is upside down."""
     assert ground.relief is not None
-    grid, key = extent.grid, ground.relief.key
+    key = ground.relief.key
     if not (at_sea := _samples(ground, grid, "offshore")):
         return
     if ground.shore is None:

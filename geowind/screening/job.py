@@ -59,7 +59,7 @@ def prepare(sources: Sources, progress: Progress) -> Job:
     extent = find_extent(sources)
     grid, sources.region, sources.bounds = extent.grid, extent.coverage, extent.grid.bounds
     progress(step, 2, 4)
-    ground = open_ground(sources, extent, screens_sea=any(plan.at_sea for plan in plans))
+    ground = open_ground(sources, grid, screens_sea=any(plan.at_sea for plan in plans))
     money, zones = open_money(sources, plans, grid), open_zones(sources, grid)
     progress(step, 3, 4)
     wind = open_wind(sources, grid, [d.plant.hub_height_m for plan in plans for d in plan.designs], progress)

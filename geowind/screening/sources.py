@@ -155,14 +155,18 @@ class Sources:
         with self.opening(key, layer):
             return features.polygons()
 
+    def reanalysis_files(self) -> list[Path]:
+        paths = []
+        for layer in self.study.wind.reanalysis or []:
+            with self.opening("wind.reanalysis", layer, *_keys_but("path")) as (own, _):
+                paths += own
+        return list(dict.fromkeys(paths))
+
     def reanalysis(self) -> Reanalysis:
         if self._reanalysis is None:
-            key, paths = "wind.reanalysis", []
-            for layer in self.study.wind.reanalysis or []:
-                with self.opening(key, layer, *_keys_but("path")) as (own, _):
-                    paths += own
+            key, paths = "wind.reanalysis", self.reanalysis_files()
             with located(key):
-                self._reanalysis = open_reanalysis(list(dict.fromkeys(paths)), warn_at(key, self.warn))
+                self._reanalysis = open_reanalysis(paths, warn_at(key, self.warn))
         return self._reanalysis
 
     def resource_grids(self) -> list[tuple[LayerTable, ResourceGrid]]:

@@ -7,12 +7,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from geowind.errors import listed
 from geowind.settings import KeyProblem, NonNegative, OneOrMore, Table
 from geowind.study import overrides as overriding
+from geowind.study.farm import Farm
 from geowind.study.messages import as_input_error
 from geowind.study.overrides import Overrides
 from geowind.study.study import Study
-from geowind.study.wind import Wind
+from geowind.study.wind import SOURCE_KEYS, Wind
 from geowind.turbines.turbine import Turbine
 
 StudySource = Study | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -97,9 +99,49 @@ class HybridOptions(Options):
         return self
 
 
-def place_study(source: StudySource, overrides: Overrides, options: Options) -> PlaceStudy:
+def place_study(
+    source: StudySource, overrides: Overrides, options: Options, *, own_wind: bool = False
+) -> PlaceStudy:
     """The study with `--set` applied, and then the options that stand for its keys."""
     changes = dict(overriding.parse(overrides))
+    study = _changed(source, dict(changes), options)
+    if unread := [
+        key
+        for key, value in changes.items()
+        if value is not None and not _is_read(key, study, options, own_wind)
+    ]:
+        command = (
+            "hybrid" if isinstance(options, HybridOptions) else "site" + " --offshore" * options.offshore
+        )
+        study._warnings += (
+            f"{listed(unread)}: geowind {command} has no use for this here, so it has no effect.",
+        )
+    return study
+
+
+def _is_read(key: str, study: Study, options: Options, own_wind: bool) -> bool:
+    """A study file serves several commands, so only what is set for this run is held to this."""
+    (table, name, *_), farm = (*key.split("."), ""), study.farm(options.setting)
+    is_hybrid = isinstance(options, HybridOptions)
+    if table == options.setting:
+        if name == "density_mw_per_km2":
+            return not is_hybrid and asks_for_wakes(farm) and farm.wake_loss == "jensen"
+        if is_hybrid and name in ("wake_loss", "min_wind_m_s"):
+            return name == "wake_loss" and farm.wake_loss != "jensen"
+        return name not in ("usable_share", "routing", "max_slope_deg")
+    if table == "wind":
+        return own_wind or name not in (*SOURCE_KEYS, "weibull_k")
+    if table == "layers":
+        return own_wind and name != "zones"
+    return table in ("name", "description", "finance", "hybrid" if is_hybrid else "uncertainty")
+
+
+def asks_for_wakes(farm: Farm) -> bool:
+    """A site is one turbine, unless the study speaks of a farm."""
+    return bool({"farm_mw", "wake_loss"} & farm.model_fields_set)
+
+
+def _changed(source: StudySource, changes: dict[str, Any], options: Options) -> PlaceStudy:
     if options.turbines:
         changes[f"{options.setting}.turbines"] = [_turbine(choice) for choice in options.turbines]
     if options.hub_heights_m:

@@ -18,6 +18,8 @@ AirDensity = Annotated[
     word_or_by_place("altitude"),
 ]
 
+SOURCE_KEYS = ("weibull_a", "mean_speed", "reanalysis", "resource_grid")
+
 
 class Wind(Table):
     """Give one source: `weibull_a` with `weibull_k`, `mean_speed`, `reanalysis` or `resource_grid`."""

@@ -1,9 +1,9 @@
 """How a record of any length is made to stand for a whole year."""
 
-import calendar
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import ndimage
 
 from geowind.arrays import Array, Bools, Floats, Ints
 from geowind.errors import listed
@@ -46,9 +46,12 @@ class RecordCalendar:
         counts = np.bincount(self.month[valid], minlength=12)
         return np.array([self.hours_per_step(month, counts[month]) for month in range(12)])[self.month[valid]]
 
+    def missing_months(self, counts: Ints) -> list[str]:
+        return [month_name(month) for month in range(12) if self.is_missing(month, counts[month]).any()]
+
     def cautions(self, counts: Ints) -> Iterator[str]:
         """What keeps the record from standing for a year. `counts` holds each month's valid steps."""
-        missing = [month_name(month) for month in range(12) if self.is_missing(month, counts[month]).any()]
+        missing = self.missing_months(counts)
         length = f"the record spans {self.span_days:,.0f} days"
         length += ", less than a year" * (self.span_days < 364.5)
         if missing:
@@ -65,5 +68,33 @@ class RecordCalendar:
             )
 
 
+def hours(count: float) -> np.timedelta64:
+    return np.timedelta64(round(3600 * count), "s")
+
+
+def own_steps_h(times: Array) -> Floats:
+    """How long each stamp's step is, where months differ in length or a meter's step changes.
+
+    A lone longer wait is a gap, and no step. The stamps may repeat, and be in any order.
+
+    >>> own_steps_h(np.array([0, 1, 2, 4, 5, 6, 7], "datetime64[h]")).tolist()
+    [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0]
+    """
+    known = np.unique(times[~np.isnat(times)])
+    if known.size < 2:
+        return np.ones(times.size)
+    waits_h = np.diff(known) / hours(1)
+    usual_h = ndimage.median_filter(waits_h, 25, mode="mirror")
+    steps_h = np.where(np.abs(waits_h / usual_h - 1) < 0.2, waits_h, usual_h)
+    last_h = steps_h[-1]
+    if 28 * 24 <= last_h <= 31 * 24:
+        month = known[-1].astype("datetime64[M]")
+        last_h = np.diff((month + np.arange(2).astype("timedelta64[M]")).astype("datetime64[h]"))[0] / hours(
+            1
+        )
+    return np.append(steps_h, last_h)[np.minimum(np.searchsorted(known, times), steps_h.size)]
+
+
 def month_name(month: int) -> str:
-    return calendar.month_abbr[month + 1]
+    """In English, whatever the locale."""
+    return "JanFebMarAprMayJunJulAugSepOctNovDec"[3 * month : 3 * month + 3]

@@ -209,3 +209,21 @@ def test_what_is_missing_is_named(tmp_path, changes, options, message):
     files = sunny_year(tmp_path, 45, 8)[0], town(tmp_path)
     with pytest.raises(InputError, match=message):
         geowind.size_hybrid(*files, study=HYBRID, overrides=changes, **{"lat": 45, "lon": 8} | options)
+
+
+@pytest.mark.parametrize("change", ["2021-02-01", "2021-07-01", "2021-12-01", "monthly"])
+@pytest.mark.parametrize("unit", ["kw", "kwh"])
+def test_each_value_of_a_load_covers_its_own_step(tmp_path, change, unit):
+    edges = pd.date_range("2021", "2022", freq="MS")
+    if change != "monthly":
+        edges = pd.date_range("2021", change, freq="1h").union(pd.date_range(change, "2022", freq="15min"))
+    hours = np.diff(edges) / np.timedelta64(1, "h") if unit == "kwh" else 1
+    pd.DataFrame({"time": edges[:-1], f"load_{unit}": 10_000 * hours}).to_csv(tmp_path / "l.csv", index=False)
+    found = hybrid(sunny_year(tmp_path, 30, 0)[0], tmp_path / "l.csv", lat=30, lon=0, wind_mw=2, pv_mw=1)
+    np.testing.assert_allclose(found.tables["hourly"].load_kw, 10_000)
+    assert [text for text in found.warnings if "lacks" in text] == []
+
+
+def test_a_place_far_from_the_files_own_is_named(shared, tmp_path):
+    found = hybrid(shared / "formats/pvgis_tmy/tmy_45.000_8.000_2005_2023.csv", town(tmp_path), lat=55, lon=8)
+    assert any("1,11" in text and "file's own place" in text for text in found.warnings)

@@ -334,3 +334,57 @@ def test_the_folder_is_renewed_but_never_takes_the_place_of_a_map(world, year, c
     ):
         with pytest.raises(InputError, match="holds the result of geowind"):
             attempt()
+
+
+@pytest.mark.parametrize("east", [0.2, 0.7])
+def test_the_studys_own_layers_give_a_site_the_costs_of_its_cell(world, east):
+    changes = {"wind.air_density": "altitude", "sites.count": 0}
+    cell = world.at(world.screen(changes), east, 0.5)
+    place = {"study": world.study(changes), "lat": cell["lat"], "lon": cell["lon"]}
+    found = geowind.assess_site(offshore=east > 0.5, **place)
+    for key in ("aep_mwh", "capex_per_kw", "lcoe_per_mwh"):
+        assert found.turbines[0][key] == pytest.approx(cell[key], rel=2e-4)
+    with pytest.raises(InputError, match="on land. Leave" if east < 0.5 else "at sea. Add --offshore"):
+        geowind.assess_site(offshore=east < 0.5, **place)
+
+
+def test_other_wind_is_told_what_it_does_not_take_from_a_study(world, tmp_path):
+    found = geowind.assess_site(saved(tmp_path, frame(speed=weather(500))), study=world.study())
+    assert warned(found, "taken at 100 m", "--height")
+    assert warned(found, "layers.grid", "--grid-km")
+
+
+def test_a_height_chooses_the_sensor_as_a_column_does(tmp_path):
+    path = saved(tmp_path, frame(ws40=weather(900, a=7), ws80=weather(900, seed=1)))
+    top, by_height, by_column = (
+        site(path, **own).turbines[0]["aep_mwh"] for own in ({}, {"height_m": 40}, {"column": "ws40"})
+    )
+    assert by_height == by_column != top
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"offshore.costs.capex_scale": 2}, "no effect"),
+        ({"onshore.density_mw_per_km2": 9}, "no effect"),
+        ({"layers.land": "none.gpkg"}, "no effect"),
+        ({"wind.weibull_k": 3}, "no effect"),
+        ({"onshore.min_wind_m_s": 9}, "rule this site out"),
+    ],
+)
+def test_a_key_that_moves_no_figure_is_named(changes, words):
+    used = {"onshore.costs.capex_scale": 2, "wind.shear": 0.2, "finance.discount_rate": 0.1}
+    assert not warned(site(weibull=(8, 2), height_m=80, overrides=used), words)
+    assert warned(site(weibull=(8, 2), height_m=80, overrides=changes), *changes, words)
+
+
+def test_a_unit_that_would_be_passed_over_is_refused(tmp_path):
+    name = write_era5(tmp_path / "era5.nc", {100: weather(48).reshape(-1, 1, 1)}, [4.0], [54.0])
+    for wind in ({"weibull": (16, 2), "height_m": 80}, {"file": tmp_path / name}):
+        with pytest.raises(InputError, match="--speed-unit cannot be used"):
+            site(**wind, speed_unit="knots")
+
+
+def test_a_reference_that_lacks_seasons_says_so(tmp_path):
+    path = saved(tmp_path, frame(ws80=weather(24 * 120)))
+    assert warned(site(path, reference=path), "May", "Dec", "lacks those seasons")

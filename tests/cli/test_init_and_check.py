@@ -195,3 +195,18 @@ def test_check_of_a_study_with_no_wind_or_no_toml_still_gives_json(world, run):
     world.study_file().write_text("[wind")
     status, out, _ = run("check", world.folder / "study.toml", "--json")
     assert (status, json.loads(out)["ok"]) == (2, False)
+
+
+def test_init_is_not_misled_by_names_that_only_look_right(world, downloads):
+    folder, add = downloads
+    for part in ("january", "mean", "std"):
+        add("a.tif", f"wind_speed_100m_{part}.tif")
+    add("a.tif", "wind_speed_100m_other_model.tif")
+    add("k.tif", "Weibull-k_10m.tif")
+    add("elevation.tif", "gwa_100m_elevation.tif")
+    add(world.vector("fields.geojson", shapely.box(0, 0, 0.1, 0.1)), "agricultural_land.geojson")
+    draft, study = drafted(folder)
+    assert study["wind"]["mean_speed"] == "wind_speed_100m_mean.tif"
+    assert study["layers"] == {"elevation": "gwa_100m_elevation.tif"}
+    assert "other_model" in draft.warnings[0]
+    assert "holds at 10 m" in draft.warnings[1]

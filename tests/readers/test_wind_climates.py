@@ -100,3 +100,9 @@ def test_a_damaged_climate_is_refused(tmp_path, text):
 def test_a_histogram_in_its_usual_forms(tmp_path, text):
     (path := tmp_path / "bins.csv").write_text(text)
     assert site(path, height_m=80).mean_speed_m_s == pytest.approx(0.1 + 0.9 + 2 + 1.4)
+
+
+def test_a_bad_cell_at_the_top_of_a_histogram_is_named(tmp_path):
+    (path := tmp_path / "bins.csv").write_text("speed,frequency\n1,#DIV/0!\n2,30\n3,40\n4,30\n")
+    with pytest.raises(InputError, match=r'line 2: "#DIV/0!" under "frequency"'):
+        site(path, height_m=50)

@@ -1,0 +1,61 @@
+"""What a study's layers say of one place: land or sea, its height or depth, and its distances."""
+
+import math
+from collections.abc import Iterator
+
+from geowind.assessment.setup import Setup, point
+from geowind.errors import InputError, located
+from geowind.screening.ground import read_ground, water_depth_m
+from geowind.screening.sources import Sources
+from geowind.study.farm import Offshore
+from geowind.study.place import Options
+
+
+def from_layers(sources: Sources, options: Options) -> Options:
+    """The options, with those that were not given taken from the layers."""
+    study, at_sea = sources.study, options.offshore
+    if options.lat is None or options.lon is None:
+        return options
+    (grid, cell), layers = point(options.lat, options.lon), study.layers
+    may_be_sea = bool(layers.elevation or layers.depth) and (at_sea or "offshore" in study.region.screen)
+    with located(study.origin):
+        ground = read_ground(sources, grid, screens_sea=may_be_sea)
+        if (ground.land or ground.sea_by_sign) and ground.kinds(cell)["onshore" if at_sea else "offshore"][0]:
+            raise InputError(
+                f"its layers put latitude {options.lat:g}, longitude {options.lon:g} "
+                + ("on land. Leave --offshore out" if at_sea else "at sea. Add --offshore")
+                + ", or check --lat and --lon."
+            )
+    elevation_m, km = ground.elevation_m(cell), ground.distances(cell, at_sea=at_sea)
+    found = {"grid_km": km["land_cable_km"]} if ground.grid else {}
+    if at_sea:
+        found |= {key: km[key] for key in ("shore_km", "port_km") if key in km}
+        found["depth_m"] = water_depth_m(elevation_m)
+    else:
+        found["elevation_m"] = elevation_m
+    taken = {key: float(own[0]) for key, own in found.items() if getattr(options, key) is None}
+    if at_sea and study.offshore.routing == "least_cost" and taken.keys() & {"grid_km", "port_km"}:
+        sources.warn(
+            "the ways to the grid and to port are straight lines. A map finds routes, so its costs may "
+            "differ."
+        )
+    return options.model_copy(update={key: value for key, value in taken.items() if math.isfinite(value)})
+
+
+def unused_grid(sources: Sources, options: Options) -> Iterator[str]:
+    """For wind that is not the study's own, and whose place may be anywhere. At sea, `set_up` says so."""
+    if sources.study.layers.grid and options.grid_km is None and not options.offshore:
+        yield "layers.grid is read only with the study's own wind, so there is no cable. Give --grid-km."
+
+
+def broken_limits(setup: Setup, hub_speed_m_s: float) -> Iterator[str]:
+    farm, place = setup.plan.farm, setup.place
+    broken = {"min_wind_m_s": hub_speed_m_s < (farm.min_wind_m_s or 0)}
+    if isinstance(farm, Offshore):
+        broken |= {
+            "min_depth_m": place.depth_m[0] < farm.min_depth_m,
+            "min_shore_km": place.shore_km[0] < farm.min_shore_km,
+            "max_shore_km": place.shore_km[0] > (farm.max_shore_km or math.inf),
+        }
+    for key in (key for key, is_broken in broken.items() if is_broken):
+        yield f"{setup.plan.setting}.{key} = {getattr(farm, key):g} would rule this site out on a map."

@@ -1,0 +1,64 @@
+"""A Zarr store, checked first for what its library would run or pass over."""
+
+import json
+import math
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from geowind.errors import InputError
+
+_CODECS = {
+    *("bytes", "transpose", "sharding_indexed", "crc32c", "blosc", "zstd", "gzip", "zlib", "lz4", "bz2"),
+    *("lzma", "shuffle", "delta", "fletcher32", "fixedscaleoffset", "quantize", "bitround", "vlen-utf8"),
+}
+"""Others may run code as they unpack."""
+
+
+def _arrays(store: Path) -> dict[str, Any]:
+    """The metadata of each variable."""
+    files = (*store.glob("*/.zarray"), *store.glob("*/zarr.json"))
+    return {file.parent.name: json.loads(file.read_bytes()) for file in files}
+
+
+def open_zarr(store: Path) -> xr.Dataset:
+    if unknown := set(_codecs(list(_arrays(store).values()))) - _CODECS:
+        raise InputError(f"it is packed with {min(unknown)}, which is not read. Save it with zstd or blosc.")
+    with warnings.catch_warnings(action="ignore"):
+        found: xr.Dataset = xr.open_dataset(
+            store.absolute(), engine="zarr", consolidated=False, cache=False, decode_timedelta=False
+        )
+    if not found.variables:
+        raise InputError("it has no variables at its top. If they are in a group, name that folder.")
+    return found
+
+
+def _codecs(document: object, inside: bool = False) -> Iterator[str]:
+    if isinstance(document, list):
+        for item in document:
+            yield from _codecs(item, inside)
+    elif isinstance(document, dict):
+        for key, value in document.items():
+            if inside and key in ("id", "name"):
+                yield str(value).removeprefix("numcodecs.")
+            elif key != "attributes":
+                yield from _codecs(value, inside or key in ("codecs", "filters", "compressor"))
+
+
+def check_chunks(store: Path, variable: xr.DataArray) -> None:
+    """A chunk that is not there reads as the store's fill value, which may well look like wind."""
+    meta, folder = _arrays(store)[str(variable.name)], store / str(variable.name)
+    masked = [variable.encoding[key] for key in ("_FillValue", "missing_value") if key in variable.encoding]
+    if meta["fill_value"] in ("NaN", *(value for value in masked if value is not None)):
+        return
+    sizes = meta.get("chunks") or meta["chunk_grid"]["configuration"]["chunk_shape"]
+    needed = math.prod(math.ceil(length / size) for length, size in zip(meta["shape"], sizes, strict=True))
+    stored = sum(path.name[-1].isdigit() and path.is_file() for path in folder.rglob("*"))
+    if stored < needed:
+        raise InputError(
+            f"{needed - stored:,} of the {needed:,} chunks of {variable.name} are not there, and would be "
+            "read as a steady wind. Copy the store again, or save it with NaN as its fill value."
+        )
