@@ -76,3 +76,12 @@ def km2(area_km2: float) -> str:
     ('1,656 km²', '0.24 km²')
     """
     return f"{area_km2:,.0f} km²" if area_km2 >= 10 else f"{area_km2:.2g} km²"
+
+
+def percentage(share: float) -> str:
+    """A share for a message.
+
+    >>> percentage(0.998), percentage(0.00234)
+    ('100 %', '0.23 %')
+    """
+    return f"{100 * share:.0f} %" if share >= 0.1 else f"{100 * share:.2g} %"

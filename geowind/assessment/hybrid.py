@@ -26,6 +26,8 @@ from geowind.study.hybrid import PV_COST_SOURCE
 from geowind.study.place import HybridOptions
 from geowind.wind.calendar import COARSEST_STEP_HOURS, RecordCalendar, month_name
 
+_FEW_TURBINES = 3
+
 
 @dataclass(frozen=True)
 class Hybrid:
@@ -80,6 +82,12 @@ def size(sources: Sources, options: HybridOptions, name: str, record: Record, lo
     offer, systems = choices[taken.get("choice") or 0]
     for caveat in setup.caveats([offer.design]):
         sources.warn(caveat)
+    most = max((row["turbine_count"] for kind in KINDS if (row := found[kind])), default=0)
+    if most > _FEW_TURBINES and isinstance(setup.plan.farm.wake_loss, str):
+        sources.warn(
+            f"up to {most:,.0f} turbines are counted with no wake loss, though a farm loses about 5 to 15 % "
+            "that way. Set onshore.wake_loss to a fraction, such as 0.1."
+        )
     notes = {"weather": f"{record.kind} {clock}", "load": load_note, **hours.notes}
     notes |= {"hub": offer.climate.notes["hub"], "air": offer.climate.notes["air"], "panels": panels.note}
     figures = {
@@ -130,11 +138,6 @@ def _check_prices(setup: Setup) -> None:
         raise InputError(
             "hybrid.export_price_per_mwh: it is above the tariff, so selling all would be best. Use geowind "
             "site."
-        )
-    if tariff < 2:
-        setup.warn(
-            f"finance.price_per_mwh: {tariff:g} looks like a price per kWh. For that, write "
-            f"{1000 * tariff:g}."
         )
 
 

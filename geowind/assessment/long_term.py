@@ -88,6 +88,10 @@ def correct(climate: Climate, reference: Checked, warn: Warn) -> LongTerm:
     missing = calendar.missing_months(np.bincount(calendar.month[valid], minlength=12))
     for is_weak, message in (
         (
+            calendar.span_days < RecordCalendar(climate.times).span_days,
+            "it is shorter than the measurements, so it adds nothing. Are the two files swapped?",
+        ),
+        (
             bool(missing),
             f"it has little or no data for {listed(missing)}, so the corrected wind lacks those seasons too.",
         ),

@@ -19,7 +19,7 @@ from geowind.assessment.quality import Checked, valid_count
 from geowind.assessment.setup import Setup
 from geowind.energy.hub_wind import HubWind, SteadyWind
 from geowind.energy.production import HOURS_PER_YEAR
-from geowind.errors import InputError, Warn, listed
+from geowind.errors import InputError, Warn, listed, percentage
 from geowind.readers.record import Channel
 from geowind.wind import air, profile
 from geowind.wind.calendar import RecordCalendar
@@ -105,7 +105,7 @@ class Mast:
         speeds, bounded = law.speed_at({z: self.levels[z] for z in self.sources(law, to_m)}, to_m)
         if bounded.mean() > 0.001:
             warn(
-                f"in {100 * bounded.mean():.2g} % of the records the shear is held within "
+                f"in {percentage(bounded.mean())} of the records the shear is held within "
                 f"{profile.SHEAR_BOUNDS[0]} to {profile.SHEAR_BOUNDS[1]}, to reach the hub."
             )
         if (gaps := np.isnan(speeds)).all():

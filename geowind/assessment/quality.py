@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geowind.arrays import Array, Bools, Floats, Ints
-from geowind.errors import InputError, Warn, listed
+from geowind.errors import InputError, Warn, listed, percentage
 from geowind.readers.record import RANGES, Channel, Series
 from geowind.wind import faults
 from geowind.wind.calendar import RecordCalendar
@@ -155,7 +155,7 @@ def _count_gaps(times: Array, step_hours: float, warn: Warn) -> int:
     if total := int(missing.sum()):
         longest = missing.argmax()
         warn(
-            f"{total:,} records ({100 * total / (total + times.size):.2g} %) are missing, in "
+            f"{total:,} records ({percentage(total / (total + times.size))}) are missing, in "
             f"{np.count_nonzero(missing):,} gap(s), the longest from {stamp(times[longest])} to "
             f"{stamp(times[longest + 1])}."
         )
@@ -224,7 +224,7 @@ def _report_losses(channel: Channel, times: Array, warn: Warn) -> None:
             for cause, where in channel.set_aside.items()
         ]
         warn(
-            f"{_named(channel)}: {lost:,} of {times.size:,} records ({100 * lost / times.size:.2g} %) are "
+            f"{_named(channel)}: {lost:,} of {times.size:,} records ({percentage(lost / times.size)}) are "
             f"set aside: {listed(causes)}."
         )
 

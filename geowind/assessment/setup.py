@@ -108,7 +108,7 @@ class Setup:
         """What a user should know of the costs and terms of these designs."""
         key, model = f"{self.plan.setting}.costs", self.costs
         yield from findings.scale_warnings(self.plan)
-        yield from findings.charge_rate_warnings(self.study.finance)
+        yield from findings.finance_warnings(self.study.finance)
         for plant in (design.plant for design in designs):
             yield from (f"{key}: {caveat}" for caveat in model.caveats(plant))
             for name, limit in model.valid_up_to.get(plant.technology, {}).items():

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from geowind.assessment.setup import Setup, point
 from geowind.errors import InputError, located
+from geowind.screening.extent import find_region
 from geowind.screening.ground import read_ground, water_depth_m
 from geowind.screening.sources import Sources
+from geowind.spatial import shapes
 from geowind.study.farm import Offshore
 from geowind.study.place import Options
 
@@ -19,6 +21,8 @@ def from_layers(sources: Sources, options: Options) -> Options:
     (grid, cell), layers = point(options.lat, options.lon), study.layers
     may_be_sea = bool(layers.elevation or layers.depth) and (at_sea or "offshore" in study.region.screen)
     with located(study.origin):
+        if (region := find_region(sources)) and not shapes.cut_to(region, grid.bounds).size:
+            sources.warn("the place lies outside the study's region. Check --lat and --lon.")
         ground = read_ground(sources, grid, screens_sea=may_be_sea)
         if (ground.land or ground.sea_by_sign) and ground.kinds(cell)["onshore" if at_sea else "offshore"][0]:
             raise InputError(

@@ -52,7 +52,8 @@ def print_site(site: Mapping[str, Any], out: Path | None) -> None:
                 else f"The thinnest month, {least['month']}, has {percent(least['coverage'])} %."
             )
         )
-    print_facts(console, f"The wind at {site['height_m']:g} m", wind_facts(site))
+    measured = ", as measured and not corrected" * bool(site["long_term"])
+    print_facts(console, f"The wind at {site['height_m']:g} m{measured}", wind_facts(site))
     if site["fits"]:
         rows = [
             [

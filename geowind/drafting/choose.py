@@ -15,6 +15,7 @@ from geowind.errors import InputError, listed
 from geowind.readers.raster import open_raster
 from geowind.readers.reanalysis import open_reanalysis
 from geowind.screening.climate import ASSUMED_K
+from geowind.screening.extent import WIDEST_USUAL_DEGREES
 from geowind.spatial import earth, shapes
 
 ASSUMED_HEIGHT_M = 100
@@ -24,13 +25,13 @@ _FEW_OUTLINES = 12
 _COARSE_KM = 5
 _CELLS = 500_000
 _RESOLUTIONS_M = (500, 1000, 2000, 5000)
-_WIDEST_DEGREES = 90
 
 WHERE_TO_GET = {
     "wind": "Weibull A and k, or the mean wind speed, from globalwindatlas.info; or ERA5's hourly u100 and "
     "v100 from cds.climate.copernicus.eu. The study cannot run without it.",
-    "region": "an outline, from gadm.org for land and marineregions.org for sea; or set region.bbox. "
-    "The wind covers too much of the world to screen it all.",
+    "region": "an outline, from gadm.org for land and marineregions.org for sea; or set region.bbox; "
+    'or pick a country from Natural Earth\'s, as in boundary = { path = "ne_50m_admin_0_countries.zip", '
+    'where = { ADMIN = "Chile" } }. The wind covers too much of the world to screen it all.',
     "wind.weibull_k": "a map of Weibull k, from globalwindatlas.info. Without it, k is taken as 2.",
     "layers.elevation": "the GEBCO grid, from download.gebco.net. Without it the sea is not screened.",
     "layers.land": "Land at 1:10 million, from naturalearthdata.com. "
@@ -272,7 +273,7 @@ def _region(choice: Choice, wind: Sequence[Find], relief: Sequence[Find]) -> Non
         choice.warnings.append(
             f"region.bbox: the region is cut to what the {name} covers: {earth.describe(common.bounds)}."
         )
-    is_wide = extent.bounds[2] - extent.bounds[0] > _WIDEST_DEGREES
+    is_wide = extent.bounds[2] - extent.bounds[0] > WIDEST_USUAL_DEGREES
     if is_wide and not outlines:
         choice.missing.append("region")
     elif wind[0].cell_km > _COARSE_KM:

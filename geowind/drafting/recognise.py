@@ -61,7 +61,8 @@ _VECTORS = {
     ),
     "land": (
         {2},
-        r"^(ne \d+m |osm |simplified |(?!wet|dry)[a-z]{3} )?land\b(?! ?(cover|use|own|parcel))|\bland ?(mask|polygons)|gshhs \w l1",
+        r"^(ne \d+m |osm |simplified |(?!wet|dry)[a-z]{3} )?land\b(?! ?(cover|use|own|parcel))"
+        r"|\bland ?(mask|polygons)|gshhs \w l1",
         "",
     ),
     "ports": ({0}, r"\b(sea)?ports?\b|harbou?rs?|\bwpi\b|pub ?150", r"mainportname|portname|harborsize"),

@@ -13,7 +13,7 @@ import xarray as xr
 
 from geowind.errors import InputError
 from geowind.readers.archive import is_workbook, unpacked
-from geowind.readers.damage import check_netcdf_length, read_errors
+from geowind.readers.damage import check_netcdf, read_errors
 from geowind.readers.datasets import is_zarr
 from geowind.readers.text import existing, read_bytes
 from geowind.readers.zarr_store import open_zarr
@@ -126,7 +126,7 @@ def opened(part: Part) -> Iterator[xr.Dataset]:
             _need("zarr", "zarr")
             data = open_zarr(part.path)
         else:
-            check_netcdf_length(part.path)
+            check_netcdf(part.path)
             with warnings.catch_warnings(action="ignore"):
                 data = xr.open_dataset(
                     part.path.absolute(), engine="netcdf4", cache=False, decode_timedelta=False

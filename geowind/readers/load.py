@@ -55,6 +55,8 @@ def read_load(
         raise InputError("--load-column names one column twice. Give each once.")
     kw, units, step_h = np.zeros(len(table.rows)), [], own_steps_h(times)
     for column in columns:
+        if quantity := meaning(table.header[column]).quantity:
+            warn(f'"{table.names[column]}" is taken for a load, though its name suggests a {quantity}.')
         units.append(meaning(table.header[column]).power_unit or unit)
         if unit and units[-1] != unit:
             raise InputError(

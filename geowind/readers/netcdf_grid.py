@@ -13,7 +13,7 @@ import pyproj
 from geowind.arrays import Array, Floats, Ints, floats
 from geowind.errors import InputError, listed, suggestion
 from geowind.readers.band import NOWHERE, Band, chosen_band
-from geowind.readers.damage import check_netcdf_length, read_errors
+from geowind.readers.damage import check_netcdf, read_errors
 from geowind.spatial import earth
 
 _AXES = {
@@ -27,7 +27,7 @@ def netcdf_band(path: Path, variable: str | None, band: int | None) -> Band:
     import xarray as xr  # Slow to import, and seldom needed.
 
     with _opening, read_errors("NetCDF"), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        check_netcdf_length(path)
+        check_netcdf(path)
         data = xr.open_dataset(path, engine="netcdf4", cache=False, decode_cf=False)
         values = _variable(data, variable)
         y, x = _axes(data, values)

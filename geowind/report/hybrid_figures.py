@@ -26,7 +26,7 @@ def system_tables(found: Summary) -> Iterator[tuple[str, list[str], list[list[st
     """Each table's title, headers and rows. A system is a column."""
     shown = {kind: found[kind] or found["nearest_miss"][kind] for kind in SYSTEM_NAMES}
     size, money = money_unit(
-        max((row["capex"] for row in shown.values() if row), default=0), found["currency"]
+        min((row["capex"] for row in shown.values() if row), default=0), found["currency"]
     )
     energy, mwh = (1000, "GWh/year") if found["load_mwh"] >= 10_000 else (1, "MWh/year")
     power, mw = (1, "MW") if found["peak_load_mw"] >= 0.5 else (0.001, "kW")

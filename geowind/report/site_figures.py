@@ -104,5 +104,7 @@ def wind_facts(site: Mapping[str, Any]) -> list[tuple[str, str]]:
     if site["turbulence_intensity"] is not None:
         at_15 = site["turbulence_intensity_15"]
         more = f"; {percent(at_15)} % at 15 m/s" if at_15 is not None else ""
+        if site["turbulence_sensor"] != site["sensor"]:
+            more += f'; of "{site["turbulence_sensor"]}", not of this sensor'
         facts.append(("Turbulence intensity", f"{percent(site['turbulence_intensity'])} %{more}"))
     return facts

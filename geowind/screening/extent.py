@@ -15,6 +15,7 @@ from geowind.spatial import earth, region as regions, shapes
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Grid
 
+WIDEST_USUAL_DEGREES = 90
 _SUB_CELL_BUDGET = 16_000_000
 
 
@@ -44,6 +45,14 @@ def find_extent(sources: Sources) -> Extent:
             "Set region.resolution_m, and region.bbox or region.boundary."
         )
 
+    if (
+        not (settings.bbox or settings.boundary)
+        and region.bounds[2] - region.bounds[0] > WIDEST_USUAL_DEGREES
+    ):
+        sources.warn(
+            "region: it is not given, so all that the wind covers is screened "
+            f"({earth.describe(region.bounds)}). To screen less, set region.bbox or region.boundary."
+        )
     beyond_wind_km2 = 0.0
     if wind_grid is not None:
         wind_grid = wind_grid.near(regions.middle(region)[0])

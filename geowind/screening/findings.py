@@ -24,6 +24,8 @@ _COARSE_RATIO = 4
 _COARSE_CELL_KM = 5.5
 _OFF_COASTLINE_KM = 15
 _LARGEST_USUAL_SCALE = 5
+_SLIVER_SHARE = 0.03
+"""Along its coast, a country's outline catches some cells of sea."""
 
 
 def tally_doubts(appraisal: Appraisal, best: Mapping[str, Floats], region_km2: Floats, tally: Tally) -> None:
@@ -202,6 +204,17 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
         return (
             f"sites: there is no {setting} site, since the region has no {'sea' if plan.at_sea else 'land'}."
         )
+    if (
+        plan.at_sea
+        and job.study.region.boundary
+        and region_km2 < _SLIVER_SHARE * tally.km2("region")
+        and not tally.km2("available", setting)
+    ):
+        return (
+            "sites: there is no room for an offshore site, since region.boundary holds only "
+            f"{km2(region_km2)} of sea. To screen the sea, list the outline of its waters there too. "
+            'Otherwise set region.screen = "onshore".'
+        )
     causes = tally.items("blank", setting) | tally.items("obstacle", setting)
     ruled_out = "; ".join(
         f"{km2(area)} {cause}" for cause, area in sorted(causes.items(), key=lambda c: -c[1])
@@ -212,7 +225,11 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     )
 
 
-def charge_rate_warnings(finance: Finance) -> Iterator[str]:
+def finance_warnings(finance: Finance) -> Iterator[str]:
+    if isinstance(price := finance.price_per_mwh, float) and 0 < price < 2:
+        yield (
+            f"finance.price_per_mwh: {price:g} looks like a price per kWh. For that, write {1000 * price:g}."
+        )
     if finance.fixed_charge_rate is not None and finance.price_per_mwh is not None:
         yield (
             "finance.fixed_charge_rate: LCOE and the economic capacity follow it, but NPV follows the "

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from geowind.arrays import Ints, floats
-from geowind.errors import Warn
+from geowind.errors import Warn, percentage
 from geowind.readers.reanalysis import Reanalysis
 from geowind.screening.tasks import Progress
 from geowind.spatial.grid import Grid
@@ -47,11 +47,11 @@ def gather_records(
         for caution in calendar.cautions(live):
             warn(caution)
         if (gaps := 1 - live.mean(axis=1).sum() / calendar.month.size) > 1e-9:
-            warn(f"{100 * gaps:.2g}% of its values are missing. The rest of each month stands in for them.")
+            warn(f"{percentage(gaps)} of its values are missing. The rest of each month stands in for them.")
     for height, count in bounded.items():
         if count:
             warn(
-                f"in {100 * count / counts.sum():.2g}% of the steps the shear exponent was held within "
+                f"in {percentage(count / counts.sum())} of the steps the shear exponent was held within "
                 f"{profile.SHEAR_BOUNDS[0]} to {profile.SHEAR_BOUNDS[1]}, to reach {height:g} m."
             )
     return {height: builders.pop(height).finish() for height in heights_m}

@@ -61,7 +61,7 @@ def run_screening(study: Study, tiles_home: Path, runner: Runner, tile_size: int
     warnings += findings.coarseness_warnings(
         job, tally, [*sites, *(row for row in candidates if "shore_km" in row)]
     )
-    warnings += [*findings.clipped_land_warnings(job, sites), *findings.charge_rate_warnings(study.finance)]
+    warnings += [*findings.clipped_land_warnings(job, sites), *findings.finance_warnings(study.finance)]
     for plan in job.plans:
         if (found := sum(site["setting"] == plan.setting for site in sites)) < study.sites.count:
             warnings.append(findings.shortfall(plan, found, job, tally))

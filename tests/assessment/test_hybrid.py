@@ -227,3 +227,12 @@ def test_each_value_of_a_load_covers_its_own_step(tmp_path, change, unit):
 def test_a_place_far_from_the_files_own_is_named(shared, tmp_path):
     found = hybrid(shared / "formats/pvgis_tmy/tmy_45.000_8.000_2005_2023.csv", town(tmp_path), lat=55, lon=8)
     assert any("1,11" in text and "file's own place" in text for text in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("wind_mw", "changes", "warns"), [(4, {}, False), (40, {}, True), (40, {"onshore.wake_loss": 0.1}, False)]
+)
+def test_many_turbines_with_no_wake_loss_get_a_warning(tmp_path, wind_mw, changes, warns):
+    files = sunny_year(tmp_path, 30, 0)[0], town(tmp_path)
+    found = hybrid(*files, changes, lat=30, lon=0, wind_mw=wind_mw, pv_mw=1)
+    assert any("20 turbines are counted with no wake loss" in text for text in found.warnings) == warns

@@ -388,3 +388,19 @@ def test_a_unit_that_would_be_passed_over_is_refused(tmp_path):
 def test_a_reference_that_lacks_seasons_says_so(tmp_path):
     path = saved(tmp_path, frame(ws80=weather(24 * 120)))
     assert warned(site(path, reference=path), "May", "Dec", "lacks those seasons")
+
+
+def test_slips_of_place_price_and_order_are_named(world, tmp_path):
+    found = geowind.assess_site(study=world.study({"finance.price_per_mwh": 0.07}), lat=53.9, lon=4.2)
+    assert warned(found, "outside the study's region")
+    assert warned(found, "per kWh", "write 70")
+    long, short = (saved(tmp_path, frame(ws80=weather(2000)[:n]), f"{n}.csv") for n in (2000, 1000))
+    assert [warned(site(a, reference=b), "swapped") for a, b in ((long, short), (short, long))] == [
+        True,
+        False,
+    ]
+
+
+def test_turbulence_from_another_height_is_labelled(tmp_path):
+    path = saved(tmp_path, frame(ws80=weather(500), ws80_std=0.1 * weather(500), ws40=0.9 * weather(500)))
+    assert ["not of this sensor" in site(path, height_m=z).report() for z in (40, 80)] == [True, False]

@@ -19,7 +19,7 @@ from geowind.readers.raster import Quantity, open_raster
 from geowind.readers.resource_grid import read_resource_grid
 from geowind.readers.vector import read_features
 from tests.gis_files import Map, kml_text, resource_grid_text, vrt_text, write_ascii, write_netcdf, zipped
-from tests.worlds import write_raster, write_vector
+from tests.worlds import write_era5, write_raster, write_vector
 
 ROOT = Path(__file__).parents[2]
 POINT = "<Placemark><Point><coordinates>4,54</coordinates></Point></Placemark>"
@@ -104,6 +104,16 @@ def test_a_scrambled_file_is_read_or_refused(sound, name):
         except InputError:
             refused += 1
     assert refused
+
+
+def test_a_broken_heap_on_which_hdf5_would_hang_is_refused(tmp_path):
+    path = tmp_path / write_era5(tmp_path / "a.nc", {100: np.ones((1, 2, 2))}, [4.0, 5.0], [55.0, 54.0])
+    whole = bytearray(path.read_bytes())
+    start = whole.index(b"GCOL") + 16
+    whole[start : start + 16] = bytes(16)
+    path.write_bytes(whole)
+    with pytest.raises(InputError, match="list of its axes"):
+        open_raster(path, "u100", None, None, pytest.fail)
 
 
 @pytest.fixture
@@ -214,7 +224,10 @@ def test_python_in_a_vrt_does_not_run_even_where_gdal_allows_it(tmp_path, monkey
     monkeypatch.setenv("GDAL_VRT_ENABLE_PYTHON", "YES")
     write_raster(tmp_path / "two.tif", [[1, 2]], from_origin(4, 55, 1, 1))
     code = f"def f(*a, **k): open({str(tmp_path / 'ran')!r}, 'w')"
-    inside = f"<PixelFunctionType>f</PixelFunctionType><PixelFunctionLanguage>Python</PixelFunctionLanguage><PixelFunctionCode>{code}</PixelFunctionCode>"
+    inside = (
+        "<PixelFunctionType>f</PixelFunctionType><PixelFunctionLanguage>Python</PixelFunctionLanguage>"
+        f"<PixelFunctionCode>{code}</PixelFunctionCode>"
+    )
     for band in ('subClass="VRTDerivedRasterBand"', 'SUBCLASS="VRTDerivedRasterBand"'):
         (tmp_path / "a.vrt").write_text(vrt_text("two.tif", band=band, inside=inside))
         with pytest.raises(InputError, match="Save it as a GeoTIFF"):

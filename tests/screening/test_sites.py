@@ -172,3 +172,10 @@ def test_odd_money_runs_and_a_percentage_for_a_scale_gets_a_warning(world):
     result = world.screen({"onshore.costs": free})
     assert result.sites.lcoe_per_mwh[0] == 0
     assert warned(result, "capex_scale", "write 0.8")
+
+
+def test_an_outline_that_holds_next_to_no_sea_is_named_as_the_cause(world):
+    outline = world.vector(
+        "country.gpkg", shapely.union(shapely.box(0, 0, 0.48, 1), shapely.box(0, 0.4, 0.54, 0.5))
+    )
+    assert warned(world.screen({"region.boundary": outline}), "holds only", "outline of its waters")
