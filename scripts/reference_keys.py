@@ -65,7 +65,11 @@ def _keys(model: type[BaseModel], values: BaseModel | None = None, prefix: str =
     """Rows of a key, its default and its meaning."""
     docs = attribute_docs(model)
     for name, field in model.model_fields.items():
-        default = getattr(values, name) if values else field.get_default(call_default_factory=True)
+        default = (
+            getattr(values, name)
+            if values
+            else field.get_default(call_default_factory=True, validated_data={})
+        )
         if isinstance(default, BaseModel):
             yield from _keys(type(default), default, f"{prefix}{name}.")
             continue

@@ -119,7 +119,9 @@ def _by_valid_time(data: xr.Dataset) -> xr.Dataset:
 @contextmanager
 def opened(part: Part) -> Iterator[xr.Dataset]:
     if part.kind == "GRIB":
-        yield _grib(part.path, part.path.stat().st_mtime_ns)[part.number]
+        data = _grib(part.path, part.path.stat().st_mtime_ns)[part.number]
+        # A single node is kept in memory, and readers work on their values in place.
+        yield data.copy(deep=not data["latitude"].ndim)
         return
     with read_errors(part.kind):
         if part.kind == "Zarr":

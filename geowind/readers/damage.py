@@ -46,7 +46,7 @@ def _check_heap(heap: memoryview) -> None:
     """HDF5 loops without end on an object of no length in a global heap."""
     size, at = int.from_bytes(heap[8:16], "little"), 16
     while at + 16 <= min(size, len(heap)):
-        is_free, length = heap[at : at + 2] == b"\0\0", int.from_bytes(heap[at + 8 : at + 16], "little")
+        is_free, length = not any(heap[at : at + 2]), int.from_bytes(heap[at + 8 : at + 16], "little")
         length = length if is_free else 16 + (length + 7) // 8 * 8
         at += length
         if not length or at > size:

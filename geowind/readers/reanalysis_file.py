@@ -213,7 +213,7 @@ def read_values(variable: xr.DataArray, indices: Ints, rows: Ints, cols: Ints) -
         values = piece.transpose(*AXES).to_numpy()
         for axis, wanted in ((1, rows), (2, cols)):
             values = values if (np.diff(wanted) == 1).all() else values.take(wanted - wanted.min(), axis)
-        pieces.append(values.astype(np.float32, copy=False).reshape(run.size, -1))
+        pieces.append(values.astype(np.float32, copy=not values.flags.writeable).reshape(run.size, -1))
     return np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
 
 

@@ -317,3 +317,11 @@ def test_an_epw_file_with_two_rows_an_hour(shared, tmp_path):
     lines = (shared / "formats/epw/tmy_45.000_8.000_2005_2023.epw").read_text("utf-8").splitlines()
     times = read(written(tmp_path, *lines[:8], *np.repeat(lines[8:56], 2))).data.times
     assert (np.diff(times) == np.timedelta64(30, "m")).all()
+
+
+def test_a_grib_file_that_is_kept_open_reads_the_same_each_time(shared, tmp_path):
+    (path := tmp_path / "a.grib").write_bytes(
+        (shared / "formats/era5_grib/aegean_2015_hourly.grib").read_bytes()[:4800]
+    )
+    first, second = (values(read(path).data, "speed") for _ in range(2))
+    np.testing.assert_array_equal(first, second)

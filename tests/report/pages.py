@@ -34,7 +34,7 @@ class Page:
     def look_at(self, lat, lon, zoom=13):
         """Gives the pixel of the window at which the place then lies."""
         self.tab.evaluate(f"void {MAP}.closePopup().setView([{lat}, {lon}], {zoom}, {{animate: false}})")
-        self.tab.locator(".leaflet-popup").wait_for(state="detached")
+        self.tab.locator(".leaflet-popup").first.wait_for(state="detached")
         at, box = (
             self.tab.evaluate(f"{MAP}.latLngToContainerPoint([{lat}, {lon}])"),
             self.tab.locator(".folium-map").bounding_box(),

@@ -226,7 +226,7 @@ def test_it_works_by_keyboard(north, page):
     keys.press("Enter")
     assert_shows(page.popup(), at)
     keys.press("Escape")
-    page.tab.locator(".gw-popup").wait_for(state="detached")
+    page.tab.locator(".gw-popup").first.wait_for(state="detached")
     reached = []
     while "Onshore 1" not in "".join(reached[-1:]) and len(reached) < 40:
         keys.press("Tab")

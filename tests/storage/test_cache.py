@@ -15,6 +15,7 @@ import geowind
 from tests.processes import contents
 from tests.worlds import World, elevation, warned, write_era5, write_vector
 
+pytestmark = pytest.mark.slow
 STEPS = {"reanalysis", "outlines", "exclusions", "room", "distances", "mesh", "routes", "legs"}
 
 
@@ -176,8 +177,6 @@ def test_kernels_of_a_read_only_install_are_compiled_once(tmp_path):
     script = """
 import numpy as np
 from geowind.wind import histogram
-
-pytestmark = pytest.mark.slow
 histogram.HistogramBuilder(np.ones((1, 1))).add(np.ones((1, 1)), 0, np.arange(1))
 print(len(histogram._count.stats.cache_hits), histogram._count.stats.cache_path)
 """
