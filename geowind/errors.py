@@ -1,6 +1,7 @@
 """How geowind tells users about their input: errors that stop a run, and warnings that do not."""
 
 import difflib
+import inspect
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -21,8 +22,11 @@ class GeowindWarning(UserWarning):
 
 
 def python_warning(message: str) -> None:
-    """Pass a message on to Python's `warnings`."""
-    warnings.warn(message, GeowindWarning, stacklevel=3)
+    """Pass a message on to Python's `warnings`, from the user's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("geowind."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, GeowindWarning, stacklevel=level)
 
 
 @contextmanager

@@ -85,7 +85,7 @@ def size(sources: Sources, options: HybridOptions, name: str, record: Record, lo
     most = max((row["turbine_count"] for kind in KINDS if (row := found[kind])), default=0)
     if most > _FEW_TURBINES and isinstance(setup.plan.farm.wake_loss, str):
         sources.warn(
-            f"up to {most:,.0f} turbines are counted with no wake loss, though a farm loses about 5 to 15 % "
+            f"up to {most:,.0f} turbines are counted with no wake loss, though a farm loses around a tenth "
             "that way. Set onshore.wake_loss to a fraction, such as 0.1."
         )
     notes = {"weather": f"{record.kind} {clock}", "load": load_note, **hours.notes}

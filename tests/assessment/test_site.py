@@ -404,3 +404,9 @@ def test_slips_of_place_price_and_order_are_named(world, tmp_path):
 def test_turbulence_from_another_height_is_labelled(tmp_path):
     path = saved(tmp_path, frame(ws80=weather(500), ws80_std=0.1 * weather(500), ws40=0.9 * weather(500)))
     assert ["not of this sensor" in site(path, height_m=z).report() for z in (40, 80)] == [True, False]
+
+
+def test_a_warning_points_at_the_callers_line():
+    with pytest.warns(geowind.GeowindWarning) as caught:
+        geowind.assess_site(weibull=(8, 2), height_m=10)
+    assert {warning.filename for warning in caught} == {__file__}
