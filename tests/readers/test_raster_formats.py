@@ -200,10 +200,12 @@ def test_a_unit_that_the_file_states_is_converted(tmp_path, stated, unit, writte
 
 @pytest.mark.parametrize("driver", ["HFA", "EHdr", "GSAG", "GSBG", "GS7BG", "XYZ", "GPKG", "SAGA"])
 def test_other_formats_of_gdal(tmp_path, driver):
-    write_raster(tmp_path / "a.tif", [[1, 2, 3], [4, 5, 6]], Affine(1, 0, 4, 0, -1, 55))
     path = tmp_path / {"EHdr": "b.bil", "XYZ": "b.xyz", "GPKG": "b.gpkg", "SAGA": "b.sdat"}.get(
         driver, "b.grd"
     )
-    rasterio.shutil.copy(tmp_path / "a.tif", path, driver=driver)
+    with rasterio.open(
+        path, "w", driver, 3, 2, 1, "EPSG:4326", Affine(1, 0, 4, 0, -1, 55), "float32"
+    ) as file:
+        file.write(np.array([[1, 2, 3], [4, 5, 6]], "float32"), 1)
     raster = opened(path)
     assert (raster.grid.bounds, raster.read(raster.grid).tolist()) == ((4, 53, 7, 55), [[1, 2, 3], [4, 5, 6]])
