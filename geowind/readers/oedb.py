@@ -30,7 +30,10 @@ def read_oedb(path: Path, warn: Warn) -> dict[str, Datasheet]:
         raise InputError(
             'it lists turbines, but not their curves. Give power_curves.csv: { curve = "...", name = "..." }.'
         )
-    speeds = floats([table.names[column].replace(",", ".") for column in columns])
+    try:
+        speeds = floats([table.names[column].replace(",", ".") for column in columns])
+    except ValueError as error:
+        raise InputError(f"its header must hold plain speeds ({error}). Download it again.") from error
     sheets = {}
     for name, watts in zip(table.text(0), np.column_stack([table.numbers(i) for i in columns]), strict=True):
         # An empty cell is no point of the curve, and not a power of zero.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
 
 from geowind.arrays import Array, Bools, Floats, Ints
 from geowind.errors import listed
@@ -84,7 +84,7 @@ def own_steps_h(times: Array) -> Floats:
     if known.size < 2:
         return np.ones(times.size)
     waits_h = np.diff(known) / hours(1)
-    usual_h = ndimage.median_filter(waits_h, 25, mode="mirror")
+    usual_h = np.median(sliding_window_view(np.pad(waits_h, 12, mode="reflect"), 25), axis=1)
     steps_h = np.where(np.abs(waits_h / usual_h - 1) < 0.2, waits_h, usual_h)
     last_h = steps_h[-1]
     if 28 * 24 <= last_h <= 31 * 24:

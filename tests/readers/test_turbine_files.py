@@ -204,3 +204,9 @@ def test_the_open_energy_databases_table(shared, checks):
         assert 1000 * turbine.power_kw.peak == expected["E-82/2300_max_W"]
         assert 1000 * turbine.rated_kw == checks["oedb/turbine_data.csv"]["E-82/2300_nominal_W"]
         assert turbine.power_kw(7.5) == (turbine.power_kw(7) + 815) / 2
+
+
+def test_a_broken_speed_in_the_databases_header_is_named(tmp_path):
+    (path := tmp_path / "curves.csv").write_text("turbine_type,3.0,12 0,25.0\nA/1,0,2000000,2000000\n")
+    with pytest.raises(geowind.InputError, match="12 0"):
+        geowind.Turbine.load(path, name="A/1")
