@@ -14,7 +14,7 @@ from geowind.writers.folder import work_folder
 from geowind.writers.publish import NEW, publish
 from tests.processes import KILLED, at_file_operation, contents, die, forked, needs_linux
 
-pytestmark = needs_linux
+pytestmark = [needs_linux, pytest.mark.slow]
 MINE = {"notes.txt": b"mine", "rasters/mine.tif": b"mine too", "qgis/deep/map.qgz": b"also mine"}
 
 
