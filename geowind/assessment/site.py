@@ -175,10 +175,10 @@ def _notes(setup: Setup) -> dict[str, str]:
         wakes = f"{100 * farm.wake_loss:g} %, as set"
     elif any(design.wake for design in setup.plan.designs):
         wakes = f"those of a square farm of {farm.farm_mw:,g} MW at {farm.density_mw_per_km2:g} MW/km²"
-    costs = f"{setup.costs.model}, with {place.land_cable_km[0]:g} km of cable on land"
+    costs = f"{setup.costs.model}, with {place.land_cable_km[0]:.4g} km of cable on land"
     if setup.plan.at_sea:
         costs += (
-            f", per kW as in a farm of {farm.farm_mw:,g} MW, {place.depth_m[0]:g} m deep, "
-            f"{place.shore_km[0]:g} km from shore and {place.port_km[0]:g} km from port"
+            f", per kW as in a farm of {farm.farm_mw:,g} MW, {place.depth_m[0]:.4g} m deep, "
+            f"{place.shore_km[0]:.4g} km from shore and {place.port_km[0]:.4g} km from port"
         )
     return {"wakes": wakes, "costs": costs, "finance": setup.finance_in_words()}

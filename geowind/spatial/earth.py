@@ -90,10 +90,13 @@ def describe(bounds: Bounds) -> str:
 
     >>> describe((-9.3, 41.8, 2, 43.8))
     '9.3 W to 2 E, 41.8 N to 43.8 N'
+    >>> describe((-0.125, -90, 359.875, 90))
+    'all longitudes, 90 S to 90 N'
     """
     west, east = (f"{abs(round(x, 2)):g} {'W' if x < 0 else 'E'}" for x in unwrap(floats(bounds[::2]), 0))
     south, north = (f"{abs(round(y, 2)):g} {'S' if y < 0 else 'N'}" for y in bounds[1::2])
-    return f"{west} to {east}, {south} to {north}"
+    across = "all longitudes" if abs(bounds[2] - bounds[0] - 360) < 1 else f"{west} to {east}"
+    return f"{across}, {south} to {north}"
 
 
 def geodesic_line(longitudes: Floats, latitudes: Floats, meridian: float) -> shapely.LineString:
