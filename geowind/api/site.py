@@ -56,8 +56,8 @@ def assess_site(
 
     The wind is a `file`, or `weibull` A and k, or a mean speed with its deviation, or else that of the
     `study` at `lat` and `lon`. With the study's own wind, its layers give the ground and the distances.
-    The study is a file, a `Study` or its tables, and needs no wind source. The
-    other arguments are the options of `geowind site`.
+    The study is a file, a `Study` or its tables, and needs no wind source. The other arguments are the
+    options of `geowind site`.
 
     >>> site = assess_site(weibull=(9, 2), height_m=110, turbines="IEA_Reference_3.4MW_130", elevation_m=0)
     >>> round(site.mean_speed_m_s, 2), round(site.turbines[0]["gross_capacity_factor"], 2)
@@ -80,7 +80,8 @@ def assess_site(
         options = surroundings.from_layers(sources, options)
     else:
         name, record = source.from_figures(sources, options, weibull, mean_speed_m_s, deviation_m_s)
-    warnings += [] if own_wind else surroundings.unused_grid(sources, options)
+    if not own_wind:
+        warnings += surroundings.unused_grid(sources, options)
     site = assess(sources, options, name, record, as_paths(reference))
 
     summary = as_json(site.figures) | {"warnings": list(dict.fromkeys(warnings))}

@@ -15,7 +15,7 @@ from geowind.energy.production import closed_form_capacity_factor, yearly_mwh
 from geowind.finance import metrics
 from geowind.screening import uncertainty
 from geowind.turbines.curve import Curve
-from geowind.wind.calendar import RecordCalendar, month_name
+from geowind.wind.calendar import MONTHS, RecordCalendar
 
 Row = dict[str, Any]
 _ITEMS = {details.CAPEX: "capex_per_kw", details.OPEX: "opex_per_kw_year"}
@@ -121,7 +121,7 @@ def _by_month(offer: Offer, _: float) -> Iterator[Row]:
         share, net = (np.bincount(month, climate.share * values, 12) for values in (1, offer.net_by_part()))
         mwh = yearly_mwh(floats(net) * climate.year_share, offer.design.plant.turbine.rated_kw)
         for m in np.flatnonzero(share).tolist():
-            yield {"month": month_name(m), "energy_mwh": mwh[m], "capacity_factor": net[m] / share[m]}
+            yield {"month": MONTHS[m], "energy_mwh": mwh[m], "capacity_factor": net[m] / share[m]}
 
 
 def _by_sector(offer: Offer, _: float) -> Iterator[Row]:

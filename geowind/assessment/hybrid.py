@@ -24,7 +24,7 @@ from geowind.readers.text import existing
 from geowind.screening.sources import Sources
 from geowind.study.hybrid import PV_COST_SOURCE
 from geowind.study.place import HybridOptions
-from geowind.wind.calendar import COARSEST_STEP_HOURS, RecordCalendar, month_name
+from geowind.wind.calendar import COARSEST_STEP_HOURS, MONTHS, RecordCalendar
 
 _FEW_TURBINES = 3
 
@@ -241,6 +241,6 @@ def _tables(
         demand_met_kw=np.minimum(hourly.load_kw, hourly.wind_kw + hourly.pv_kw)
     )
     years = max(round(len(hourly) / HOURS_PER_YEAR), 1)
-    months = flows.groupby(RecordCalendar(hours.times).month).sum().rename(index=month_name) / 1000 / years
-    months = months.rename(columns=lambda name: name.replace("_kw", "_mwh")).reset_index(names="month")
-    return {"systems": pd.DataFrame(rows), "hourly": hourly, "months": months}
+    months = flows.groupby(RecordCalendar(hours.times).month).sum() / 1000 / years
+    months = months.rename(index=dict(enumerate(MONTHS)), columns=lambda name: name.replace("_kw", "_mwh"))
+    return {"systems": pd.DataFrame(rows), "hourly": hourly, "months": months.reset_index(names="month")}

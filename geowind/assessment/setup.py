@@ -23,7 +23,6 @@ from geowind.spatial.earth import LONLAT
 from geowind.spatial.grid import Cells, Grid
 from geowind.study.place import Options
 from geowind.study.study import Study
-from geowind.study.wind import SOURCE_KEYS
 from geowind.wind import air
 from geowind.wind.law import Law
 
@@ -171,7 +170,7 @@ def _check_place(record: Record, options: Options, warn: Warn) -> None:
 def study_height_m(study: Study, warn: Warn) -> float | None:
     """For wind that states no height."""
     wind = study.wind
-    if wind.height_m and any(getattr(wind, key) is not None for key in SOURCE_KEYS):
+    if wind.height_m and wind.has_source:
         warn(
             f"this wind states no height, and is taken at {wind.height_m:g} m, which is that of the study's "
             "own wind. If that is wrong, give --height."

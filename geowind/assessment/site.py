@@ -67,10 +67,9 @@ def assess(sources: Sources, options: Options, name: str, record: Record, refere
             f"{period}. P90 includes the spread from year to year."
             + " To correct them, give --reference." * isinstance(data, Series)
         )
-    for caveat in (*setup.caveats([offer.design for offer in ranked]), *_doubts(climate, ranked)):
+    limits = broken_limits(setup, ranked[0].evaluate().values["wind_speed_m_s"].item())
+    for caveat in (*setup.caveats([offer.design for offer in ranked]), *_doubts(climate, ranked), *limits):
         sources.warn(caveat)
-    for limit in broken_limits(setup, ranked[0].evaluate().values["wind_speed_m_s"].item()):
-        sources.warn(limit)
     figures = {
         "source": name,
         "kind": record.kind,

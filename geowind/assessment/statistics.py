@@ -12,7 +12,7 @@ from geowind.assessment.quality import Checked
 from geowind.readers.record import Channel
 from geowind.wind import directions, fits, weibull
 from geowind.wind.air import power_density_w_m2
-from geowind.wind.calendar import RecordCalendar, hours, month_name
+from geowind.wind.calendar import MONTHS, RecordCalendar, hours
 
 DAY_HOURS = range(8, 18)
 """As in Güğül et al. 2023."""
@@ -98,7 +98,7 @@ def _by_group(climate: Climate, name: str, labels: Sequence[Any], group: Ints) -
 def time_tables(climate: Climate, times: Array, shift_h: float) -> Iterator[tuple[str, pd.DataFrame]]:
     """Hours are those of the stamps, moved by `shift_h`."""
     calendar = RecordCalendar(times)
-    yield "months", _by_group(climate, "month", [month_name(month) for month in range(12)], calendar.month)
+    yield "months", _by_group(climate, "month", MONTHS, calendar.month)
     yield "seasons", _by_group(climate, "season", _SEASONS, (calendar.month + 1) % 12 // 3)
     if calendar.step_hours < 24:
         hour = (times + hours(shift_h)).astype("datetime64[h]").astype(np.int64) % 24

@@ -9,10 +9,11 @@ import numpy as np
 
 from geowind.arrays import Array, Floats, floats
 from geowind.errors import InputError
+from geowind.wind.calendar import MONTHS
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DAY_S = 86_400
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTHS = [name.lower() for name in MONTHS]
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _DATE = (
     r"\d{4}([-/.])\d{1,2}\2\d{1,2}|\d{1,2}([-/.]) ?\d{1,2}\3 ?(?:\d{4}|\d\d)|(?:1[89]|2[01])\d{6}|\d{4}-\d\d"

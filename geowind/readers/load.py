@@ -53,18 +53,18 @@ def read_load(
     columns = [table.named(name) for name in chosen] or [_only_load(table, set(timed.values()))]
     if len(set(columns)) < len(columns):
         raise InputError("--load-column names one column twice. Give each once.")
-    kw, units, step_h = np.zeros(len(table.rows)), [], own_steps_h(times)
+    kw, units = np.zeros(len(table.rows)), []
     for column in columns:
-        if quantity := meaning(table.header[column]).quantity:
-            warn(f'"{table.names[column]}" is taken for a load, though its name suggests a {quantity}.')
-        units.append(meaning(table.header[column]).power_unit or unit)
+        named = meaning(table.header[column])
+        if named.quantity:
+            warn(f'"{table.names[column]}" is taken for a load, though its name suggests a {named.quantity}.')
+        units.append(named.power_unit or unit)
         if unit and units[-1] != unit:
             raise InputError(
                 f'"{table.header[column]}" is in {units[-1]} by its name. Leave --load-unit out.'
             )
-        size = KW_PER_UNIT[(units[-1] or "kW").removesuffix("h")] / (
-            step_h if (units[-1] or "").endswith("h") else 1
-        )
+        own = units[-1] or "kW"
+        size = KW_PER_UNIT[own.removesuffix("h")] / (own_steps_h(times) if own.endswith("h") else 1)
         kw += size * _values(table, column, warn)
     if not np.nansum(kw) > 0:
         raise InputError("it has no load above zero. Choose another column with --load-column.")

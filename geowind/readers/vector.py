@@ -223,11 +223,7 @@ def _matching(columns: pd.DataFrame, where: Mapping[str, Sequence[object]], warn
         if not (chosen & matches).any():
             found = sorted(column[chosen].dropna().map(_comparable).unique(), key=str)
             shown = listed((f"{value:g}" if isinstance(value, float) else value for value in found), most=30)
-            near = (
-                suggestion(str(values[0]), (own for own in found if isinstance(own, str)), "")
-                if values
-                else ""
-            )
+            near = suggestion(str(values[0]), (own for own in found if isinstance(own, str)), "")
             raise InputError(
                 f"no feature has {name} = {listed(values)}. The values present are: {shown}. {near}".strip()
             )

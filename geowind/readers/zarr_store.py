@@ -51,8 +51,8 @@ def _codecs(document: object, inside: bool = False) -> Iterator[str]:
 def check_chunks(store: Path, variable: xr.DataArray) -> None:
     """A chunk that is not there reads as the store's fill value, which may well look like wind."""
     meta, folder = _arrays(store)[str(variable.name)], store / str(variable.name)
-    masked = [variable.encoding[key] for key in ("_FillValue", "missing_value") if key in variable.encoding]
-    if meta["fill_value"] in ("NaN", *(value for value in masked if value is not None)):
+    masked = ("NaN", variable.encoding.get("_FillValue"), variable.encoding.get("missing_value"))
+    if meta["fill_value"] is not None and meta["fill_value"] in masked:
         return
     sizes = meta.get("chunks") or meta["chunk_grid"]["configuration"]["chunk_shape"]
     needed = math.prod(math.ceil(length / size) for length, size in zip(meta["shape"], sizes, strict=True))

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
-from geowind.settings import as_list
-
 _TITLES = {
     "finance": "Finance",
     "wind": "Wind",
@@ -71,7 +69,7 @@ def assumption_tables(run: Mapping[str, Any], names: Sequence[str] = tuple(_TITL
 def _named(key: str, exclusions: Sequence[Mapping[str, Any]]) -> str:
     number, _, rest = key.partition(".")
     exclusion = exclusions[int(number)]
-    return f"{exclusion['name'] or PureWindowsPath(as_list(exclusion['path'])[0]).stem}: {rest or 'path'}"
+    return f"{exclusion['name'] or PureWindowsPath(exclusion['path']).stem}: {rest or 'path'}"
 
 
 def _unnumbered(key: str) -> str:

@@ -13,7 +13,7 @@ from geowind.report.assumptions import input_names, place_assumptions
 from geowind.report.hybrid_figures import NOTE_LABELS, SYSTEM_NAMES, Summary, system_tables, verdict
 from geowind.report.plots import MONTH_AXIS, Mark, plot
 from geowind.report.text import render
-from geowind.wind.calendar import month_name
+from geowind.wind.calendar import MONTHS
 
 _COLOURS = {"wind": plots.BLUE, "pv": plots.ORANGE, "hybrid": plots.GREEN}
 _POINTS, _WEEK = 40, 168
@@ -104,8 +104,7 @@ def _sizes(systems: Systems, found: Summary) -> dict[str, Any] | None:
 
 def _months(months: pd.DataFrame) -> dict[str, Any]:
     size, unit = (1000, "GWh") if months.load_mwh.max() >= 2000 else (1, "MWh")
-    numbers = {month_name(month): month for month in range(12)}
-    x, own = months.month.map(numbers), months.drop(columns="month") / size
+    x, own = months.month.map(MONTHS.index), months.drop(columns="month") / size
     marks = [
         Mark("Wind", plots.LIGHT_BLUE, x, own.wind_mwh, 0.8),
         Mark("PV", plots.ORANGE, x, own.wind_mwh + own.pv_mwh, 0.8, own.wind_mwh),
@@ -130,7 +129,7 @@ def _week(hourly: pd.DataFrame) -> dict[str, Any]:
         Mark("Load", plots.INK, x, week.load_kw / size),
     ]
     names = [
-        (hour, f"{int(week.time.iloc[hour][8:10])} {plots.MONTHS[int(week.time.iloc[hour][5:7]) - 1]}")
+        (hour, f"{int(week.time.iloc[hour][8:10])} {MONTHS[int(week.time.iloc[hour][5:7]) - 1]}")
         for hour in range(12, length, 24)
     ]
     return plot("A typical week", unit, "", marks, names=names, x_span=(0, length))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from geowind.arrays import Floats, floats
 from geowind.colours import round_ticks
-from geowind.wind.calendar import month_name
+from geowind.wind.calendar import MONTHS
 
 BLUE, LIGHT_BLUE, ORANGE, GREEN, PINK, RED, GREY, INK = (
     *("#0b4f8a", "#9cc9e8", "#e69f00", "#009e73"),
@@ -17,7 +17,6 @@ BLUE, LIGHT_BLUE, ORANGE, GREEN, PINK, RED, GREY, INK = (
 )
 LINE_COLOURS = (BLUE, ORANGE, GREEN, PINK, RED, INK)
 SLATE = "#77828b"
-MONTHS = [month_name(month) for month in range(12)]
 MONTH_AXIS: dict[str, Any] = {
     "names": [(i, name[0]) for i, name in enumerate(MONTHS)],
     "x_span": (-0.5, 11.5),

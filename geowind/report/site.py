@@ -9,10 +9,11 @@ import pandas as pd
 from geowind.assessment.site import Site
 from geowind.report import charts, plots
 from geowind.report.assumptions import input_names, place_assumptions
-from geowind.report.plots import MONTH_AXIS, MONTHS, Mark, plot
+from geowind.report.plots import MONTH_AXIS, Mark, plot
 from geowind.report.site_figures import FIT_NAMES, NOTE_LABELS, turbine_columns, wind_facts
 from geowind.report.text import money_unit, render
 from geowind.wind import fits
+from geowind.wind.calendar import MONTHS
 
 _MOST_CURVES = 6
 

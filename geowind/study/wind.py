@@ -51,9 +51,13 @@ class Wind(Table):
         """The key that holds the atlas's speeds, if there is one."""
         return next((key for key in ("weibull_a", "mean_speed") if getattr(self, key) is not None), None)
 
+    @property
+    def has_source(self) -> bool:
+        return any(getattr(self, key) is not None for key in SOURCE_KEYS)
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.speed_key is None and self.reanalysis is None and self.resource_grid is None:
+        if not self.has_source:
             raise InputError(
                 "there is no wind source. Give weibull_a and weibull_k, mean_speed, reanalysis "
                 "or resource_grid."

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from geowind.arrays import Array, Bools, Floats, Ints
+from geowind.arrays import Array, Bools, Floats, Ints, floats
 from geowind.errors import listed
 
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+"""In English, whatever the locale."""
 COARSEST_STEP_HOURS = 3
 THIN_MONTH_SHARE = 0.25
 """A calendar month with less than this share of one month's steps counts as missing."""
@@ -29,8 +31,7 @@ class RecordCalendar:
         starts = np.unique(self._months[self.month == month])
         if not starts.size:
             return 730.0
-        days = (starts + np.timedelta64(1, "M")).astype("datetime64[D]") - starts.astype("datetime64[D]")
-        return 24 * float(days.astype(np.int64).mean())
+        return float(_month_hours(starts).mean())
 
     def is_missing(self, month: int, steps: Ints) -> Bools:
         """Whether so few valid steps fall in a month that they cannot stand for it."""
@@ -47,7 +48,7 @@ class RecordCalendar:
         return np.array([self.hours_per_step(month, counts[month]) for month in range(12)])[self.month[valid]]
 
     def missing_months(self, counts: Ints) -> list[str]:
-        return [month_name(month) for month in range(12) if self.is_missing(month, counts[month]).any()]
+        return [name for month, name in enumerate(MONTHS) if self.is_missing(month, counts[month]).any()]
 
     def cautions(self, counts: Ints) -> Iterator[str]:
         """What keeps the record from standing for a year. `counts` holds each month's valid steps."""
@@ -86,15 +87,10 @@ def own_steps_h(times: Array) -> Floats:
     waits_h = np.diff(known) / hours(1)
     usual_h = np.median(sliding_window_view(np.pad(waits_h, 12, mode="reflect"), 25), axis=1)
     steps_h = np.where(np.abs(waits_h / usual_h - 1) < 0.2, waits_h, usual_h)
-    last_h = steps_h[-1]
-    if 28 * 24 <= last_h <= 31 * 24:
-        month = known[-1].astype("datetime64[M]")
-        last_h = np.diff((month + np.arange(2).astype("timedelta64[M]")).astype("datetime64[h]"))[0] / hours(
-            1
-        )
+    is_monthly = 28 * 24 <= steps_h[-1] <= 31 * 24
+    last_h = _month_hours(known[-1:].astype("datetime64[M]")) if is_monthly else steps_h[-1]
     return np.append(steps_h, last_h)[np.minimum(np.searchsorted(known, times), steps_h.size)]
 
 
-def month_name(month: int) -> str:
-    """In English, whatever the locale."""
-    return "JanFebMarAprMayJunJulAugSepOctNovDec"[3 * month : 3 * month + 3]
+def _month_hours(months: Array) -> Floats:
+    return floats(((months + np.timedelta64(1, "M")).astype("datetime64[D]") - months) / hours(1))
