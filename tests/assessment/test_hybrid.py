@@ -9,6 +9,7 @@ import geowind
 from geowind import InputError
 from geowind.assessment.sizing import Prices, Sizer
 from tests.masts import HYBRID, hybrid, sunny_year, town
+from tests.worlds import warned
 
 ZONES = ["Zone1", "Zone2", "Zone3"]
 CRF = 0.08 * 1.08**20 / (1.08**20 - 1)
@@ -221,12 +222,12 @@ def test_each_value_of_a_load_covers_its_own_step(tmp_path, change, unit):
     pd.DataFrame({"time": edges[:-1], f"load_{unit}": 10_000 * hours}).to_csv(tmp_path / "l.csv", index=False)
     found = hybrid(sunny_year(tmp_path, 30, 0)[0], tmp_path / "l.csv", lat=30, lon=0, wind_mw=2, pv_mw=1)
     np.testing.assert_allclose(found.tables["hourly"].load_kw, 10_000)
-    assert [text for text in found.warnings if "lacks" in text] == []
+    assert not warned(found, "lacks")
 
 
 def test_a_place_far_from_the_files_own_is_named(shared, tmp_path):
     found = hybrid(shared / "formats/pvgis_tmy/tmy_45.000_8.000_2005_2023.csv", town(tmp_path), lat=55, lon=8)
-    assert any("1,11" in text and "file's own place" in text for text in found.warnings)
+    assert warned(found, "1,11", "file's own place")
 
 
 @pytest.mark.parametrize(
@@ -235,4 +236,4 @@ def test_a_place_far_from_the_files_own_is_named(shared, tmp_path):
 def test_many_turbines_with_no_wake_loss_get_a_warning(tmp_path, wind_mw, changes, warns):
     files = sunny_year(tmp_path, 30, 0)[0], town(tmp_path)
     found = hybrid(*files, changes, lat=30, lon=0, wind_mw=wind_mw, pv_mw=1)
-    assert any("20 turbines are counted with no wake loss" in text for text in found.warnings) == warns
+    assert warned(found, "20 turbines are counted with no wake loss") == warns

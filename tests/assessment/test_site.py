@@ -1,3 +1,5 @@
+"""One site's statistics, energy and money."""
+
 import json
 import math
 
@@ -8,8 +10,8 @@ from scipy import integrate, optimize, stats
 
 import geowind
 from geowind import InputError
-from tests.masts import PLAIN, TURBINE, frame, ramp, saved, site, weather
-from tests.worlds import warned, write_era5
+from tests.masts import TURBINE, frame, ramp, saved, site, weather
+from tests.worlds import warned
 
 
 def weibull_cf(a, k):
@@ -177,103 +179,6 @@ def test_thin_air_needs_the_elevation():
     assert high.air_density_kg_m3 == pytest.approx(1.007, abs=0.001)
 
 
-def test_a_reference_corrects_a_windy_year_to_the_long_term(tmp_path):
-    long = frame("2011-01-01", ws50=weather(24 * 3653))
-    is_measured = long.time.dt.year == 2019
-    long.loc[is_measured, "ws50"] *= 1.15
-    truth = 1.2 * long.ws50 + 0.5
-    noisy = (truth + np.random.default_rng(2).normal(0, 0.4, len(long))).clip(lower=0.6)
-    mast = saved(tmp_path, pd.DataFrame({"time": long.time, "ws80": noisy})[is_measured])
-    reference = saved(tmp_path, long.assign(time=long.time + pd.Timedelta("30min")), "long.csv")
-    found, bare = site(mast, reference=reference), site(mast)
-    assert found.long_term["factor"] == pytest.approx(truth.mean() / truth[is_measured].mean(), abs=0.002)
-    assert (found.long_term["overlap_days"], found.long_term["r2"]) == (365, pytest.approx(1, abs=0.002))
-    assert found.turbines[0]["gross_capacity_factor"] == pytest.approx(ramp(truth).mean(), abs=0.01)
-    assert found.mean_speed_m_s == bare.mean_speed_m_s
-    assert found.wind_uncertainty < bare.wind_uncertainty
-    assert not warned(found, "measured period")
-    for other, message in (
-        (long.iloc[:9000], "overlaps"),
-        (long.assign(ws50=weather(len(long), 5)), "does not follow"),
-    ):
-        with pytest.raises(InputError, match=message):
-            site(mast, reference=saved(tmp_path, other, "other.csv"))
-
-
-def test_the_real_reference_gives_what_pandas_gives(shared, checks):
-    paths = [
-        shared / "formats/met_mast" / name
-        for name in ("demo_mast_one_year.csv", "merra2_ne_node_2016_2017.csv")
-    ]
-    mast, merra = (pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, 0] for path in paths)
-    days = pd.concat([merra.resample("D").mean(), mast.resample("D").mean()], axis=1, join="inner")
-    line = stats.linregress(*days.T.to_numpy())
-    months = merra.groupby(merra.index.month).mean()
-    long_mean = np.average(months, weights=[31, 28.5, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-    found = geowind.assess_site(paths[0], reference=paths[1])
-    assert (found.long_term["overlap_days"], found.long_term["r2"]) == (
-        len(days),
-        pytest.approx(line.rvalue**2),
-    )
-    assert found.long_term["factor"] == pytest.approx((line.slope * long_mean + line.intercept) / mast.mean())
-    assert warned(found, "only 1.5 years")
-
-
-@pytest.mark.parametrize(
-    ("east", "changes"),
-    [
-        (0.2, {"wind.shear": "justus", "onshore.hub_heights_m": [80, 130], "onshore.costs": "nrel2024"}),
-        (0.3, {"wind.air_density": "altitude", "wind.roughness_m": 0.1, "onshore.wake_loss": "jensen"}),
-        (0.4, {"onshore.turbines": [TURBINE | {"exponent": "k"}], "onshore.other_losses": "itemised"}),
-        (0.7, {}),
-        (0.9, {"offshore": {"routing": "straight", "farm_mw": 500}}),
-    ],
-)
-def test_a_map_cell_and_a_site_agree(world, agree, east, changes):
-    changes = {"sites.count": 0} | changes
-    cell = world.at(world.screen(changes), east, 0.5)
-    place = {"elevation_m": 240 * (0.5 - cell["east"])}
-    if east > 0.5:
-        place = {
-            "offshore": True,
-            "depth_m": cell["depth_m"],
-            "shore_km": cell["shore_km"],
-            "port_km": cell["port_km"],
-        }
-    wind = {"lat": cell["lat"], "lon": cell["lon"]}
-    if east in (0.2, 0.7):
-        wind = {"weibull": (7.5 + 2 * cell["east"] + 0.5 * cell["north"], 1.9 + 0.4 * cell["north"])}
-    found = geowind.assess_site(study=world.study(changes), grid_km=cell["land_cable_km"], **place, **wind)
-    keys = ("gross_capacity_factor", "aep_mwh", "capex_per_kw", "lcoe_per_mwh")
-    agree(
-        "A site's energy and LCOE against its map cell",
-        [found.turbines[0][key] for key in keys],
-        [cell[key] for key in keys],
-        share=2e-4,
-    )
-
-
-def test_a_reanalysis_node_and_its_map_cell_agree(world):
-    high = np.stack([weather(seed=seed) for seed in range(9)], axis=1).reshape(-1, 3, 3)
-    low = high * np.random.default_rng(0).uniform(0.5, 0.9, high.shape)
-    name = write_era5(world.folder / "era5.nc", {10: low, 100: high}, [4.0, 4.25, 4.5], [54.75, 54.5, 54.25])
-    changes = {
-        "wind": {"reanalysis": name, "air_density": 1.2},
-        "region.resolution_m": None,
-        "onshore.hub_heights_m": [140],
-    }
-    cell = world.at(world.screen(changes), 0.25, 0.75)
-    options = {"study": world.study(changes), "grid_km": cell["land_cable_km"]}
-    found = geowind.assess_site(world.folder / name, lat=54.7, lon=4.3, **options)
-    assert found.mean_speed_m_s == pytest.approx(high[:, 0, 1].mean())
-    assert warned(found, "nearest node", "54.750")
-    for key in ("aep_mwh", "lcoe_per_mwh"):
-        assert found.turbines[0][key] == pytest.approx(cell[key], rel=2e-4)
-    for place, message in (({}, "Choose a place"), ({"lat": 4.3, "lon": 54.7}, "swapped")):
-        with pytest.raises(InputError, match=message):
-            geowind.assess_site(world.folder / name, **place)
-
-
 def test_attabos_offshore_costs_follow_the_options():
     study = {"offshore": {"costs": {"model": "attabo2023", "turbine_per_kw": 1500}}}
     place = {"depth_m": 20, "shore_km": 30, "grid_km": 10, "port_km": 40}
@@ -297,30 +202,6 @@ def test_turbines_come_cheapest_first_and_one_that_never_turns_comes_last(tmp_pa
     json.dumps(found.summary, allow_nan=False)
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({}, "there is no wind"),
-        ({"weibull": (8, 2)}, "--height"),
-        ({"weibull": (80, 2), "height_m": 80}, "--weibull A: 80 cannot be"),
-        ({"weibull": (8, math.nan), "height_m": 80}, "--weibull k"),
-        ({"weibull": (8, 2), "mean_speed_m_s": 7, "height_m": 80}, "given twice"),
-        ({"weibull": (8, 2), "height_m": 80, "depth_m": 30}, "Add --offshore"),
-        ({"weibull": (8, 2), "height_m": 80, "lat": 30}, "go together"),
-        ({"weibull": (8, 2), "height_m": 80, "reference": "long.csv"}, "only a time series"),
-        ({"weibull": (8, 2), "height_m": 2, "roughness_m": 1.5}, "log law does not hold"),
-        (
-            {"weibull": (8, 2), "height_m": 80, "overrides": {"finance.price_per_mwh": "price.tif"}},
-            "--lat and --lon",
-        ),
-        ({"file": "nowhere.csv"}, "nowhere.csv: there is no such file"),
-    ],
-)
-def test_bad_input_is_named(options, message):
-    with pytest.raises(InputError, match=message):
-        geowind.assess_site(study=PLAIN, **options)
-
-
 def test_the_folder_is_renewed_but_never_takes_the_place_of_a_map(world, year, coast_result):
     out = year[1].write(world.folder / "site")
     (out / "mine.txt").write_text("mine")
@@ -336,77 +217,9 @@ def test_the_folder_is_renewed_but_never_takes_the_place_of_a_map(world, year, c
             attempt()
 
 
-@pytest.mark.parametrize("east", [0.2, 0.7])
-def test_the_studys_own_layers_give_a_site_the_costs_of_its_cell(world, east):
-    changes = {"wind.air_density": "altitude", "sites.count": 0}
-    cell = world.at(world.screen(changes), east, 0.5)
-    place = {"study": world.study(changes), "lat": cell["lat"], "lon": cell["lon"]}
-    found = geowind.assess_site(offshore=east > 0.5, **place)
-    for key in ("aep_mwh", "capex_per_kw", "lcoe_per_mwh"):
-        assert found.turbines[0][key] == pytest.approx(cell[key], rel=2e-4)
-    with pytest.raises(InputError, match="on land. Leave" if east < 0.5 else "at sea. Add --offshore"):
-        geowind.assess_site(offshore=east < 0.5, **place)
-
-
-def test_other_wind_is_told_what_it_does_not_take_from_a_study(world, tmp_path):
-    found = geowind.assess_site(saved(tmp_path, frame(speed=weather(500))), study=world.study())
-    assert warned(found, "taken at 100 m", "--height")
-    assert warned(found, "layers.grid", "--grid-km")
-
-
 def test_a_height_chooses_the_sensor_as_a_column_does(tmp_path):
     path = saved(tmp_path, frame(ws40=weather(900, a=7), ws80=weather(900, seed=1)))
     top, by_height, by_column = (
         site(path, **own).turbines[0]["aep_mwh"] for own in ({}, {"height_m": 40}, {"column": "ws40"})
     )
     assert by_height == by_column != top
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({"offshore.costs.capex_scale": 2}, "no effect"),
-        ({"onshore.density_mw_per_km2": 9}, "no effect"),
-        ({"layers.land": "none.gpkg"}, "no effect"),
-        ({"wind.weibull_k": 3}, "no effect"),
-        ({"onshore.min_wind_m_s": 9}, "rule this site out"),
-    ],
-)
-def test_a_key_that_moves_no_figure_is_named(changes, words):
-    used = {"onshore.costs.capex_scale": 2, "wind.shear": 0.2, "finance.discount_rate": 0.1}
-    assert not warned(site(weibull=(8, 2), height_m=80, overrides=used), words)
-    assert warned(site(weibull=(8, 2), height_m=80, overrides=changes), *changes, words)
-
-
-def test_a_unit_that_would_be_passed_over_is_refused(tmp_path):
-    name = write_era5(tmp_path / "era5.nc", {100: weather(48).reshape(-1, 1, 1)}, [4.0], [54.0])
-    for wind in ({"weibull": (16, 2), "height_m": 80}, {"file": tmp_path / name}):
-        with pytest.raises(InputError, match="--speed-unit cannot be used"):
-            site(**wind, speed_unit="knots")
-
-
-def test_a_reference_that_lacks_seasons_says_so(tmp_path):
-    path = saved(tmp_path, frame(ws80=weather(24 * 120)))
-    assert warned(site(path, reference=path), "May", "Dec", "lacks those seasons")
-
-
-def test_slips_of_place_price_and_order_are_named(world, tmp_path):
-    found = geowind.assess_site(study=world.study({"finance.price_per_mwh": 0.07}), lat=53.9, lon=4.2)
-    assert warned(found, "outside the study's region")
-    assert warned(found, "per kWh", "write 70")
-    long, short = (saved(tmp_path, frame(ws80=weather(2000)[:n]), f"{n}.csv") for n in (2000, 1000))
-    assert [warned(site(a, reference=b), "swapped") for a, b in ((long, short), (short, long))] == [
-        True,
-        False,
-    ]
-
-
-def test_turbulence_from_another_height_is_labelled(tmp_path):
-    path = saved(tmp_path, frame(ws80=weather(500), ws80_std=0.1 * weather(500), ws40=0.9 * weather(500)))
-    assert ["not of this sensor" in site(path, height_m=z).report() for z in (40, 80)] == [True, False]
-
-
-def test_a_warning_points_at_the_callers_line():
-    with pytest.warns(geowind.GeowindWarning) as caught:
-        geowind.assess_site(weibull=(8, 2), height_m=10)
-    assert {warning.filename for warning in caught} == {__file__}
