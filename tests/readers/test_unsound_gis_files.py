@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
 import shapely
 from rasterio.transform import from_origin
 
@@ -114,6 +115,26 @@ def test_a_broken_heap_on_which_hdf5_would_hang_is_refused(tmp_path):
     path.write_bytes(whole)
     with pytest.raises(InputError, match="list of its axes"):
         open_raster(path, "u100", None, None, pytest.fail)
+
+
+def test_a_geopackage_with_the_undefined_geographic_system_has_no_crs(tmp_path):
+    path = tmp_path / write_vector(tmp_path / "a.gpkg", [shapely.Point(4, 55)])
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.executescript(
+            "UPDATE gpkg_contents SET srs_id = 0; UPDATE gpkg_geometry_columns SET srs_id = 0"
+        )
+    features(path, (notes := []).append)
+    assert "has no coordinate system" in notes[0]
+
+
+def test_a_geopackage_of_two_rasters_says_so(tmp_path):
+    source = tmp_path / write_raster(tmp_path / "a.tif", [[1, 2]], from_origin(4, 55, 1, 1))
+    for table in "ab":
+        rasterio.shutil.copy(
+            source, tmp_path / "two.gpkg", driver="GPKG", raster_table=table, append_subdataset=True
+        )
+    with pytest.raises(InputError, match="several rasters"):
+        cells(tmp_path / "two.gpkg")
 
 
 @pytest.fixture
