@@ -23,6 +23,7 @@ from geowind.spatial.earth import LONLAT
 from geowind.spatial.grid import Cells, Grid
 from geowind.study.place import Options
 from geowind.study.study import Study
+from geowind.study.tables import Finance
 from geowind.wind import air
 from geowind.wind.law import Law
 
@@ -65,11 +66,16 @@ class Setup:
     plan: Plan
     currency: str
     costs: CostModel
-    terms: Terms
+    finance: Finance
+    """Both with the values that their layers have here."""
     place: Place
     wind: dict[str, float]
     """Those of shear, roughness_m, air_density and temperature_c that are set."""
     warn: Warn
+
+    @property
+    def terms(self) -> Terms:
+        return self.finance.terms()
 
     @property
     def law(self) -> Law:
@@ -107,7 +113,7 @@ class Setup:
         """What a user should know of the costs and terms of these designs."""
         key, model = f"{self.plan.setting}.costs", self.costs
         yield from findings.scale_warnings(self.plan)
-        yield from findings.finance_warnings(self.study.finance)
+        yield from findings.finance_warnings(self.finance)
         for plant in (design.plant for design in designs):
             yield from (f"{key}: {caveat}" for caveat in model.caveats(plant))
             for name, limit in model.valid_up_to.get(plant.technology, {}).items():
@@ -140,7 +146,7 @@ def set_up(sources: Sources, options: Options, record: Record, *, with_wakes: bo
     with located(study.origin):
         (plan,), currency = make_plans(sources, [options.setting], with_wakes=with_wakes)
         costs = with_values(plan.costs, read, f"{plan.setting}.costs")
-        terms = with_values(study.finance, read, "finance").terms()
+        finance = with_values(study.finance, read, "finance")
         quantities = dict(WIND_QUANTITIES)
         if isinstance(record.data, Atlas) and record.data.roughness_m is not None:
             quantities["roughness_m"] = replace(quantities["roughness_m"], can_be_zero=True)
@@ -150,7 +156,7 @@ def set_up(sources: Sources, options: Options, record: Record, *, with_wakes: bo
             if not isinstance(value := getattr(study.wind, key), str | None)
         }
     return Setup(
-        study, options, plan, currency, costs, terms, _place(options, sources.warn), wind, sources.warn
+        study, options, plan, currency, costs, finance, _place(options, sources.warn), wind, sources.warn
     )
 
 

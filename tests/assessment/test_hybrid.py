@@ -237,3 +237,10 @@ def test_many_turbines_with_no_wake_loss_get_a_warning(tmp_path, wind_mw, change
     files = sunny_year(tmp_path, 30, 0)[0], town(tmp_path)
     found = hybrid(*files, changes, lat=30, lon=0, wind_mw=wind_mw, pv_mw=1)
     assert warned(found, "20 turbines are counted with no wake loss") == warns
+
+
+def test_a_price_per_kwh_in_a_layer_is_named(world):
+    price = world.folder / world.raster("price.tif", lambda east, _: 0.12)
+    files = sunny_year(world.folder, 54.5, 4.5)[0], town(world.folder)
+    found = hybrid(*files, {"finance.price_per_mwh": price}, lat=54.5, lon=4.5, wind_mw=2, pv_mw=1)
+    assert warned(found, "per kWh", "write 120")
