@@ -1,6 +1,6 @@
 """What `geowind site` and `geowind hybrid` print."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,10 +30,28 @@ def print_where(console: Console, out: Path | None) -> None:
         console.print(f"\nOpen {out / 'report.html'}. The tables lie beside it.", soft_wrap=True)
 
 
-def _turbine_table(title: str, turbines: Sequence[Mapping[str, Any]], columns: Sequence[Column]) -> Table:
-    headers = ["Turbine", "Hub\nm", *(f"{column.label}\n{column.unit}" for column in columns)]
-    rows = [[row["name"], f"{row['hub_height_m']:g}", *(c.shown(row) for c in columns)] for row in turbines]
-    return text_table(title, 1, headers, rows)
+def _print_turbines(
+    console: Console, turbines: Sequence[Mapping[str, Any]], parts: Mapping[str, Sequence[Column]]
+) -> None:
+    """Where the names would be broken to fit the terminal, numbers stand for them."""
+
+    def tables(labels: Mapping[str, str]) -> Iterator[Table]:
+        for title, columns in parts.items():
+            headers = ["Turbine", "Hub\nm", *(f"{column.label}\n{column.unit}" for column in columns)]
+            rows = [
+                [labels[row["name"]], f"{row['hub_height_m']:g}", *(column.shown(row) for column in columns)]
+                for row in turbines
+            ]
+            yield text_table(title, 1, headers, rows)
+
+    labels = {row["name"]: row["name"] for row in turbines}
+    wider = console.options.update_width(2 * console.width)
+    if any(console.measure(table, options=wider).maximum > console.width for table in tables(labels)):
+        labels = {name: str(number) for number, name in enumerate(labels, 1)}
+        print_facts(console, "Turbines", [(number, name) for name, number in labels.items()])
+    for table in tables(labels):
+        console.print()
+        console.print(table)
 
 
 def print_site(site: Mapping[str, Any], out: Path | None) -> None:
@@ -70,9 +88,8 @@ def print_site(site: Mapping[str, Any], out: Path | None) -> None:
             text_table("Weibull fits", 1, ["Method", "A\nm/s", "k", "r²", "Power density\nerror, %"], rows)
         )
     order = ", cheapest power first" * (len(turbines) > 1)
-    for title, kind in ((f"Energy of one turbine{order}", "energy"), ("Money", "money")):
-        console.print()
-        console.print(_turbine_table(title, turbines, columns[kind]))
+    parts = {f"Energy of one turbine{order}": columns["energy"], "Money": columns["money"]}
+    _print_turbines(console, turbines, parts)
     if (best := turbines[0])["npv"] is None:
         console.print("For NPV, IRR and payback, add --set finance.price_per_mwh=PRICE.")
     if best["farm_mw"]:
