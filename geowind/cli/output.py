@@ -136,7 +136,12 @@ def _potential_note(run: Mapping[str, Any]) -> str:
     unpriced = " Set finance.price_per_mwh for the economic part." * (
         run["study"]["finance"]["price_per_mwh"] is None
     )
-    return f"On {' and '.join(parts)}. Wakes between farms are left out.{unpriced}"
+    note = f"On {' and '.join(parts)}. Wakes between farms are left out.{unpriced}"
+    if not run["study"]["region"]["boundary"]:
+        note += (
+            "\nWithout region.boundary, the totals and sites may take in other countries' land and waters."
+        )
+    return note
 
 
 def _site_table(setting: str, sites: Sequence[Mapping[str, Any]], currency: str) -> Table:

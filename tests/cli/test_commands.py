@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from rasterio.transform import from_origin
 
 import geowind
@@ -124,6 +125,13 @@ def test_the_summary_gives_the_potential(run, world, coast_result):
     line = next(line for line in out.splitlines() if line.startswith("all"))
     assert float(line.split()[1]) == pytest.approx(float(layers.capacity_mw.sum()) / 1000, abs=0.05)
     assert "60% of the available area at 5 MW/km²" in out
+
+
+def test_the_summary_says_that_a_box_follows_no_border(run, world):
+    outline = world.vector("outline.gpkg", shapely.box(0, 0, 1, 1))
+    assert "other countries" in run("screen", world.study_file())[1]
+    status, out, _ = run("screen", world.study_file(), "--set", f"region.boundary={outline}")
+    assert (status, "other countries" in out) == (0, False)
 
 
 def test_the_cache_can_be_seen_and_cleared(run, world, tmp_path, monkeypatch):

@@ -98,6 +98,7 @@ def test_the_report_says_what_the_tables_hold_and_prints_on_a4(world, visit):
         ({"offshore.max_depth_m": 60, "region.bbox": [4.9, 54, 5, 54.1]}, "deeper than max_depth_m"),
         ({"layers": {}, "region.screen": "onshore", "finance.price_per_mwh": 1}, "None of it would pay"),
         ({"finance.price_per_mwh": "a.tif", "layers.land": None, "sites.count": 0}, "the local price"),
+        ({"sites.count": 1}, "The region follows no border"),
         ({"finance.fixed_charge_rate": 0.05}, "an LCOE under the price and yet a negative NPV"),
         ({"finance.price_per_mwh": 1234567, "sites.rank_by": "npv"}, "would pay at 1,234,567"),
         ({"onshore.min_wind_m_s": 7, "offshore.min_wind_m_s": 8}, "Too calm offshore.min_wind_m_s = 8"),
