@@ -58,18 +58,25 @@ def listed(values: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def did_you_mean(choices: Iterable[str]) -> str:
+    return "Did you mean " + " or ".join(f'"{choice}"' for choice in choices) + "?"
+
+
 def suggestion(word: str, choices: Iterable[str], otherwise: str | None = None) -> str:
     """A sentence that offers the nearest of the choices, or else lists them.
 
     >>> suggestion("turbins", ["turbines", "costs"])
     'Did you mean "turbines"?'
+    >>> suggestion("Spd80m", ["Spd80mN", "Spd80mS", "Spd60mN"])
+    'Did you mean "Spd80mN" or "Spd80mS"?'
     """
     by_lower = {choice.lower(): choice for choice in choices}
-    near = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
-    near = near or [lower for lower in by_lower if len(word) > 2 and word.lower() in lower]
-    near = near or difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.55)
-    if near:
-        return f'Did you mean "{by_lower[near[0]]}"?'
+    scores = {lower: difflib.SequenceMatcher(a=lower, b=word.lower()).ratio() for lower in by_lower}
+    best = max(scores.values(), default=0)
+    nearest = [lower for lower, score in scores.items() if score == best and best >= 0.55]
+    holding = [lower for lower in by_lower if len(word) > 2 and word.lower() in lower]
+    if near := nearest if best >= 0.7 else holding or nearest:
+        return did_you_mean([by_lower[lower] for lower in near[:3]])
     return f"Use one of: {listed(by_lower.values(), most=25)}." if otherwise is None else otherwise
 
 

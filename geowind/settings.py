@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from geowind.errors import InputError, suggestion
+from geowind.errors import InputError, did_you_mean, suggestion
 
 T = TypeVar("T")
 
@@ -35,7 +35,9 @@ class Table(BaseModel):
             if key in cls.refused:
                 raise KeyProblem(key, cls.refused[key])
             if key not in cls.model_fields:
-                raise KeyProblem(key, f"unknown key. {suggestion(str(key), cls.model_fields)}")
+                inner = inner_keys(cls, str(key))
+                hint = did_you_mean(inner) if inner else suggestion(str(key), cls.model_fields)
+                raise KeyProblem(key, f"unknown key. {hint}")
         given = {key: value for key, value in data.items() if value is not None}
         # An inner table that names only some keys keeps its default's values for the others.
         for key, value in given.items():
@@ -46,6 +48,17 @@ class Table(BaseModel):
 
 class DataTable(Table):
     """A table of figures that have no defaults of their own, since it stands in several places."""
+
+
+def inner_keys(table: type[Table], word: str) -> list[str]:
+    """The dotted keys, one table further in, that a word may stand for: whole, or without the unit."""
+    keys = [
+        (name, key)
+        for name, field in table.model_fields.items()
+        for key in getattr(field.annotation, "model_fields", ())
+    ]
+    whole = [pair for pair in keys if pair[1] == word]
+    return [".".join(pair) for pair in whole or [pair for pair in keys if pair[1].startswith(f"{word}_")]]
 
 
 def fraction(lowest: float = 0.0, *, one_allowed: bool = False) -> AfterValidator:

@@ -10,6 +10,7 @@ import typer
 
 import geowind
 from geowind.cli import inputs
+from geowind.cli.command import Command
 from geowind.cli.hybrid import hybrid
 from geowind.cli.options import Json, Settings, print_json
 from geowind.cli.site import site
@@ -24,6 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+command = app.command(cls=Command)
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Threads to use; by default one a core, up to 8.")
 ]
@@ -44,7 +46,7 @@ def _options(
     pass
 
 
-@app.command()
+@command
 def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the demo.")] = Path("geowind-demo"),
     workers: Workers = None,
@@ -54,11 +56,11 @@ def demo(
     screen(geowind.copy_demo(out), workers=workers, as_json=as_json)
 
 
-app.command()(inputs.init)
-app.command()(inputs.check)
+command(inputs.init)
+command(inputs.check)
 
 
-@app.command()
+@command
 def screen(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.", readable=False)],
     out: Annotated[
@@ -90,7 +92,7 @@ def screen(
         output.print_summary(result)
 
 
-@app.command()
+@command
 def explain(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.", readable=False)],
     lat: Annotated[float, typer.Option(metavar="Y", help="Latitude in degrees; south is negative.")],
@@ -107,11 +109,11 @@ def explain(
         print_explanation(found)
 
 
-app.command()(site)
-app.command()(hybrid)
+command(site)
+command(hybrid)
 
 
-@app.command()
+@command
 def turbines(
     text: Annotated[
         str, typer.Argument(metavar="[TEXT]", help="Part of a name or maker.", show_default=False)
@@ -128,7 +130,7 @@ def turbines(
         output.print_turbines(found, text)
 
 
-@app.command()
+@command
 def cache(
     clear: Annotated[bool, typer.Option("--clear", help="Empty it first.")] = False, as_json: Json = False
 ) -> None:

@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError, model_validator
 from geowind.errors import listed
 from geowind.settings import KeyProblem, NonNegative, OneOrMore, Table
 from geowind.study import overrides as overriding
-from geowind.study.farm import Farm
+from geowind.study.farm import Farm, Height
 from geowind.study.messages import as_input_error
 from geowind.study.overrides import Overrides
 from geowind.study.study import Study
@@ -36,7 +36,7 @@ class Options(Table):
     """What the command line, or the call, says beyond the study."""
 
     turbines: OneOrMore[Any] | None = None
-    hub_heights_m: OneOrMore[float] | None = None
+    hub_heights_m: OneOrMore[Height] | None = None
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=360)] | None = None
     column: str | None = None

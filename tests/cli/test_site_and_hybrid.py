@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from rich.console import Console
 
 from tests.masts import frame, saved, sunny_year, town, weather
 
@@ -57,6 +58,14 @@ def test_site_prints_a_table_or_json_and_writes_a_folder(tmp_path, run):
     assert {"report.html", "turbines.csv", "run.json"} <= {path.name for path in (tmp_path / "out").iterdir()}
 
 
+@pytest.mark.parametrize(("width", "times"), [(80, 1), (120, 2)])
+def test_a_long_name_is_never_broken(run, monkeypatch, width, times):
+    name = "2019ORCost_NREL_Reference_15MW_248"
+    monkeypatch.setattr("geowind.cli.place_output.plain_console", lambda: Console(width=width))
+    out = run("site", "--weibull", 9, 2, "--height", 100, "--turbine", name)[1]
+    assert out.count(name) == times
+
+
 def test_hybrid_prints_a_table_or_json(tmp_path, run):
     arguments = [
         "hybrid",
@@ -85,7 +94,15 @@ def test_hybrid_prints_a_table_or_json(tmp_path, run):
         ("site", "there is no wind"),
         ("site --weibull 8 2", "--height"),
         ("site --weibull 80 2 --height 100", "--weibull A"),
-        ("site --weibull 8 2 --height 100 --depth 30", "--offshore"),
+        (
+            "site --weibull 8 2 --height 100 --depth 30",
+            "Error: --depth: it applies only at sea. Add --offshore",
+        ),
+        ("site --weibull 8 2 --height 100 --hub-height 1", "Error: --hub-height: 1.0 will not do"),
+        ("site --weibull 8 2 --price 70", "Did you mean --set finance.price_per_mwh=VALUE?"),
+        ("site --discount-rate=0.07", "Did you mean --set finance.discount_rate=VALUE?"),
+        ("site --turbines E-82/2300", "Possible options: --turbine"),
+        ("hybrid absent.nc --load absent.csv --wind-mw 5", "Error: --pv-mw: "),
         ("site --weibull 8 2 --height 100 --roughness 0.1 --set wind.shear=0.2", "Remove one of them"),
         ("site absent.csv", "no such file"),
         ("hybrid absent.nc --load absent.csv", "no such file"),

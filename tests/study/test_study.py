@@ -9,6 +9,8 @@ from geowind import InputError, Study
     ("setting", "message"),
     [
         ("finance.discount_rat=0.07", 'finance.discount_rat: unknown key. Did you mean "discount_rate"?'),
+        ("price=70", 'price: unknown key. Did you mean "finance.price_per_mwh"?'),
+        ("turbines=E-82/2300", 'Did you mean "onshore.turbines" or "offshore.turbines"?'),
         ("finance.discount_rate=8", "For 8 %, write 0.08"),
         ("onshore.other_losses=12", "write 0.12"),
         ("onshore.usable_share=60", "write 0.6"),
