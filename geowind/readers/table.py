@@ -10,8 +10,9 @@ from itertools import islice, zip_longest
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from geowind.arrays import Bools, Floats, floats
+from geowind.arrays import Array, Bools, Floats, Ints, floats
 from geowind.errors import InputError, Warn, listed, suggestion
 from geowind.readers.numbers import decimal_marks, is_number, number, tidy
 from geowind.readers.sheets import Row, Sheet, sheets
@@ -78,7 +79,35 @@ class Table:
             raise InputError(f'it has {len(found)} columns named "{name}". Give each a name of its own.')
         return found[0]
 
-    def only(self, rows: Sequence[int]) -> "Table":
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def row(self, row: int) -> list[str]:
+        return self.rows[row]
+
+    def head(self, column: int) -> list[str]:
+        """A column's first cells."""
+        return [row[column] for row in self.rows[:_SAMPLE_ROWS]]
+
+    def distinct(self, column: int) -> tuple[Ints, list[str]]:
+        """Each different text of a column once, after each row's position among them."""
+        codes, cells = pd.factorize(np.array(self.text(column), dtype=object))
+        return codes, list(cells)
+
+    def with_column(
+        self, column: int, values: Array | Sequence[str], name: str | None = None, unit: str | None = None
+    ) -> "Table":
+        """With other numbers or texts in a column. The column after the last is a new one."""
+        width = max(len(self.names), column + 1)
+        names, units = (([*own] + [""] * width)[:width] for own in (self.names, self.units))
+        names[column] = names[column] if name is None else name
+        units[column] = units[column] if unit is None else unit
+        rows = [[*row[:column], str(v), *row[column + 1 :]] for row, v in zip(self.rows, values, strict=True)]
+        return replace(self, names=names, units=units, rows=rows)
+
+    def only(self, rows: Sequence[int] | Array) -> "Table":
+        """With the rows at these positions, or those where a mask is true."""
+        rows = np.arange(len(self))[rows] if len(rows) else []
         return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
 
     def text(self, column: int) -> list[str]:

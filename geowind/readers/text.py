@@ -7,6 +7,7 @@ from pathlib import Path
 from geowind.errors import InputError, Warn, suggestion
 
 LARGEST_TEXT_BYTES = 1_000_000_000
+_START_BYTES = 2**20
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding=[\"']((?i:iso|windows|gb|shift|euc)[\w-]*)")
 
 
@@ -45,21 +46,35 @@ def encoding_of(head: bytes) -> str:
 
 def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
     """With plain line ends. Unless it is given or declared, the encoding is Unicode, or else Windows-1252."""
+    return _decoded(_text_bytes(path), warn, encoding, is_whole=True)
+
+
+def read_start(path: Path, encoding: str | None = None) -> str:
+    """The first megabyte of `read_text`, which is enough to tell a file's format and layout."""
+    data = _text_bytes(path, _START_BYTES)
+    return _decoded(data, lambda _: None, encoding, is_whole=len(data) < _START_BYTES)
+
+
+def _text_bytes(path: Path, most: int = -1) -> bytes:
     if existing(path).is_file() and (size := path.stat().st_size) > LARGEST_TEXT_BYTES:
         raise InputError(
             f"it has {size / 1e6:,.0f} MB, and the limit for text is {LARGEST_TEXT_BYTES / 1e6:,.0f} MB. "
             "Keep only what is needed, or save a map as a GeoPackage."
         )
-    data = read_bytes(path)
+    data = read_bytes(path, most)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(
             "this is an archive, or a workbook that is damaged or not .xlsx. Unpack it, or save it as .xlsx "
             "or CSV."
         )
+    return data
+
+
+def _decoded(data: bytes, warn: Warn, encoding: str | None, *, is_whole: bool) -> str:
     if stated := _DECLARED.match(data):
         encoding = encoding or stated[1].decode()
     try:
-        text = data.decode(encoding or encoding_of(data))
+        text = _strictly(data, encoding or encoding_of(data), is_whole)
     except (UnicodeError, LookupError):
         text = data.decode("cp1252", errors="replace")
         if "\0" not in text:
@@ -72,3 +87,13 @@ def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
             "this is not a text file, or it is damaged. Check that the path names the right one."
         )
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _strictly(data: bytes, encoding: str, is_whole: bool) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        # The start of a file may end within a letter.
+        if is_whole or error.start < len(data) - 8:
+            raise
+        return data.decode(encoding, errors="ignore")
