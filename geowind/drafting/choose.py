@@ -232,17 +232,30 @@ def _share_of(wind: Sequence[Find]) -> Callable[[Sequence[Find]], float]:
 
 
 def _relief(choice: Choice, wind: Sequence[Find]) -> list[Find]:
-    """One with the sea bed before one of land alone, then the one that covers most, then the finest."""
-    finds, share = choice.of("elevation", "depth"), _share_of(wind)
-    near = [group for group in _layers_among(choice, finds) if share(group)]
+    """One with the sea bed before one of land alone, then the one that covers most, then the finest.
 
-    def merit(group: list[Find]) -> tuple[bool, float, float]:
+    Of two that are otherwise alike, one may be the other's slope or roughness, which varies less.
+    """
+    finds, share, near = choice.of("elevation", "depth"), _share_of(wind), []
+    for group in _layers_among(choice, finds):
+        if all(find.doubt and find.doubt.is_stated for find in group):
+            choice.pass_over(group, str(group[0].doubt))
+        elif share(group):
+            near.append(group)
+
+    def merit(group: list[Find]) -> tuple[bool, bool, float, float]:
         has_sea = bool(re.search(r"gebco|etopo|bathy|emodnet|depth", group[0].words))
-        return has_sea, round(share(group), 1), -group[0].cell_km
+        return not all(find.doubt for find in group), has_sea, round(share(group), 1), -group[0].cell_km
 
-    best = max(near, key=merit, default=[])
+    best = max(near, key=lambda group: (merit(group), max(find.spread for find in group)), default=[])
     if best:
-        choice.put(f"layers.{best[0].role}", best)
+        choice.put(key := f"layers.{best[0].role}", best)
+        if all(find.doubt for find in best):
+            choice.warnings.append(f"{key}: {best[0].label}: {best[0].doubt}")
+        elif rivals := [own[0].label for own in near if own is not best and merit(own) == merit(best)]:
+            choice.warnings.append(
+                f"{key}: {best[0].label} is preferred to {listed(rivals)}, which may be as good. Check that."
+            )
     choice.pass_over(
         finds, f"{best[0].label} gives the relief" if best else "it lies outside the wind's extent"
     )

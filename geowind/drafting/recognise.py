@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from geowind.arrays import Floats
 from geowind.errors import InputError
 from geowind.readers.datasets import RESOURCE_GRID, Dataset, datasets_in, members_of
 from geowind.readers.raster import Raster, open_raster
 from geowind.readers.reanalysis import open_reanalysis
 from geowind.readers.table import plain
 from geowind.readers.vector import Features, layers_of, read_features
-from geowind.screening.relief import TID_NAME
+from geowind.screening.not_relief import TID_NAME, Doubt, doubt_of
 from geowind.spatial.earth import Bounds
 
 DEEPEST = 3
@@ -44,6 +45,8 @@ _RASTERS = {
     "elevation": r"gebco|etopo|bathy|emodnet|elevation|relief|srtm|depth"
     r"|\b(dem|dtm|dsm)\b|^[ns]\d\d[ew]\d{3}\b",
 }
+_DESCRIBED_AS_RELIEF = r"^(?!.*wind).*(elevation|bathymetry|surface altitude|sea floor depth|water depth)"
+_SAMPLE_CELLS = 4096
 _UNUSED_VECTORS = r"pipe|\bgas\b|\b(rail|road)|airport|building|admin [12]|gadm\d* \w+ [1-5]\b"
 _VECTORS = {
     # The role, the dimensions that it can have, words in its name, and columns that give it away.
@@ -90,6 +93,10 @@ class Find:
     points: int = 0
     members: tuple[Path, ...] = ()
     """The other files that it draws on."""
+    doubt: Doubt | None = None
+    """For a relief, why it may be something else."""
+    spread: float = 0.0
+    """For a relief, the standard deviation of its values."""
 
     @property
     def label(self) -> str:
@@ -159,8 +166,12 @@ def _raster(dataset: Dataset, file: str, *, alone: bool) -> Find:
     try:
         raster = open_raster(dataset.file, None, None, None, lambda _: None, options.get("layer"))
         role = next((role for role, pattern in _RASTERS.items() if re.search(pattern, words)), None)
-        if role == "elevation" and _is_depth(raster, words):
-            role = "depth"
+        doubt, spread = None, 0.0
+        if role is None and re.search(_DESCRIBED_AS_RELIEF, described := words_of(raster.description)):
+            role, words = "elevation", described
+        if role == "elevation":
+            role, rows = "depth" if _is_depth(raster, words) else role, _middle_rows(raster)
+            doubt, spread = doubt_of(raster, rows), float(np.nanstd(rows)) if np.isfinite(rows).any() else 0.0
     except InputError as error:
         is_series = re.search(r"along \w*time", str(error))
         return Find(file, None, "it is a time series with no wind" if is_series else str(error), options)
@@ -173,7 +184,16 @@ def _raster(dataset: Dataset, file: str, *, alone: bool) -> Find:
         raster.grid.bounds,
         raster.grid.resolution_km,
         members=raster.files[1:] if dataset.format == "VRT" else (),
+        doubt=doubt,
+        spread=spread,
     )
+
+
+def _middle_rows(raster: Raster) -> Floats:
+    """A sample that is quick to read, even from a map of the world, without undeclared fill values."""
+    middle = (axis[max(len(axis) - _SAMPLE_CELLS, 0) // 2 :] for axis in (raster.grid.rows, raster.grid.cols))
+    values = raster.some_rows(raster.grid.window(*(axis[:_SAMPLE_CELLS] for axis in middle)), 20)
+    return np.where((np.abs(values) < 9_999) & (values != -999), values, np.nan)
 
 
 def _height_m(words: str) -> int | None:
@@ -192,10 +212,7 @@ def _is_depth(raster: Raster, words: str) -> bool:
     """Providers write the sea bed with either sign, whatever they call it."""
     if not re.search(r"depth|bathy", words) or re.search(r"elevation|gebco|etopo", words):
         return False
-    rows = raster.grid.rows[:: max(len(raster.grid.rows) // 20, 1)]
-    values = np.concatenate(
-        [raster.read(raster.grid.window(range(r, r + 1), raster.grid.cols)) for r in rows]
-    )
+    values = raster.some_rows(raster.grid, 20)
     values = values[(np.abs(values) < 9_999) & (values != 0) & (values != -999)]
     return bool(values.size and (values > 0).mean() > (0.5 if "depth" in words else 0.99))
 

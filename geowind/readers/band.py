@@ -2,9 +2,9 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ LONGEST_SIDE = 10_000_000
 MOST_BLOCK_CELLS = 500_000_000
 """GDAL takes a whole block into memory to read any cell of it."""
 NOWHERE = "it does not say where it lies (no CRS or geotransform). Export it as a GeoTIFF."
+_DESCRIBING_TAGS = ("description", "long_name", "standard_name", "netcdf_varname", "variable", "grib_comment")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,18 @@ class Band:
     """The other files that it draws on."""
     doubt: str = ""
     """What the user is to be warned of."""
+    tags: Mapping[str, str] = field(default_factory=dict)
+    """The band's metadata, or a NetCDF variable's attributes with its name as `NETCDF_VARNAME`."""
+    is_bytes: bool = False
+    """Whether it is stored as whole numbers from 0 to 255, with no scale."""
+    has_colours: bool = False
+    """Whether it has a colour table, or is one colour of a picture."""
+
+    @property
+    def description(self) -> str:
+        """What the file itself says that the band holds."""
+        tags = {key.lower(): str(text).strip() for key, text in self.tags.items()}
+        return "; ".join(dict.fromkeys(tags[key] for key in _DESCRIBING_TAGS if tags.get(key)))
 
     def __post_init__(self) -> None:
         if not (np.isfinite(self.extent).all() and min(self.dx, self.dy) > 1e-9 and min(self.shape) > 0):
@@ -131,6 +144,10 @@ def gdal_band(path: Path, driver: str, band: int | None, *, keep_open: bool, tex
         transform, shape, number = file.transform, file.shape, chosen_band(band, file.count)
         crs, unit = file.crs.to_wkt() if file.crs else None, file.units[number - 1] or ""
         files = () if text else tuple(map(Path, file.files))
+        tags = file.tags() | file.tags(number)
+        tags |= {"description": words} if (words := file.descriptions[number - 1]) else {}
+        is_bytes = (file.dtypes[number - 1], file.scales[number - 1]) == ("uint8", 1)
+        has_colours = file.colorinterp[number - 1].name in ("palette", "red", "green", "blue")
         if "complex" in file.dtypes[number - 1]:
             raise InputError("it holds complex numbers. Check that this is the right file.")
     if transform.is_identity:
@@ -156,4 +173,5 @@ def gdal_band(path: Path, driver: str, band: int | None, *, keep_open: bool, tex
 
     west = min(transform.c, transform.c + transform.a * shape[1])
     north = max(transform.f, transform.f + transform.e * shape[0])
-    return Band(west, north, abs(transform.a), abs(transform.e), shape, crs, read, unit, files)
+    dx, dy = abs(transform.a), abs(transform.e)
+    return Band(west, north, dx, dy, shape, crs, read, unit, files, "", tags, is_bytes, has_colours)

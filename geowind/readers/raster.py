@@ -1,5 +1,6 @@
 """Raster layers of one file or many tiles, read window by window, unpacked and masked."""
 
+import math
 import re
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -95,6 +96,26 @@ class Raster:
     fills: tuple[float, ...] = ()
     """Values that mean no data, though the file does not say so."""
     conversion: tuple[float, float] | None = None
+
+    @property
+    def first_band(self) -> Band:
+        """That of its first file, whose metadata stands for all."""
+        return self.tiles[0].source.band
+
+    @property
+    def name(self) -> str:
+        """That of its first file; in an archive, the member's."""
+        return self.tiles[0].source.name
+
+    @property
+    def description(self) -> str:
+        """What its metadata says that it holds: a band's description, a long name, a variable's name."""
+        return self.first_band.description
+
+    def some_rows(self, window: Grid, most: int) -> Floats:
+        """The values in evenly spread rows of a window."""
+        rows = window.rows[:: math.ceil(len(window.rows) / most)]
+        return np.vstack([self.read(window.window(range(row, row + 1), window.cols)) for row in rows])
 
     def read(self, window: Grid) -> Floats:
         """The values in a window that the raster holds; NaN where there is no data."""

@@ -21,7 +21,7 @@ DEEPEST = 4
 _SOURCES = {"SourceFilename", "SourceDataset"}
 _SYSTEMS = {"SRS", "SourceSRS", "TargetSRS"}
 _IDLE = {
-    *("Metadata", "Histograms", "Overview", "OverviewList", "ColorTable", "CategoryNames", "Description"),
+    *("Metadata", "Histograms", "Overview", "OverviewList", "ColorTable", "CategoryNames"),
     *("GDALRasterAttributeTable", "ColorInterp", "OpenOptions", "Options"),
 }
 """They change no value, and are left out."""
@@ -30,7 +30,7 @@ _KNOWN = re.compile(
     r"|(Simple|Complex|Averaged)Source|Source(Band|Properties)|(Src|Dst)(Rect|Min|Max)|LUT|Exponent|MaskBand"
     r"|UseMaskBand|Block[XY]Size|GDALWarpOptions|WarpMemoryLimit|ResampleAlg|WorkingDataType|Option|MaxError"
     r"|(Approx|Base|GenImgProj|Reproject|Reprojection)?Transformer|(Src|Dst)(Inv)?GeoTransform|Band(List|Mapping)"
-    r"|(Src|Dst)NoData(Real|Imag)|(Src|Dst)AlphaBand|Cutline"
+    r"|(Src|Dst)NoData(Real|Imag)|(Src|Dst)AlphaBand|Cutline|Description"
 )
 _ATTRIBUTES = re.compile(
     r"(?i)(raster|block)?[xy](size|off)|datatype|band|subclass|resampling|name|src|dst|dataAxisToSRSAxisMapping"

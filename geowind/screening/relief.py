@@ -1,6 +1,5 @@
 """Heights and depths, from a raster, contours, soundings or depth bands."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +7,9 @@ import shapely
 from scipy.spatial import QhullError
 
 from geowind.arrays import Array, Floats
-from geowind.errors import InputError, Warn, km2, listed
+from geowind.errors import InputError, Warn, km2
 from geowind.readers.raster import Quantity
+from geowind.screening.not_relief import check_is_relief
 from geowind.screening.sources import Sources, misses
 from geowind.spatial import earth, shapes
 from geowind.spatial.distance import Nearest
@@ -20,9 +20,6 @@ RELIEF_QUANTITIES = {
     "elevation": Quantity("an elevation", -11_000, 9_000, "m"),
     "depth": Quantity("a depth", -9_000, 11_000, "m"),
 }
-TID_CODES = frozenset({0, *range(10, 18), *range(40, 49), 70, 71, 72})
-"""How GEBCO says where each depth came from; 0 is land."""
-TID_NAME = r"(?<![a-z])tid(?![a-z])"
 _CONTOUR_STEP_DEGREES = 0.01
 _MARGIN_KM = 200
 """Contours and soundings this far beyond the grid still shape the sea bed inside it."""
@@ -46,11 +43,10 @@ def open_relief(sources: Sources, grid: Grid, shore: Nearest | None) -> Relief |
         return None
     key, up = f"layers.{name}", -1 if name == "depth" else 1
     if sources.is_raster(key, layer):
-        raster = sources.gridded(key, layer, RELIEF_QUANTITIES[name], grid)
-        with sources.opening(key, layer) as (paths, warn):
-            _check_not_codes(
-                sources.contents[key].distinct, f"{paths[0].name} {layer.layer} {layer.variable}", warn
-            )
+        checked = sources.checked_raster(key, layer, RELIEF_QUANTITIES[name], grid)
+        with sources.opening(key, layer) as (_, warn):
+            check_is_relief(checked, grid, warn)
+        raster = Gridded(checked.grid, checked.read, sources.region)
         return Relief(name, replace(raster, read=lambda window: up * raster.read(window)))
     geometry, values = sources.valued_shapes(key, layer, RELIEF_QUANTITIES[name])
     with sources.opening(key, layer) as (_, warn):
@@ -60,21 +56,6 @@ def open_relief(sources: Sources, grid: Grid, shore: Nearest | None) -> Relief |
         if is_band.any():
             raise InputError("it mixes depth bands with contours or soundings. Choose one kind with where.")
         return Relief(name, _surface(geometry, up * values, grid, shore, warn))
-
-
-def _check_not_codes(values: frozenset[float] | None, names: str, warn: Warn) -> None:
-    """As depths, the codes look like a shallow sea beside land at 0 m."""
-    if not (values and values <= TID_CODES):
-        return
-    cause = (
-        f"it holds only the values {listed(f'{value:g}' for value in sorted(values))} here, so it looks like "
-        "GEBCO's type-identifier (TID) grid, not heights."
-    )
-    # A few round numbers may be depth classes.
-    if (len(values) > 2 and any(value % 5 for value in values)) or re.search(TID_NAME, names.lower()):
-        raise InputError(f"{cause} Download the elevation grid instead.")
-    if len(values) > 1:
-        warn(f"{cause} If so, download the elevation grid instead.")
 
 
 def _surface(
