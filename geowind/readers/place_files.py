@@ -13,7 +13,7 @@ from geowind.readers.containers import container_kind
 from geowind.readers.datasets import is_resource_grid
 from geowind.readers.reanalysis_point import read_point
 from geowind.readers.record import Channel, Hints, Record, Series
-from geowind.readers.text import read_text
+from geowind.readers.text import read_start
 from geowind.readers.wasp import is_wind_climate, read_wind_climate
 from geowind.readers.weather_years import as_one_year, is_epw, is_srw, read_epw, read_srw
 from geowind.readers.wind_tables import read_wind_table
@@ -70,7 +70,7 @@ _READERS: Sequence[tuple[Callable[[str], bool], Callable[[Path, Hints, Warn], Re
 
 
 def _read_one(path: Path, hints: Hints, warn: Warn) -> Record:
-    text = "" if is_workbook(path) else read_text(path, lambda _: None)
+    text = "" if is_workbook(path) else read_start(path)
     record = next((read for fits, read in _READERS if fits(text)), read_wind_table)(path, hints, warn)
     return replace(record, data=as_one_year(record.data)) if isinstance(record.data, Series) else record
 

@@ -76,10 +76,10 @@ def _constant(table: Table, label: str) -> float | None:
     for column, name in enumerate(table.names):
         if (
             re.fullmatch(label, plain(name))
-            and len(set(table.text(column))) == 1
-            and is_number(table.rows[0][column])
+            and len(table.distinct(column)[1]) == 1
+            and is_number(table.row(0)[column])
         ):
-            return _number(table.rows[0][column])
+            return _number(table.row(0)[column])
     return None
 
 
@@ -202,7 +202,7 @@ def _with_own_location(table: Table) -> Table:
     if table.names[0] != "location_id" or not table.preamble:
         return table
     keys, *places = table.preamble.split("\n")
-    own = [line for line in places if line.split(table.delimiter)[0] == table.rows[0][0]]
+    own = [line for line in places if line.split(table.delimiter)[0] == table.row(0)[0]]
     return replace(table, preamble="\n".join([keys, *own[:1]]))
 
 

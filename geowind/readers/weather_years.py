@@ -114,11 +114,11 @@ def read_srw(path: Path, hints: Hints, warn: Warn) -> Record:
     """It has no stamps. Its rows fill one year with no leap day, on a clock that it does not state."""
     hints.refuse("an .srw file", "where")
     table = find_table(path, [_is_srw_header], "Temperature, Pressure, Speed and Direction", warn)
-    heights, *rows = table.rows
+    heights, rows = table.row(0), range(1, len(table))
     names = [
         f"{name} at {height} m" if name else "" for name, height in zip(table.names, heights, strict=True)
     ]
-    table = replace(table, names=names, rows=rows, lines=table.lines[1:])
+    table = replace(table.only(rows), names=names)
     if not rows or len(rows) % 8760:
         raise InputError(
             f"it has {len(rows):,} rows, but an SRW file has 8,760 or a multiple. It may be cut short."

@@ -26,11 +26,12 @@ _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa
 
 def is_series(table: Table) -> bool:
     """Whether it has times, and a header that is neither a title nor a row of data."""
-    names, widths = [name for name in table.names if name], [sum(map(bool, row)) for row in table.rows]
+    names = [name for name in table.names if name]
+    widths = [sum(map(bool, table.row(row))) for row in range(min(len(table), 12))]
     is_header = bool(names) and not any(map(is_date, names)) and len(table.names) > 1
     if not (is_header and widths and (columns := time_columns(table))):
         return False
-    first = table.rows[0][next(iter(columns.values()))]
+    first = table.row(0)[next(iter(columns.values()))]
     return (is_date(first) or is_number(first)) and len(set(table.names) - {""}) >= min(widths) - 1
 
 
@@ -127,8 +128,8 @@ def _column(table: Table, number: int, name: str, found: Meaning) -> Column:
             raise
         # Either reading of 1.013 is the same pressure, since its unit follows from its size.
         values, unreadable = table.readings(number, grouped=False)
-    if found.quantity == "direction":
-        for row in np.flatnonzero(unreadable):
-            if (point := table.rows[row][number].lower()) in _COMPASS:
-                values[row], unreadable[row] = 22.5 * _COMPASS.index(point), False
+    if found.quantity == "direction" and unreadable.any():
+        which, cells = table.distinct(number)
+        points = np.array([_COMPASS.index(c) if c in _COMPASS else -1 for c in map(str.lower, cells)])[which]
+        values, unreadable = np.where(points < 0, values, 22.5 * points), unreadable & (points < 0)
     return Column(name, found, values, unreadable)
