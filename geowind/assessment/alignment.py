@@ -11,7 +11,6 @@ from geowind.assessment.hours import (
     STEP_SHARE_BEFORE,
     Hourly,
     filled,
-    in_standard_time,
     is_leap_day,
     utc,
     zone_of,
@@ -22,6 +21,7 @@ from geowind.assessment.sunlight import Clock
 from geowind.energy.production import HOURS_PER_YEAR
 from geowind.errors import InputError, Warn, listed
 from geowind.readers.load import Load
+from geowind.readers.time_zones import in_standard_time
 from geowind.wind.calendar import RecordCalendar, hours, own_steps_h
 
 _SLACK_HOURS = 15 * 24

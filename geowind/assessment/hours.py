@@ -7,7 +7,6 @@ import pandas as pd
 
 from geowind.arrays import Array, Bools, Floats, Ints, Values, floats
 from geowind.spatial import earth
-from geowind.wind.calendar import hours
 
 HOUR = np.timedelta64(3600, "s")
 STEP_SHARE_BEFORE = {"start": 0.0, "instant": 0.5, "end": 1.0}
@@ -20,18 +19,6 @@ def utc(offset_h: float) -> str:
 
 def zone_of(longitude: float) -> float:
     return float(round(float(earth.unwrap(longitude, 0)) / 15))
-
-
-def in_standard_time(times: Array, zone: float | str) -> tuple[Array, float]:
-    """Stamps on a zone's clock with daylight saving taken out, and that clock's offset from UTC."""
-    if not isinstance(zone, str):
-        return times, zone
-    stamps = pd.DatetimeIndex(times)
-    # Of an hour that comes twice, the first is summer time.
-    local = stamps.tz_localize(zone, ambiguous=~stamps.duplicated(), nonexistent="NaT")
-    ahead_h = floats((local.tz_localize(None) - local.tz_convert(None)) / pd.Timedelta("1h"))
-    standard_h = float(np.nanmin(ahead_h))
-    return local.tz_convert(None).to_numpy().astype("datetime64[s]") + hours(standard_h), standard_h
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,6 @@ import pandas as pd
 from geowind.arrays import Array, Floats
 from geowind.assessment import alignment, choice, comparison, sunlight
 from geowind.assessment.alignment import Aligned
-from geowind.assessment.hours import in_standard_time
 from geowind.assessment.measured import choose_sensor, measured_climate
 from geowind.assessment.offers import Offer, offers
 from geowind.assessment.quality import check
@@ -21,6 +20,7 @@ from geowind.errors import InputError, Warn, located, warn_at
 from geowind.readers.load import read_load
 from geowind.readers.record import Record, Series
 from geowind.readers.text import existing
+from geowind.readers.time_zones import in_standard_time
 from geowind.screening.sources import Sources
 from geowind.study.hybrid import PV_COST_SOURCE
 from geowind.study.place import HybridOptions

@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-_BLANKS = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"}
+_BLANKS = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"} | {"n/e", "m", "mm", "mq", "///"}
+"""The last are the marks of ENTSO-E and of weather services for a missing value."""
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MARKED = re.compile(r"[+-]?[\d.,]*([.,])\d+([eE][+-]?\d+)?")

@@ -200,13 +200,28 @@ def _start(sheet: Sheet) -> list[Row]:
 
 
 def _header_row(sheet: Sheet, rows: Sequence[Row], fits: Callable[[Table], bool]) -> int | None:
-    for at, (_, names) in enumerate(rows[:_LONGEST_PREAMBLE]):
+    for at in _candidates(rows):
+        names = rows[at][1]
         has_words = len(names) <= MOST_COLUMNS and any(
             re.search(r"[^\W\d_]{1}", name[:200]) for name in names
         )
         if has_words and fits(_table(names, rows[at + 1 : at + 1 + _SAMPLE_ROWS], sheet.delimiter)):
             return at
     return None
+
+
+def _candidates(rows: Sequence[Row]) -> list[int]:
+    """The rows that may be the header, from the top. Of comments, the last as wide as the next row."""
+    order: list[int] = []
+    comments: list[int] = []
+    for at, (_, row) in enumerate(rows[:_LONGEST_PREAMBLE]):
+        if _is_comment(row):
+            comments.append(at)
+            continue
+        fitting = [own for own in comments if len(rows[own][1]) - (rows[own][1][0] == "#") == len(row)]
+        order += [*(own for own in reversed(fitting) if not _is_units(rows[own][1])), *comments, at]
+        comments = []
+    return list(dict.fromkeys(order + comments))
 
 
 def _whole(sheet: Sheet, at: int, warn: Warn) -> Table:
@@ -237,6 +252,11 @@ def _whole(sheet: Sheet, at: int, warn: Warn) -> Table:
 
 def _table(names: list[str], records: Iterable[Row], delimiter: str, preamble: str = "") -> Table:
     width = len(names)
+    records = list(records)
+    if delimiter == " " and names[0] == "#" and len(names) > 1:
+        names, width = names[1:], width - 1
+    if records and names[0].startswith("#") and len(records[0][1]) == width and _is_units(records[0][1]):
+        records[0] = records[0][0], [records[0][1][0].lstrip("# "), *records[0][1][1:]]
     kept = [(line, row) for line, row in records if row != names and not _is_comment(row)]
     rows = [row if len(row) == width else (row + [""] * width)[:width] for _, row in kept]
     notes = next((at for at, row in enumerate(rows[:2]) if not _is_units(row)), len(rows[:2]))

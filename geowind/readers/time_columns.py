@@ -1,86 +1,49 @@
-"""The time of each row of a table: from one column, a date and a time, or a column for each part."""
+"""The time of each row of a table."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from geowind.arrays import Array, Floats, floats
 from geowind.errors import InputError
 from geowind.readers import dates
-from geowind.readers.dates import DAY_S, Stamps
+from geowind.readers.dates import DATE_ORDERS, DAY_S, Stamps
 from geowind.readers.numbers import is_number
+from geowind.readers.stamps import Written, likeliest_orders, split_stamps
 from geowind.readers.table import Table, plain
+from geowind.readers.time_parts import second_counts, time_columns, timed_columns
+from geowind.readers.time_zones import in_standard_time, named_zone
 
-_PARTS = {
-    "year": r"year|yr|yyyy|yy|jahr|année|annee|año|ano",
-    "month": r"month|mon|mo|monat|mois|mes",
-    "day": r"day|dy|tag|jour|día|dia",
-    "doy": r"doy|dayofyear|julianday",
-    "hour": r"(hour|hr|hh|stunde|heure|hora)(ending|beginning|ofday|utc|lst|local)?",
-    "minute": r"minute|min|mi|mn",
-}
-_TIME_NAME = r"(date|time|stamp|datum|zeit|fecha|dttm|epoch|unix|valid|utc|local|excel|serial)+"
-_CLOCK = re.compile(r"\d\d?[:h]\d\d.*")
+__all__ = [
+    "read_times",
+    "shared_date_order",
+    "time_columns",
+    "timed_columns",
+    "usual_step_s",
+    "without_footer",
+]
+
 _SERIAL_DAYS, _SERIAL_EPOCH = (10_000, 80_000), 25_569
 """Spreadsheets count days from 30 December 1899."""
-_SAMPLE = 12
-
-
-def _mostly(table: Table, column: int, test: object) -> bool:
-    cells = [row[column] for row in table.rows[:_SAMPLE]]
-    return bool(cells) and 2 * sum(map(bool, map(test, cells))) >= len(cells)  # type: ignore[call-overload]
-
-
-def time_columns(table: Table) -> dict[str, int]:
-    """By their part: date, clock, serial, or those of `_PARTS`. Empty if the rows have no time."""
-    names = [plain(name) for name in table.names]
-    parts = {
-        part: column
-        for part, pattern in _PARTS.items()
-        for column, name in reversed(list(enumerate(names)))
-        if re.fullmatch(pattern, name) and _mostly(table, column, is_number)
-    }
-    is_named = [bool(re.search(_TIME_NAME, name)) for name in names]
-    dated = [
-        column
-        for column in range(len(names))
-        # Eight digits or more may be a date or any large number.
-        if _mostly(table, column, dates.is_date)
-        and (is_named[column] or not column or not _mostly(table, column, is_number))
-    ]
-    clocks = [column for column in range(len(names)) if _mostly(table, column, _CLOCK.fullmatch)]
-    if dated:
-        # A column in UTC knows no daylight saving.
-        found = {"date": next((c for c in dated if re.search("utc|gmt", names[c])), dated[0])}
-        if any(":" in row[found["date"]].removesuffix(" 00:00:00") for row in table.rows[:_SAMPLE]):
-            return found
-        clocks = clocks or [
-            c for c, name in enumerate(names) if name in ("time", "hhmm", "zeit") and c not in dated
-        ]
-    elif "year" in parts and ("doy" in parts or "month" in parts):
-        found = {part: parts[part] for part in ("year", "month", "day", "doy") if part in parts}
-    else:
-        serial = [
-            c
-            for c, name in enumerate(names)
-            if re.fullmatch(_TIME_NAME, name) and _mostly(table, c, _is_serial)
-        ]
-        return {"serial": serial[0]} if serial else {}
-    if clocks:
-        return found | {"clock": clocks[0]}
-    return found | {part: parts[part] for part in ("hour", "minute") if part in parts and "hour" in parts}
-
-
-def _is_serial(cell: str) -> bool:
-    return is_number(cell) and len(re.split("[.,]", cell)[0]) in (5, 9, 10, 12, 13)
+_EPOCH_YEARS = (1970, 1990, 2000)
+"""Those from which Unix, Campbell's loggers and ZephIR's lidars count seconds."""
+_SPELT_ORDERS = {
+    "dmy": r"\b(dd?|day|tt|jj)[-/. ](mm?|month)[-/. ](yy|year|jj|aa)",
+    "mdy": r"\b(mm?|month)[-/. ](dd?|day)[-/. ](yy|year)",
+    "ymd": r"\byy[-/. ]mm?[-/. ]dd?\b",
+}
+_POSITIONS = {"end": r"\b(end|ending|ende|bis|he)\b", "start": r"\b(start|starting|begin|beginning|von)\b"}
 
 
 def without_footer(table: Table) -> Table:
     """A legend or a credit under a series has no date, and no cell that is a number."""
-    end = len(table.rows)
-    while end > 1 and not any(is_number(cell) or dates.is_date(cell) for cell in table.rows[end - 1]):
+    end = len(table)
+    while end > 1 and not any(is_number(cell) or dates.is_date(cell) for cell in table.row(end - 1)):
         end -= 1
-    return table.only(range(end)) if end < len(table.rows) else table
+    return table.only(np.arange(end)) if end < len(table) else table
 
 
 def read_times(table: Table, date_order: str | None) -> Stamps:
@@ -88,61 +51,151 @@ def read_times(table: Table, date_order: str | None) -> Stamps:
     columns = time_columns(table)
     if not columns:
         raise InputError("it has no column of dates and times. Add one, written as 2017-01-31 14:00.")
-    stamps = _stamps(table, columns, date_order)
-    unread = np.flatnonzero(np.isnat(stamps.times))
-    if unread.size > max(0.1 * len(table.rows), 15) or unread.size == len(table.rows):
-        written = " ".join(table.rows[unread[0]][column] for column in columns.values())
+    written = _written(table, columns)
+    seconds = written.in_order(date_order) if date_order else _in_own_order(table, columns, written)
+    unread = np.flatnonzero(np.isnan(seconds))
+    if unread.size > max(0.1 * len(table), 15) or unread.size == len(table):
         raise InputError(
-            f'line {table.lines[unread[0]]}: "{written[:60]}" is no date and time'
+            f'line {table.lines[unread[0]]}: "{_spelt(table, columns, unread[0])}" is no date and time'
             + f" in the order {date_order}" * bool(date_order)
             + f", nor are {unread.size - 1:,} more. Write them as 2017-01-31 14:00."
         )
-    in_utc = any(re.search(r"utc|gmt", table.header[column].lower()) for column in columns.values())
-    if stamps.utc_offset_h is None and in_utc:
-        zone = re.search(r"(?:utc|gmt) ?([-+]\d\d?(:?\d\d)?)", " ".join(table.header).lower())
-        return Stamps(stamps.times, dates.time_of_day(zone[1])[1] / 3600 if zone else 0.0)
-    return stamps
+    return Stamps(
+        *_on_one_clock(table, columns, seconds, written.offsets_s), _position(table, columns, written)
+    )
 
 
-def _stamps(table: Table, columns: dict[str, int], date_order: str | None) -> Stamps:
+def shared_date_order(tables: Sequence[Table]) -> str | None:
+    """The order of day and month that the files of one record show together, if they do."""
+    dated = [(table, columns) for table in tables if "date" in (columns := time_columns(table))]
+    if len(dated) < 2:
+        return None
+    written = [_written(table, columns) for table, columns in dated]
+    readings = {order: np.concatenate([own.in_order(order) for own in written]) for order in DATE_ORDERS}
+    chosen, *rivals = likeliest_orders(readings, _stated_order(*dated[0], written[0]))
+    # Files that differ in their order are each left to show their own.
+    is_mixed = any((np.isfinite(seconds) & np.isnan(readings[chosen])).any() for seconds in readings.values())
+    return None if rivals or is_mixed else chosen
+
+
+def _spelt(table: Table, columns: dict[str, int], row: int) -> str:
+    return " ".join(table.row(row)[column] for column in columns.values())[:60]
+
+
+def _written(table: Table, columns: dict[str, int]) -> Written:
     def part(name: str, otherwise: float = 0) -> Floats:
         if name not in columns:
-            return np.full(len(table.rows), otherwise, dtype=float)
+            return np.full(len(table), otherwise, dtype=float)
         return table.readings(columns[name], grouped=False)[0]
 
     if "serial" in columns:
-        count = part("serial")
-        if _SERIAL_DAYS[0] < np.nanmedian(count) < _SERIAL_DAYS[1]:
-            # Days are saved with few decimals, so these stamps are good to the minute.
-            return Stamps(dates.as_times(60 * np.round((count - _SERIAL_EPOCH) * DAY_S / 60)))
-        return Stamps(dates.as_times(count / 1000 if np.nanmedian(count) > 1e11 else count), 0.0)
-    seconds = 3600 * part("hour") + 60 * part("minute")
-    seconds[(seconds < 0) | (seconds > DAY_S)] = np.nan
+        return _from_count(part("serial"))
     if "date" in columns:
-        days = table.text(columns["date"])
+        written = split_stamps(table.text(columns["date"]))
+        if len(columns) == 1:
+            return written
+        midnights = DAY_S * np.floor(written.seconds / DAY_S)
     else:
-        ymd = zip(part("year"), part("month", 1), part("day", 1), strict=True)
-        numbers = floats([dates.day_number(*date) for date in ymd])
-        numbers += (part("doy", 1) - 1) * ("month" not in columns)
-        days = list(np.datetime_as_string(dates.as_times(DAY_S * numbers), "D"))
-    if len(columns) == 1:
-        return dates.parse_stamps(days, date_order)
+        which, days = pd.MultiIndex.from_arrays([part("year"), part("month", 1), part("day", 1)]).factorize()
+        numbers = floats([dates.day_number(*day) for day in days])[which]
+        midnights = DAY_S * (numbers + (part("doy", 1) - 1) * ("month" not in columns))
+        written = Written.from_seconds(midnights)
     if "clock" in columns:
-        clocks = _clock_texts(table.text(columns["clock"]))
-    else:
-        clocks = [f"{s // 3600:.0f}:{s % 3600 // 60:02.0f}" for s in seconds]
-    joined = [
-        f"{day.removesuffix(' 00:00:00')} {clock or '?'}" for day, clock in zip(days, clocks, strict=True)
-    ]
-    return dates.parse_stamps(joined, date_order)
+        which, clocks = table.distinct(columns["clock"])
+        written = written.with_clocks(which, _clock_texts(clocks))
+        return replace(written, seconds=midnights + written.seconds)
+    hour = part("hour")
+    # Some loggers name their column of 1430 the hour.
+    is_hhmm = "minute" not in columns and np.mean(hour >= 100) > 0.5
+    seconds = 60 * np.round(60 * (hour // 100) + hour % 100 if is_hhmm else 60 * hour + part("minute"))
+    return replace(written, seconds=midnights + np.where((seconds < 0) | (seconds > DAY_S), np.nan, seconds))
+
+
+def _from_count(count: Floats) -> Written:
+    usual = np.nanmedian(count)
+    if _SERIAL_DAYS[0] < usual < _SERIAL_DAYS[1]:
+        # Days are saved with few decimals, so these stamps are good to the minute.
+        return Written.from_seconds(60 * np.round((count - _SERIAL_EPOCH) * DAY_S / 60))
+    return replace(
+        Written.from_seconds(count / 1000 if usual > 1e11 else count), offsets_s=np.zeros(count.size)
+    )
 
 
 def _clock_texts(cells: list[str]) -> list[str]:
-    """Loggers write 00:10 as 10, and 14:00 as 1400."""
-    is_hhmm = any(cell.isdigit() and len(cell) > 2 for cell in cells)
-    return [cell.zfill(4) if is_hhmm and cell.isdigit() else cell for cell in cells]
+    """Loggers write 00:10 as 10, and 14:00 as 1400. A blank is no midnight."""
+    digits = max((len(cell) for cell in cells if cell.isdigit()), default=0)
+    width = 6 if digits > 4 else 4 if digits > 2 else 0
+    return [cell.zfill(width) if cell.isdigit() else cell or "?" for cell in cells]
+
+
+def _in_own_order(table: Table, columns: dict[str, int], written: Written) -> Floats:
+    readings = {order: written.in_order(order) for order in DATE_ORDERS}
+    order, *rivals = likeliest_orders(readings, _stated_order(table, columns, written))
+    chosen = readings[order]
+    for rival in rivals:
+        row = int(np.argmax((readings[rival] != chosen) & np.isfinite(readings[rival])))
+        raise InputError(
+            f'in dates such as "{_spelt(table, columns, row)}", day and month cannot be told apart. Say '
+            "which with --date-order dmy or --date-order mdy, or write dates as 2017-01-31."
+        )
+    for other in ("dmy", "mdy"):
+        for row in np.flatnonzero(np.isfinite(readings[other]) & np.isnan(chosen))[:1]:
+            raise InputError(
+                "the dates have the day first in some rows and the month in others, such as "
+                f'"{_spelt(table, columns, row)}". A spreadsheet may have swapped them. Export the file '
+                "again, with dates as 2017-01-31."
+            )
+    return chosen
+
+
+def _stated_order(table: Table, columns: dict[str, int], written: Written) -> str | None:
+    """By a count of seconds beside the dates, or a pattern such as dd/MM/yyyy in or above the header."""
+    for column in second_counts(table):
+        counts = table.readings(column, grouped=False)[0]
+        epochs = DAY_S * floats([dates.day_number(year, 1, 1) for year in _EPOCH_YEARS])
+        for order in DATE_ORDERS:
+            # The two may be on different clocks.
+            apart = np.abs((written.in_order(order) - counts)[:, None] - epochs)
+            if (np.mean(apart < DAY_S, axis=0) > 0.9).any():
+                return order
+    for text in (" ".join(table.header[column] for column in columns.values()), table.preamble):
+        if len(found := [o for o, spelt in _SPELT_ORDERS.items() if re.search(spelt, text.lower())]) == 1:
+            return found[0]
+    return None
+
+
+def _on_one_clock(
+    table: Table, columns: dict[str, int], seconds: Floats, offsets_s: Floats
+) -> tuple[Array, float | None]:
+    """The times, and their offset from UTC if the stamps, their name or a column of zones gives it."""
+    times, is_stated = dates.as_times(seconds), np.isfinite(offsets_s)
+    zones = [c for c, name in enumerate(table.names) if re.fullmatch("timezone|tz|aikavyöhyke", plain(name))]
+    said = [table.header[column] for column in columns.values()]
+    # ENTSO-E names the zone after an interval's end, or in the stamps only around the change of clocks.
+    said += re.findall(r"\([A-Z/]+\)$", table.row(0)[min(columns.values())])
+    if not is_stated[np.isfinite(seconds)].all():
+        said += [cell for column in zones[:1] for cell in table.distinct(column)[1][:3]]
+        if (zone := named_zone(" ".join(said), times)) is not None:
+            return in_standard_time(times, zone)
+    if not is_stated.any():
+        return times, None
+    standard_s = float(np.nanmin(offsets_s))
+    return dates.as_times(seconds - np.nan_to_num(offsets_s - standard_s)), standard_s / 3600
+
+
+def _position(table: Table, columns: dict[str, int], written: Written) -> str | None:
+    if written.are_intervals:
+        return "start"
+    names = " ".join(table.header[column] for column in columns.values())
+    words = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", names).lower()
+    if len(named := [position for position, said in _POSITIONS.items() if re.search(said, words)]) == 1:
+        return named[0]
+    if "hour" in columns and "minute" not in columns:
+        hour = table.readings(columns["hour"], grouped=False)[0]
+        return "end" if (hour == 24).any() and not (hour == 0).any() else None
+    return None
 
 
 def usual_step_s(times: Array) -> float:
-    steps = np.diff(np.unique(times[~np.isnat(times)])) / np.timedelta64(1, "s")
-    return float(np.median(steps)) if steps.size else 3600.0
+    steps = np.diff(np.sort(times[~np.isnat(times)].astype("datetime64[s]").astype(np.int64), kind="stable"))
+    return float(np.median(steps[steps > 0])) if steps.any() else 3600.0

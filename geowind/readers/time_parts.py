@@ -1,0 +1,129 @@
+"""Which columns of a table hold its time: one column, a date and a time, or a column for each part."""
+
+import re
+from collections.abc import Callable
+
+from geowind.readers.dates import is_date
+from geowind.readers.numbers import is_number
+from geowind.readers.table import Table, plain
+
+_PARTS = {
+    "year": r"year|yr|yyyy|yy|jahr|année|annee|año|ano|anno|jaar|år|vuosi|aaaa|year\w*inyyyy\d?",
+    "month": r"month|mon|mo|monat|mois|mes|mese|maand|månad|måned|kuukausi|kk",
+    "day": r"day|dy|tag|jour|día|dia|giorno|dag|päivä|pv",
+    "doy": r"doy|dayofyear|julianday",
+    "hour": r"(hour|hr|hh|hh24|stunde|heure|hora|ora|uur)(end(ing)?|beginning|number|ofday|utc|lst|local)?",
+    "minute": r"minutes?|min|mi|mn|miformat\w*",
+}
+_SHORT_PARTS = {
+    "month": ("year", "mm?"),
+    "day": ("month", "dd?|jj"),
+    "hour": ("day", "he?"),
+    "minute": ("hour", "mm"),
+}
+"""Each with the part that it must follow, since DD is also a direction, and MM a month or a minute."""
+_TIME_NAME = (
+    r"(date|time|stamp|datum|zeit|fecha|dttm|epoch|unix|valid|utc|local|excel|serial|period|"
+    r"yyyymmdd|aaaammjj|jjjjmmtt)+"
+)
+_CLOCK_NAME = r"(time|hhmm|hrmn|zeit|uhrzeit|tid|klo|hours)(utc|lst|local)?"
+_CLOCK = re.compile(r"\d\d?[:h]\d\d.*")
+
+
+def _mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
+    cells = table.head(column)
+    return bool(cells) and 2 * sum(map(bool, map(test, cells))) >= len(cells)
+
+
+def time_columns(table: Table) -> dict[str, int]:
+    """By their part: date, clock, serial, or those of `_PARTS`. Empty if the rows have no time."""
+    names = [plain(name) for name in table.names]
+    dated = _dated(table, names)
+    clocks = [column for column in range(len(names)) if _mostly(table, column, _CLOCK.fullmatch)]
+    clocks = [column for column in clocks if column not in dated] or [
+        column for column, name in enumerate(names) if re.fullmatch(_CLOCK_NAME, name) and column not in dated
+    ]
+    # A clock in UTC or in standard time knows no daylight saving.
+    if dated:
+        date = next((c for c in dated if re.search("utc|gmt", names[c])), dated[0])
+        if _has_clock(table, date):
+            return {"date": date}
+        found, parts = {"date": date}, _parts(table, names, {"day": date}, 0)
+    else:
+        parts = min(_sets_of_parts(table, names), key=lambda own: _rank(names, own), default={})
+        if not parts:
+            counts = _counts(table, names)
+            return {"serial": counts[0]} if counts else {}
+        found = {part: parts[part] for part in ("year", "month", "day", "doy") if part in parts}
+    if clocks:
+        return found | {"clock": clocks[0]}
+    if "hour" in parts:
+        return found | {part: parts[part] for part in ("hour", "minute") if part in parts}
+    return next(({"date": column} for column in dated if _has_clock(table, column)), found)
+
+
+def timed_columns(table: Table) -> set[int]:
+    """Those of `time_columns`, and all others that tell the time again."""
+    names = [plain(name) for name in table.names]
+    parts = (column for own in _sets_of_parts(table, names) for column in own.values())
+    return {*time_columns(table).values(), *_dated(table, names), *parts, *_counts(table, names)}
+
+
+def second_counts(table: Table) -> list[int]:
+    """The columns that may count seconds or days from some epoch."""
+    return _counts(table, [plain(name) for name in table.names])
+
+
+def _dated(table: Table, names: list[str]) -> list[int]:
+    found = [column for column in range(len(names)) if _mostly(table, column, is_date)]
+    # Eight digits or more may be a date or any large number, such as a station's.
+    certain = [c for c in found if re.search(_TIME_NAME, names[c]) or not _mostly(table, c, is_number)]
+    return certain or [column for column in found if not column]
+
+
+def _has_clock(table: Table, column: int) -> bool:
+    return any(
+        ":" in cell.removesuffix(" 00:00:00") or (cell.isdigit() and len(cell) > 8)
+        for cell in table.head(column)
+    )
+
+
+def _parts(table: Table, names: list[str], known: dict[str, int], start: int) -> dict[str, int]:
+    """Adds to the known parts: for each, the first column from `start` on, or else the first before."""
+    parts = dict(known)
+    for part, pattern in _PARTS.items():
+        found = [c for c in (*range(start, len(names)), *range(start)) if re.fullmatch(pattern, names[c])]
+        before, short = _SHORT_PARTS.get(part, ("", ""))
+        if (
+            before in parts
+            and (after := parts[before] + 1) < len(names)
+            and re.fullmatch(short, names[after])
+        ):
+            found.insert(0, after)
+        if (column := next((c for c in found if _mostly(table, c, is_number)), None)) is not None:
+            parts.setdefault(part, column)
+    return parts
+
+
+def _sets_of_parts(table: Table, names: list[str]) -> list[dict[str, int]]:
+    """One for each column of years. Australia's Bureau of Meteorology gives the time on several clocks."""
+    years = [column for column, name in enumerate(names) if re.fullmatch(_PARTS["year"], name)][:5]
+    found = (_parts(table, names, {}, column) for column in years)
+    return [parts for parts in found if "year" in parts and parts.keys() & {"month", "doy"}]
+
+
+def _rank(names: list[str], parts: dict[str, int]) -> int:
+    words = " ".join(names[column] for column in parts.values())
+    return 0 if re.search("utc|universal", words) else 1 if "standard" in words else 2
+
+
+def _counts(table: Table, names: list[str]) -> list[int]:
+    return [
+        column
+        for column, name in enumerate(names)
+        if re.fullmatch(f"{_TIME_NAME}(s|sec|seconds|ms)?", name) and _mostly(table, column, _is_count)
+    ]
+
+
+def _is_count(cell: str) -> bool:
+    return is_number(cell) and len(re.split("[.,]", cell)[0]) in (5, 9, 10, 12, 13)
