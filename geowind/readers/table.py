@@ -173,10 +173,21 @@ def read_table(
 
 
 def find_table(
-    path: Path, tests: Sequence[Callable[[Table], bool]], wanted: str, warn: Warn, encoding: str | None = None
+    path: Path,
+    tests: Sequence[Callable[[Table], bool]],
+    wanted: str,
+    warn: Warn,
+    encoding: str | None = None,
+    names: Sequence[str] = (),
 ) -> Table:
-    """The first table that passes the first of the tests that any passes. They see only its first rows."""
-    starts = [(sheet, _start(sheet)) for sheet in sheets(path, warn, encoding)]
+    """The first table that passes the first of the tests that any passes. They see only its first rows.
+
+    `names` is the header of a file that has none.
+    """
+    every = sheets(path, warn, encoding)
+    if names:
+        every = [replace(s, rows=lambda s=s: iter([(0, list(names)), *s.rows()])) for s in every]  # type: ignore[misc]
+    starts = [(sheet, _start(sheet)) for sheet in every]
     for fits in tests:
         found = ((sheet, _header_row(sheet, rows, fits)) for sheet, rows in starts)
         passed = ((sheet, at) for sheet, at in found if at is not None)
@@ -271,4 +282,5 @@ def _is_units(row: Sequence[str]) -> bool:
 
 
 def _is_comment(row: Sequence[str]) -> bool:
-    return row[0].startswith("#") and not any(re.fullmatch(r"[-+\d.,]+", cell) for cell in row[1:])
+    has_numbers = any(re.fullmatch(r"[-+\d.,]+", cell) for cell in row[1:])
+    return row[0] == "#" or (row[0].startswith("#") and not has_numbers)

@@ -197,5 +197,5 @@ def _position(table: Table, columns: dict[str, int], written: Written) -> str | 
 
 
 def usual_step_s(times: Array) -> float:
-    steps = np.diff(np.sort(times[~np.isnat(times)].astype("datetime64[s]").astype(np.int64), kind="stable"))
+    steps = np.diff(np.sort(floats(times[~np.isnat(times)].astype("datetime64[s]")), kind="stable"))
     return float(np.median(steps[steps > 0])) if steps.any() else 3600.0
