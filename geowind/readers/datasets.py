@@ -8,16 +8,18 @@ import fnmatch
 import re
 import sqlite3
 from collections.abc import Iterable
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from geowind.errors import InputError
 from geowind.readers.archive import is_archive, is_workbook, unpacked
 from geowind.readers.text import encoding_of, read_bytes
+from geowind.readers.unread_formats import refuse_unread
 
 VECTOR_FORMATS = frozenset(
     {"GeoPackage", "Shapefile", "GeoJSON", "KML", "GML", "GPX", "FlatGeobuf", "FileGDB", "MapInfo", "table"}
+    | {"GeoParquet", "Feather"}
 )
 """Any other format is one of rasters, and has the name of its GDAL driver."""
 RESOURCE_GRID = "WAsP resource grid"
@@ -39,6 +41,8 @@ _BY_START = {
     b"\0\0\0\x0cjP": "JP2OpenJPEG",
     b"\0\0\x27\x0a": "Shapefile",
     b"fgb\x03": "FlatGeobuf",
+    b"PAR1\x15": "GeoParquet",
+    b"ARROW1\0": "Feather",
     b"\xd0\xcf\x11\xe0": "table",
 }
 _BY_SUFFIX = {
@@ -97,12 +101,17 @@ def datasets_in(path: Path) -> list[Dataset]:
     if is_zarr(path) or not (path.is_dir() or is_archive(read_bytes(path, 4))):
         return []
     folder, members = path if path.is_dir() else unpacked(path), []
+    refusals = []
     for member in members_of(folder):
-        with suppress(InputError):
-            if (found := format_of(member)) and (
-                found != "table" or member.suffix.lower() in (".csv", ".tsv")
-            ):
-                members.append(Dataset(path, member.relative_to(folder).as_posix(), found))
+        try:
+            found = format_of(member)
+        except InputError as error:
+            refusals.append(f"{member.name}: {error}")
+            continue
+        if found and (found != "table" or member.suffix.lower() in (".csv", ".tsv")):
+            members.append(Dataset(path, member.relative_to(folder).as_posix(), found))
+    if refusals and not members:
+        raise InputError(refusals[0])
     # Beside GIS data, a table is a list of sources or of codes.
     return [member for member in members if member.format != "table"] or members
 
@@ -135,6 +144,7 @@ def format_of(path: Path) -> str | None:
         return _database_format(path, head)
     if is_archive(head):
         return "table" if is_workbook(path) else None
+    refuse_unread(head)
     found = next((name for start, name in _BY_START.items() if head.startswith(start)), None)
     if not (found := found or _BY_SUFFIX.get(suffix)):
         found = _text_format(head, suffix)

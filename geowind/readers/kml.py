@@ -11,7 +11,7 @@ import shapely
 from shapely import Geometry
 
 from geowind.arrays import Array, Floats, floats
-from geowind.errors import InputError, Warn, located
+from geowind.errors import InputError, Warn
 from geowind.readers.markup import parse_xml
 from geowind.readers.text import read_text
 
@@ -21,15 +21,20 @@ _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
 def read_kml(path: Path, encoding: str | None, warn: Warn) -> tuple[Array, pd.DataFrame]:
     """The columns are `name`, `description`, `folder` and those of the extended data."""
     root = parse_xml(read_text(path, warn, encoding))
-    geometry, rows = [], []
+    geometry, rows, faults = [], [], list[str]()
     for folder, placemark in _placemarks(root, ""):
         row = {key: (placemark.findtext(key) or "").strip() for key in ("name", "description")}
         data = {item.get("name"): item.findtext("value") for item in placemark.iter("Data")}
         data |= {item.get("name"): item.text for item in placemark.iter("SimpleData")}
         extended = {key: text.strip() for key, text in data.items() if key and text and text.strip()}
         rows.append(row | {"folder": folder} | extended)
-        with located(f'placemark {len(rows)} "{row["name"][:60]}"'):
-            geometry.append(next((_shape(child) for child in placemark if child.tag in _SHAPES), None))
+        own: list[str] = []
+        geometry.append(next((_shape(child, own) for child in placemark if child.tag in _SHAPES), None))
+        faults += [f'placemark {len(rows)} "{row["name"][:60]}": {fault}' for fault in own]
+    if faults and not any(geometry):
+        raise InputError(f"{faults[0]}. Correct it, or export the file again.")
+    if faults:
+        warn(f"{len(faults)} broken shape(s) or hole(s) are left out. The first is in {faults[0]}.")
     if links := len(list(root.iter("NetworkLink"))):
         warn(
             f"its {links} link(s) to other files are not followed. If they hold features, open it in "
@@ -46,9 +51,10 @@ def _placemarks(element: Element, folder: str) -> Iterator[tuple[str, Element]]:
             yield from _placemarks(child, (child.findtext("name") or folder).strip())
 
 
-def _shape(element: Element) -> Geometry | None:
+def _shape(element: Element, faults: list[str]) -> Geometry | None:
+    """None where it is empty or broken. What is wrong with it is added to `faults`."""
     if element.tag == "MultiGeometry":
-        parts = [shape for child in element if child.tag in _SHAPES and (shape := _shape(child))]
+        parts = [shape for child in element if child.tag in _SHAPES and (shape := _shape(child, faults))]
         if len(kinds := {part.geom_type for part in parts}) != 1:
             return shapely.GeometryCollection(parts)
         joined = {"Point": shapely.multipoints, "LineString": shapely.multilinestrings}
@@ -56,25 +62,21 @@ def _shape(element: Element) -> Geometry | None:
         return join(parts)
     if element.tag == "Polygon":
         outer, inner = (
-            [_points(ring) for ring in element.findall(f"{side}BoundaryIs/LinearRing")]
+            [_points(ring, 3, faults) for ring in element.findall(f"{side}BoundaryIs/LinearRing")]
             for side in ("outer", "inner")
         )
-        if len(outer) != 1 or min(map(len, outer + inner)) < 3:
-            raise InputError(
-                "its polygon needs one outer ring, and three points in each ring. Draw it again."
-            )
-        return shapely.Polygon(outer[0], inner)
-    points = _points(element)
-    return (
-        None
-        if not len(points)
-        else shapely.Point(points[0])
-        if len(points) == 1
-        else shapely.LineString(points)
-    )
+        if len(outer) > 1:
+            faults.append("its polygon has more than one outer ring")
+        if len(outer) != 1 or outer[0] is None:
+            return None
+        return shapely.Polygon(outer[0], [ring for ring in inner if ring is not None])
+    is_point = element.tag == "Point"
+    if (points := _points(element, 1 if is_point else 2, faults)) is None:
+        return None
+    return shapely.Point(points[0]) if len(points) == 1 else shapely.LineString(points)
 
 
-def _points(element: Element) -> Floats:
+def _points(element: Element, fewest: int, faults: list[str]) -> Floats | None:
     """Tuples are longitude, latitude and perhaps height. Google Earth allows spaces after their commas."""
     text = re.sub(r" ?, ?", ",", " ".join((element.findtext("coordinates") or "").split()))
     tuples = [word.rstrip(",").split(",") for word in text.split()]
@@ -83,8 +85,10 @@ def _points(element: Element) -> Floats:
     except ValueError:
         points = floats([])
     if len(points) != len(tuples) or not np.isfinite(points).all():
-        raise InputError(
-            f'its coordinates "{text[:60]}" are not tuples of longitude,latitude with decimal points. '
-            "Correct them, or export the file again."
+        faults.append(
+            f'its coordinates "{text[:60]}" are not tuples of longitude,latitude with decimal points'
         )
-    return points
+        return None
+    if 0 < len(points) < fewest:
+        faults.append(f"a line or ring of it has {len(points)} point(s), and needs {fewest}")
+    return points if len(points) >= fewest else None

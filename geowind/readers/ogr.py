@@ -24,6 +24,7 @@ from geowind.errors import InputError, Warn
 from geowind.readers.band import beside
 from geowind.readers.datasets import Dataset
 from geowind.readers.markup import parse_xml
+from geowind.readers.pages import Page, gml_page, json_page
 from geowind.readers.text import read_bytes, read_text
 
 _SIDECARS = {"Shapefile": ("shx", "dbf", "prj", "cpg"), "MapInfo": ("map", "dat", "id", "mid")}
@@ -43,41 +44,42 @@ def layer_names(dataset: Dataset) -> list[str]:
     """Those with geometry."""
     if dataset.format not in ("GeoPackage", "FileGDB", "GML", "GPX"):
         return [dataset.path.stem]
-    with _for_gdal(dataset, None, lambda _: None) as (name, _):
+    with _for_gdal(dataset, None, lambda _: None) as (name, _, _):
         names = [str(layer) for layer, kind in pyogrio.list_layers(name) if kind is not None]
         return [n for n in names if dataset.format != "GPX" or pyogrio.read_bounds(name, layer=n)[0].size]
 
 
 def read_layer(
     dataset: Dataset, layer: str, encoding: str | None, warn: Warn
-) -> tuple[Array, pd.DataFrame, str | None]:
-    """Its geometry, columns and CRS."""
+) -> tuple[Array, pd.DataFrame, str | None, Page | None]:
+    """Its geometry, columns and CRS, and what a server says of it."""
     options = {}
     if dataset.format == "Shapefile":
         options["encoding"] = _shapefile_encoding(dataset.path, encoding, warn)
     elif dataset.format not in ("GeoJSON", "FlatGeobuf", "MapInfo"):
         options["layer"] = layer
-    with _for_gdal(dataset, encoding, warn) as (name, has_crs):
+    with _for_gdal(dataset, encoding, warn) as (name, has_crs, page):
         frame = pyogrio.read_dataframe(name, on_invalid="fix", **options)
         if not hasattr(frame, "crs"):
             raise InputError("it has no layer with geometry. Give a GeoPackage, GeoJSON or shapefile.")
         crs = frame.crs.to_wkt() if frame.crs and has_crs else None
-    return np.array(frame.geometry.array), pd.DataFrame(frame.drop(columns=frame.geometry.name)), crs
+    return np.array(frame.geometry.array), pd.DataFrame(frame.drop(columns=frame.geometry.name)), crs, page
 
 
 @contextmanager
-def _for_gdal(dataset: Dataset, encoding: str | None, warn: Warn) -> Iterator[tuple[str, bool]]:
-    """The name under which GDAL may open it, and whether the CRS that GDAL then gives is the file's own."""
-    path, prefix, has_crs = dataset.path.absolute(), "", True
+def _for_gdal(dataset: Dataset, encoding: str | None, warn: Warn) -> Iterator[tuple[str, bool, Page | None]]:
+    """The name under which GDAL may open it, whether the CRS that GDAL gives is its own, and its page."""
+    path, prefix, has_crs, page = dataset.path.absolute(), "", True, None
     # GDAL remarks on open rings and repeated ids; the first is mended here and the second is harmless.
     with tempfile.TemporaryDirectory(prefix="geowind-") as aside, warnings.catch_warnings(action="ignore"):
         copy = Path(aside, "layer")
         if dataset.format == "GeoJSON":
             text, has_crs = _without_crs_links(read_text(path, warn, encoding), warn)
             (path := copy.with_suffix(".json")).write_text(text, "utf-8", errors="replace")
-            prefix = _json_driver(text)
+            prefix, page = _json_driver(text), json_page(text)
         elif dataset.format in ("GML", "GPX"):
-            text = _plain_xml(read_text(path, warn, encoding))
+            root = parse_xml(text := read_text(path, warn, encoding))
+            text, page = _plain_xml(text), gml_page(root)
             (path := copy.with_suffix(f".{dataset.format.lower()}")).write_text(
                 text, "utf-8", errors="replace"
             )
@@ -91,7 +93,7 @@ def _for_gdal(dataset: Dataset, encoding: str | None, warn: Warn) -> Iterator[tu
                 (shutil.copytree if part.is_dir() else shutil.copyfile)(part, copy.with_suffix(part.suffix))
             path = copy.with_suffix(path.suffix)
         try:
-            yield f"{prefix}{path}", has_crs
+            yield f"{prefix}{path}", has_crs, page
         except InputError:
             raise
         except (DataSourceError, DataLayerError, CRSError, GEOSException, ValueError, LookupError) as error:
@@ -104,8 +106,6 @@ def _json_driver(text: str) -> str:
     if re.search(r'"type"\s*:\s*"Topology"', head):
         return "TopoJSON:"
     if re.search(r'"geometryType"\s*:\s*"esri', head):
-        if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
-            raise InputError("the server sent only a part of its features. Download the whole layer.")
         return "ESRIJSON:"
     first, _, rest = text.lstrip().partition("\n")
     is_sequence = text.startswith("\x1e") or (first.rstrip().endswith("}") and rest.startswith("{"))
@@ -139,7 +139,6 @@ def _without_crs_links(text: str, warn: Warn) -> tuple[str, bool]:
 
 def _plain_xml(text: str) -> str:
     """Without the addresses of schemas, which GDAL would fetch, and without an encoding."""
-    parse_xml(text)
     if re.search(r"(?i)<(\w+:)?(OGRVRTDataSource|OGRWFSDataSource|WFS_Capabilities)", text):
         raise InputError("it describes a service, and holds no features. Download the features themselves.")
     text = re.sub(r"^\s*<\?xml[^>]*>", "", text)

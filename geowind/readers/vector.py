@@ -1,22 +1,27 @@
 """Vector layers and tables of points, filtered, repaired and in longitude and latitude."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from geowind.arrays import Array, Bools, Floats, floats
+from geowind.arrays import Array, Floats, floats
 from geowind.errors import InputError, Warn, listed, located, suggestion
+from geowind.readers.attributes import Attributes
 from geowind.readers.coordinates import read_places
 from geowind.readers.crs import parse_crs, settle_crs
 from geowind.readers.datasets import Dataset, datasets_in
+from geowind.readers.geoarrow import ARROW_FORMATS, read_arrow
 from geowind.readers.kml import read_kml
 from geowind.readers.ogr import layer_names, read_layer, sidecars
+from geowind.readers.pages import Page, shortfall
 from geowind.readers.table import Table, plain
+from geowind.readers.where import Where, matching
 from geowind.spatial import shapes
 from geowind.spatial.earth import LONLAT, is_geographic
 from geowind.storage.digest import digest
@@ -36,9 +41,15 @@ class Features:
     crs: str = LONLAT
     """That of the first file."""
     sidecars: Sequence[Path] = ()
+    shortfall: str = ""
+    """What a server left out of it, as the user was warned."""
+
+    @cached_property
+    def attributes(self) -> Attributes:
+        return Attributes(self.columns)
 
     def column(self, name: str) -> pd.Series:
-        return self.columns[_column_name(self.columns, name)]
+        return self.attributes[name]
 
     def numbers(self, name: str) -> Floats:
         """A column as numbers, NaN where blank."""
@@ -62,10 +73,9 @@ class Features:
 
     def digest(self, column: str | None) -> str:
         """Of the shapes, and of a column if they have it."""
-        named = [name for name in self.columns if column and str(name).lower() == column.lower()]
         return digest(
             np.frombuffer(b"".join(shapely.to_wkb(self.shapes)), np.uint8),
-            self.columns[named].to_dict("list"),
+            self.attributes.text(column).tolist() if column else [],
         )
 
     def polygons(self) -> Array:
@@ -78,7 +88,7 @@ class Features:
 def read_features(
     path: Path | Sequence[Path],
     layer: str | None,
-    where: Mapping[str, Sequence[object]],
+    where: Where,
     crs: str | None,
     warn: Warn,
     encoding: str | None = None,
@@ -90,25 +100,35 @@ def read_features(
             parts += [_read(*found, crs, encoding, warn) for found in _chosen_layers(one, layer, warn)]
     columns = pd.concat([part.columns for part in parts], ignore_index=True)
     geometry = np.concatenate([part.geometry for part in parts])
-    chosen = _matching(columns, where, warn)
+    if lacking := shortfall([part.page for part in parts], [len(part.geometry) for part in parts]):
+        warn(lacking)
+    chosen = matching(Attributes(columns), where, warn)
     if (empty := chosen & (shapely.is_missing(geometry) | shapely.is_empty(geometry))).any():
         warn(f"{empty.sum()} of {chosen.sum()} features have no geometry, and are left out.")
         chosen &= ~empty
     if not chosen.any():
         raise InputError("it has no features with a geometry. Check the file and its layer.")
+    xy, feature = shapely.get_coordinates(geometry, return_index=True)
+    nowhere = chosen & np.isin(np.arange(chosen.size), feature[~(np.abs(xy) < _FARTHEST).all(axis=1)])
+    if 2 * nowhere.sum() > chosen.sum():
+        raise InputError("some of its coordinates are no place on Earth. Download or export it again.")
+    if nowhere.any():
+        warn(f"{nowhere.sum()} of {chosen.sum()} features lie at no place on Earth, and are left out.")
+        chosen &= ~nowhere
     owner, systems = np.repeat(np.arange(len(parts)), [len(part.geometry) for part in parts]), []
     for number in np.unique(owner[chosen]):
         own = chosen & (owner == number)
         geometry[own], settled = _in_lonlat(geometry[own], parts[number].crs, crs, warn)
         systems.append(settled)
-    chosen &= ~shapely.is_empty(geometry)
+    if (flat := chosen & shapely.is_empty(geometry)).any():
+        warn(f"{flat.sum()} of {chosen.sum()} features are polygons with no area, and are left out.")
+        chosen &= ~flat
     if not chosen.any():
         raise InputError("its polygons enclose no area. Check the file.")
     tables = [part.table for part in parts if part.table]
     files = tuple(file for part in parts for file in part.sidecars)
-    return Features(
-        geometry[chosen], columns[chosen], tables if len(tables) == len(parts) else (), systems[0], files
-    )
+    tables = tables if len(tables) == len(parts) else []
+    return Features(geometry[chosen], columns[chosen], tables, systems[0], files, lacking)
 
 
 def layers_of(path: Path) -> list[tuple[Dataset, str]]:
@@ -149,6 +169,7 @@ class _Part:
     geometry: Array
     columns: pd.DataFrame
     crs: str | None
+    page: Page | None = None
     table: Table | None = None
     sidecars: Sequence[Path] = ()
 
@@ -157,21 +178,21 @@ def _read(dataset: Dataset, layer: str, crs: str | None, encoding: str | None, w
     with located(dataset.name) if dataset.member else nullcontext():
         if dataset.format == "KML":
             return _Part(*read_kml(dataset.path, encoding, warn), LONLAT)
+        if dataset.format in ARROW_FORMATS:
+            return _Part(*read_arrow(dataset.path, dataset.format))
         if dataset.format != "table":
             others = () if dataset.member else sidecars(dataset)
             return _Part(*read_layer(dataset, layer, encoding, warn), sidecars=others)
         geometry, table = read_places(
             dataset.path, crs is not None and not is_geographic(parse_crs(crs)), encoding, warn
         )
-    columns = pd.DataFrame(table.rows, columns=table.header)
-    return _Part(geometry, columns.loc[:, ~columns.columns.duplicated()], LONLAT, table)
+    columns = pd.DataFrame({name: table.text(table.header.index(name)) for name in table.header})
+    return _Part(geometry, columns, LONLAT, table=table)
 
 
 def _in_lonlat(geometry: Array, declared: str | None, given: str | None, warn: Warn) -> tuple[Array, str]:
     """Valid shapes, though some may be empty, and the CRS that they were in."""
     geometry = shapely.force_2d(geometry)
-    if not (np.abs(shapely.get_coordinates(geometry)) < _FARTHEST).all():
-        raise InputError("some of its coordinates are no place on Earth. Download or export it again.")
     settled = settle_crs(declared, given, tuple(shapely.total_bounds(geometry)), warn)
     if is_geographic(settled) and (joined := shapes.join_across_seam(geometry)):
         warn(f"{joined} feature(s) jump by over 300° of longitude, and are taken to go the short way round.")
@@ -193,41 +214,4 @@ def _in_lonlat(geometry: Array, declared: str | None, given: str | None, warn: W
 def _repair(geometry: Array) -> int:
     invalid = (shapely.get_dimensions(geometry) == 2) & ~shapely.is_valid(geometry)
     geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
-    return int(invalid.sum())
-
-
-def _column_name(columns: pd.DataFrame, name: str) -> str:
-    by_lower = {str(known).lower(): str(known) for known in columns}
-    if name not in columns and name.lower() not in by_lower:
-        hint = suggestion(name, by_lower.values()) if by_lower else "It has no columns at all."
-        raise InputError(f'it has no column "{name}". {hint}')
-    return name if name in columns else by_lower[name.lower()]
-
-
-def _comparable(value: object) -> object:
-    """Numbers as numbers, however they are stored, and all else as text."""
-    try:
-        return float(value)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return str(value).strip()
-
-
-def _matching(columns: pd.DataFrame, where: Mapping[str, Sequence[object]], warn: Warn) -> Bools:
-    chosen = np.ones(len(columns), dtype=bool)
-    for name, values in where.items():
-        column = columns[_column_name(columns, name)]
-        present = np.array([_comparable(value) for value in column], dtype=object)
-        matches = np.zeros_like(chosen)
-        for value in values:
-            matches |= present == _comparable(value)
-        if not (chosen & matches).any():
-            found = sorted(column[chosen].dropna().map(_comparable).unique(), key=str)
-            shown = listed((f"{value:g}" if isinstance(value, float) else value for value in found), most=30)
-            near = suggestion(str(values[0]), (own for own in found if isinstance(own, str)), "")
-            raise InputError(
-                f"no feature has {name} = {listed(values)}. The values present are: {shown}. {near}".strip()
-            )
-        if unmatched := [value for value in values if not (present == _comparable(value)).any()]:
-            warn(f"no feature has {name} = {listed(unmatched)}. Check the spelling in where.")
-        chosen &= matches
-    return chosen
+    return int((invalid & ~shapely.is_empty(geometry)).sum())

@@ -1,0 +1,120 @@
+"""A layer's `where`: which features have one of the wanted values. A cell may list several."""
+
+import json
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Bools
+from geowind.errors import InputError, Warn, listed, suggestion
+from geowind.readers.attributes import Attributes, as_text
+from geowind.readers.numbers import number, tidy
+
+Where = Mapping[str, Sequence[object]]
+
+_VOLTAGE_COLUMN = r"(?i)volt|kv|tension|spannung|v_?nom"
+_WITH_UNIT = re.compile(r"(?i)(\d[\d.,' ]*?)\s*(k?)v(?:olts?)?")
+_NUMBERS = re.compile(r"(?i)\d[\d.]*(\s*k?v)?(\s*[,/+\s]\s*\d[\d.]*(\s*k?v)?)+")
+_DATE = re.compile(r"\d\d?/\d\d?/(19|20)\d\d|(19|20)\d\d/\d\d?(/\d\d?)?")
+_HIGHEST_KV = 2000
+"""A larger number is in volts."""
+
+
+def matching(attributes: Attributes, where: Where, warn: Warn) -> Bools:
+    """The features that have, for every attribute in `where`, any of its values. "" stands for none."""
+    chosen = np.ones(len(attributes.columns), dtype=bool)
+    for name, values in where.items():
+        column = attributes[name]
+        codes, cells = pd.factorize(attributes.text(name))
+        holds = _holds(list(cells), [as_text(value) for value in values], str(column.name))
+        matches = holds[codes].any(axis=1)
+        if not (chosen & matches).any():
+            found = sorted(filter(None, cells[np.unique(codes[chosen])]))
+            near = suggestion(str(values[0]), (own for own in found if not _numbers_in(own)), "")
+            raise InputError(
+                f"no feature has {name} = {listed(values)}. "
+                f"The values present are: {listed(found, most=30)}. {near}".strip()
+            )
+        if unmatched := [v for v, held in zip(values, holds.T, strict=True) if v != "" and not held.any()]:
+            warn(f"no feature has {name} = {listed(unmatched)}. Check the spelling in where.")
+        chosen &= matches
+    return chosen
+
+
+def _holds(cells: Sequence[str], wanted: Sequence[str], column: str) -> Bools:
+    """Whether each of a column's distinct cells is, or lists, each wanted value."""
+    is_voltage, known = bool(re.search(_VOLTAGE_COLUMN, column)), set(cells)
+    items = [items_in(cell, known, is_voltage=is_voltage) for cell in cells]
+    plain = (value for own in (*items, wanted) for item in own for value in _numbers_in(item))
+    per_kv = 1000 if any(value > _HIGHEST_KV for value in plain) else 1
+
+    def meanings(text: str) -> set[object]:
+        """Numbers as numbers, however they are written. A voltage takes the unit of the plain numbers."""
+        if found := _WITH_UNIT.fullmatch(text):
+            scale = per_kv if found[2] else per_kv / 1000
+            return {text, *(round(value * scale, 6) for value in _numbers_in(found[1]))}
+        return {{"true": 1.0, "false": 0.0}.get(text.lower(), text), *_numbers_in(text)}
+
+    held = [meanings(cell).union(*map(meanings, own)) for cell, own in zip(cells, items, strict=True)]
+    sought = [meanings(value) for value in wanted]
+    holds = [[not own.isdisjoint(value) for value in sought] for own in held]
+    return np.array(holds, dtype=bool).reshape(len(cells), len(wanted))
+
+
+def _numbers_in(text: str) -> list[float]:
+    """What a text may mean as one number: with a decimal point if it can, and else with a decimal comma."""
+    if not re.fullmatch(r"[-+−]?[\d.,]+([' \u00a0\u202f]\d{3}[\d.,]*)*([eE][-+]?\d+)?", text):
+        return []
+    values = (number(tidy(text), decimal) for decimal in ".,")
+    found = [value for value in values if value is not None and not math.isnan(value)]
+    # 380,000 may be either, but 1.234 is what it is in every GIS format.
+    return found if "," in text else found[:1]
+
+
+def items_in(cell: str, others: Collection[str] = (), *, is_voltage: bool = False) -> list[str]:
+    """The values that a cell lists. `others` are the column's cells.
+
+    >>> items_in("380000; 220000"), items_in("380/220 kV"), items_in("(2:SPA,SAC)")
+    (['380000', '220000'], ['380 kV', '220 kV'], ['SPA', 'SAC'])
+    >>> items_in("12,5"), items_in("Congo, Republic of the")
+    (['12,5'], ['Congo, Republic of the'])
+    """
+    if not re.search(r"[;|,/+\s\[{(]", cell):
+        return [cell]
+    if cell.startswith("["):
+        with suppress(ValueError, RecursionError):
+            return [as_text(item) for item in json.loads(cell)]
+    # As OGR, PostgreSQL and Python write a list into a text.
+    if found := re.fullmatch(r"\(\d+:(.*)\)|\{([^:]*)\}|\[(.*)\]", cell):
+        items = [item.strip(" '\"") for item in (found[1] or found[2] or found[3] or "").split(",")]
+    elif re.search(r"[;|]", cell):
+        items = re.split(r"\s*[;|]\s*", cell)
+    elif _NUMBERS.fullmatch(cell):
+        items = _listed_numbers(cell, is_voltage)
+    else:
+        items = _listed_words(cell, others)
+    unit = found[0] if (found := re.search(r"(?i)(?<=\d)\s*k?v$", items[-1])) else ""
+    return [item + unit * bool(_numbers_in(item)) for item in items if item] or [cell]
+
+
+def _listed_numbers(cell: str, is_voltage: bool) -> list[str]:
+    """Unless it is one number with a decimal comma or grouped thousands, or a date."""
+    items = re.findall(r"(?i)\d[\d.]*(?:\s*k?v)?", cell)
+    if _DATE.fullmatch(cell):
+        return [cell]
+    if not _numbers_in(re.sub(r"(?i)\s*k?v$", "", cell)):
+        return items
+    digits = [re.sub(r"\D", "", item) for item in items]
+    fewest = 2 if is_voltage else 4
+    return items if all(len(own) >= fewest and own[0] != "0" for own in digits) else [cell]
+
+
+def _listed_words(cell: str, others: Collection[str]) -> list[str]:
+    """Names hold commas and slashes too. So each part must be a code, a common word, or another cell."""
+    items = re.split(r"\s*[,/]\s*", cell)
+    is_list = all(item in others or item.islower() or re.fullmatch(r"[A-Z\d]{2,5}", item) for item in items)
+    return items if (is_list or re.search(r"[^\W\d],\w", cell)) and cell.lower() != "n/a" else [cell]
