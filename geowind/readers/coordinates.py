@@ -1,7 +1,6 @@
 """The geometry in a table: two columns of coordinates, or one of well-known text."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -72,16 +71,16 @@ def _from_wkt(table: Table, column: int) -> Array:
 
 def _axis(table: Table, column: int, sides: str, limit: int, in_degrees: bool) -> Floats:
     """`sides` has the letter of the positive side, and that of the negative."""
-    rows, angles, header = [list(row) for row in table.rows], {}, table.header[column]
-    for i, row in enumerate(rows):
-        cell = " ".join(row[column].translate(_TYPESET).split())
+    cells, angles, header = table.text(column), {}, table.header[column]
+    for i, written in enumerate(cells):
+        cell = " ".join(written.translate(_TYPESET).split())
         # In metres, a space parts thousands.
         if re.search(r"[NSEW]$|^[NSEW]|[°:]." + r"|\d \d" * in_degrees, cell.upper().replace("O", "W")):
-            angles[i], row[column] = (
+            angles[i], cells[i] = (
                 _angle(cell, sides, f'line {table.lines[i]}: "{cell}" under "{header}"'),
                 "0",
             )
-    values = replace(table, rows=rows).numbers(column, grouped=not in_degrees)
+    values = table.with_column(column, cells).numbers(column, grouped=not in_degrees)
     if re.search(r"(?<!ea)(?<!ree)(?<!dm)(s|south|w|west)$", plain(header)):
         if (values < 0).any():
             raise InputError(

@@ -26,7 +26,7 @@ def histogram_columns(table: Table, enough: Callable[[Iterable[object]], bool] =
     """
     found: dict[str, int] = {}
     for number, name in enumerate(table.header):
-        own, cells = meaning(name), table.text(number)[:3]
+        own, cells = meaning(name), table.head(number)[:3]
         if not cells or not enough(is_number(cell) or _SPAN.fullmatch(cell) for cell in cells):
             continue
         if re.search(_FREQUENCY, re.sub(r"km h|per hour", "", own.words) + "%" * ("%" in name)):
@@ -76,7 +76,7 @@ def _bins(table: Table, columns: dict[str, int]) -> tuple[Floats, Floats]:
 
 
 def as_histogram(table: Table, hints: Hints, warn: Warn) -> Histogram:
-    kept = [i for i, row in enumerate(table.rows) if plain(row[0]) not in ("total", "sum", "all")]
+    kept = [i for i, cell in enumerate(table.text(0)) if plain(cell) not in ("total", "sum", "all")]
     table = table.only(kept)
     columns = histogram_columns(table) or histogram_columns(table, any)
     if not columns:

@@ -36,7 +36,7 @@ class Load:
 
 def _is_bare(table: Table) -> bool:
     """A list of values with no dates."""
-    cells = [cell for row in table.rows[:3] for cell in row if cell]
+    cells = [cell for column in range(len(table.names)) for cell in table.head(column)[:3] if cell]
     return bool(cells) and all(map(is_number, cells)) and not any(map(is_number, table.names))
 
 
@@ -49,11 +49,11 @@ def read_load(
         stamps = read_times(table, date_order)
         times, offset_h = stamps.times, stamps.utc_offset_h
     else:
-        times, offset_h = _counted_times(len(table.rows), warn), None
+        times, offset_h = _counted_times(len(table), warn), None
     columns = [table.named(name) for name in chosen] or [_only_load(table, set(timed.values()))]
     if len(set(columns)) < len(columns):
         raise InputError("--load-column names one column twice. Give each once.")
-    kw, units = np.zeros(len(table.rows)), []
+    kw, units = np.zeros(len(table)), []
     for column in columns:
         named = meaning(table.header[column])
         if named.quantity:

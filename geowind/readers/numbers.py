@@ -3,14 +3,20 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-_BLANKS = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"} | {"n/e", "m", "mm", "mq", "///"}
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import Bools, Floats, floats
+
+BLANKS = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"} | {"n/e", "m", "mm", "mq", "///"}
 """The last are the marks of ENTSO-E and of weather services for a missing value."""
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MARKED = re.compile(r"[+-]?[\d.,]*([.,])\d+([eE][+-]?\d+)?")
 _LONGEST = 40
+_SWAPPED_MARKS = str.maketrans(",.", ".,")
 
 
 def tidy(cell: str) -> str:
@@ -19,11 +25,21 @@ def tidy(cell: str) -> str:
 
 
 def decimal_marks(cells: Iterable[str], *, grouped: bool) -> Counter[str]:
-    """How many tidy cells have a point, and how many a comma, that can only be a decimal mark."""
-    found = ((cell, _MARKED.fullmatch(cell)) for cell in cells if len(cell) < _LONGEST)
-    return Counter(
-        match[1] for cell, match in found if match and not (grouped and _GROUPED[match[1]].fullmatch(cell))
-    )
+    """How many tidy cells show that the decimal mark is a point, and how many that it is a comma."""
+    return Counter(mark for cell in cells if len(cell) < _LONGEST and (mark := _decimal_mark(cell, grouped)))
+
+
+def _decimal_mark(cell: str, grouped: bool) -> str | None:
+    """
+    >>> [_decimal_mark(cell, True) for cell in ("1,5", "1.234", "1.234.567", "31.12.2017")]
+    [',', None, ',', None]
+    """
+    if not (match := _MARKED.fullmatch(cell)):
+        return None
+    mark, is_grouped = match[1], _GROUPED[match[1]].fullmatch(cell)
+    if cell.count(mark) > 1:
+        return ".,".replace(mark, "") if is_grouped else None
+    return None if grouped and is_grouped else mark
 
 
 def number(cell: str, decimal: str) -> float | None:
@@ -32,7 +48,7 @@ def number(cell: str, decimal: str) -> float | None:
     >>> number("1.234,5", ","), number("n/a", "."), number("1,5", ".")
     (1234.5, nan, None)
     """
-    if cell.lower() in _BLANKS:
+    if cell.lower() in BLANKS:
         return math.nan
     grouping = "," if decimal == "." else "."
     whole, mark, rest = cell.partition(decimal)
@@ -41,6 +57,18 @@ def number(cell: str, decimal: str) -> float | None:
     text = whole + "." * bool(mark) + rest
     is_sound = grouping not in whole and _NUMBER.fullmatch(text) and math.isfinite(float(text))
     return float(text) if is_sound else None
+
+
+def numbers(cells: Sequence[str], decimal: str) -> tuple[Floats, Bools]:
+    """The `number` of each cell, with NaN for None, and where that was."""
+    # With both marks swapped, pandas reads the plain numbers and fails on those with thousands.
+    swapped = [cell.translate(_SWAPPED_MARKS) for cell in cells] if decimal == "," else cells
+    values = floats(pd.to_numeric(np.array(swapped, dtype=object), errors="coerce")).copy()
+    unreadable = np.zeros(values.size, dtype=bool)
+    for at in np.flatnonzero(~np.isfinite(values)):
+        value = number(tidy(cells[at]), decimal)
+        values[at], unreadable[at] = math.nan if value is None else value, value is None
+    return values, unreadable
 
 
 def is_number(cell: str) -> bool:

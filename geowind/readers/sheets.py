@@ -3,8 +3,9 @@
 import csv
 import datetime
 import io
+import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,10 +13,10 @@ from typing import Any
 
 from geowind.errors import InputError, Warn
 from geowind.readers.archive import check_size, is_workbook
-from geowind.readers.text import LARGEST_TEXT_BYTES, read_bytes, read_text
+from geowind.readers.text import LARGEST_TEXT_BYTES, count_bytes, read_bytes, read_start, read_utf8
 
 Row = tuple[int, list[str]]
-"""Its line in the file, and its cells."""
+"""Its last line in the file, and its cells."""
 MOST_CELLS = 60_000_000
 """Ten years of 10-minute records in 100 columns have 53 million."""
 _DELIMITERS = ",;\t| "
@@ -26,40 +27,57 @@ class Sheet:
     """One way to read a file: a worksheet, or the text cut at one delimiter."""
 
     delimiter: str
-    rows: Callable[[], Iterator[Row]]
-    """Those that are not empty."""
+    first_rows: Callable[[], Iterator[Row]]
+    content: Callable[[int], bytes]
+    """All of it as text in UTF-8, unless with so many columns it is past the limit."""
     name: str = ""
 
 
 def sheets(path: Path, warn: Warn, encoding: str | None = None) -> list[Sheet]:
     if is_workbook(path):
         return _worksheets(path)
-    text = read_text(path, warn, encoding)
-    return [Sheet(delimiter, partial(_text_rows, text, delimiter)) for delimiter in _DELIMITERS]
+    lines = re.findall(".*\n|.+", read_start(path, encoding))
+    return [
+        Sheet(mark, partial(_first_rows, lines, mark), partial(_text, path, warn, encoding, mark))
+        for mark in _DELIMITERS
+    ]
 
 
-def _kept(rows: Iterator[Row]) -> Iterator[Row]:
-    """Equal cells share one string, which keeps a long record small."""
-    seen: dict[str, str] = {}
-    count = 0
-    for line, row in rows:
-        if (count := count + len(row) + 1) > MOST_CELLS:
-            raise InputError(
-                f"it has over {MOST_CELLS:,} cells, which is the limit. Keep only the columns needed."
-            )
-        if any(cells := [seen.setdefault(cell, cell.strip()) for cell in row]):
-            yield line, cells
+def check_cells(count: int) -> None:
+    if count > MOST_CELLS:
+        raise InputError(
+            f"it has over {MOST_CELLS:,} cells, which is the limit. Keep only the columns needed."
+        )
 
 
-def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    lines: Any = io.StringIO(text)
-    if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+def split_rows(lines: Iterable[str], delimiter: str, above: int = 0) -> Iterator[Row]:
+    """`above` counts the lines of the file before these."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
-        yield from _kept((reader.line_num, row) for row in reader)
+        for row in reader:
+            yield above + reader.line_num, [cell.strip() for cell in row]
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: it cannot be read ({error}). Check its quotes.") from error
+        raise InputError(
+            f"line {above + reader.line_num}: it cannot be read ({error}). Check its quotes."
+        ) from error
+
+
+def _first_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    return split_rows((" ".join(line.split()) for line in lines) if delimiter == " " else lines, delimiter)
+
+
+def _text(path: Path, warn: Warn, encoding: str | None, delimiter: str, width: int) -> bytes:
+    # Each cell takes a byte at least.
+    if path.stat().st_size > MOST_CELLS:
+        parting = "\t " if delimiter == " " else delimiter
+        newlines, returns, *delimiters = count_bytes(path, f"\n\r{parting}".encode())
+        lines = max(newlines, returns)
+        # Empty lines make the first count too high. Padding, and delimiters within quotes, the second.
+        check_cells(min(lines * width, lines + sum(delimiters)))
+    data = read_utf8(path, warn, encoding)
+    if delimiter == " ":
+        return b"\n".join([b" ".join(line.split()) for line in data.split(b"\n")])
+    return data
 
 
 def _worksheets(path: Path) -> list[Sheet]:
@@ -73,7 +91,10 @@ def _worksheets(path: Path) -> list[Sheet]:
             book = openpyxl.load_workbook(content, read_only=True, data_only=True, keep_links=False)
     except Exception as error:  # A damaged workbook raises whatever its XML and ZIP readers do.
         raise _damaged(error) from error
-    return [Sheet(",", partial(_worksheet_rows, sheet), sheet.title) for sheet in book.worksheets]
+    return [
+        Sheet(",", partial(_worksheet_rows, sheet), partial(_worksheet_text, sheet), sheet.title)
+        for sheet in book.worksheets
+    ]
 
 
 def _damaged(error: Exception) -> InputError:
@@ -83,12 +104,21 @@ def _damaged(error: Exception) -> InputError:
 def _worksheet_rows(sheet: Any) -> Iterator[Row]:
     # Some programs state a wrong size, and openpyxl would stop there.
     sheet.reset_dimensions()
+    count = 0
     try:
-        yield from _kept((line, list(map(_as_text, row))) for line, row in enumerate(sheet.values, 1))
+        for line, row in enumerate(sheet.values, 1):
+            check_cells(count := count + max(len(row), 1))
+            yield line, list(map(_as_text, row))
     except InputError:
         raise
     except Exception as error:
         raise _damaged(error) from error
+
+
+def _worksheet_text(sheet: Any, width: int) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(row for _, row in _worksheet_rows(sheet))
+    return text.getvalue().encode(errors="replace")
 
 
 def _as_text(value: object) -> str:
@@ -97,4 +127,5 @@ def _as_text(value: object) -> str:
         return (value + datetime.timedelta(milliseconds=500)).isoformat(" ", "seconds")
     if isinstance(value, datetime.timedelta):
         return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
-    return "" if value is None else str(value)
+    # A row is one line, so that messages can name it.
+    return "" if value is None else " ".join(str(value).splitlines()).strip()

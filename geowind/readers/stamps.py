@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geowind.arrays import Array, Floats, Ints, floats
+from geowind.readers.cells import distinct
 from geowind.readers.dates import DAY_S, day_of, match_stamp, time_of_day
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?")
@@ -53,21 +54,16 @@ def split_stamps(cells: Sequence[str]) -> Written:
         return Written.from_seconds(seconds)
     # Stamps that differ only in their digits have their parts in the same places.
     joined = "\0".join(cells).lower()
-    which, shapes = _distinct(joined.translate(_DIGITS_AS_ZEROS).split("\0"))
+    which, shapes = distinct(joined.translate(_DIGITS_AS_ZEROS).split("\0"))
     matches, lowered = [match_stamp(shape) for shape in shapes], joined.split("\0")
 
     def part(name: str) -> tuple[Ints, list[str]]:
         spans = np.array([slice(*match.span(name)) if match else slice(0) for match in matches])
-        return _distinct(list(map(str.__getitem__, lowered, spans[which])))
+        return distinct(list(map(str.__getitem__, lowered, spans[which])))
 
     days, dates = part("date")
     are_intervals = any(match and match["end"] for match in matches)
     return Written(dates, days, floats([]), floats([]), are_intervals).with_clocks(*part("clock"))
-
-
-def _distinct(texts: Sequence[str]) -> tuple[Ints, list[str]]:
-    which, different = pd.factorize(np.array(texts, dtype=object))
-    return which, list(different)
 
 
 def _iso_seconds(cells: Sequence[str]) -> Floats | None:

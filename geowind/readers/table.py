@@ -2,29 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from geowind.arrays import Array, Bools, Floats, Ints, floats
+from geowind.arrays import Array, Bools, Floats, Ints
 from geowind.errors import InputError, Warn, listed, suggestion
-from geowind.readers.numbers import decimal_marks, is_number, number, tidy
-from geowind.readers.sheets import Row, Sheet, sheets
+from geowind.readers.body import read_body
+from geowind.readers.cells import Cells, distinct
+from geowind.readers.layout import HEAD_ROWS, Layout, Start
+from geowind.readers.numbers import decimal_marks, is_number, numbers, tidy
+from geowind.readers.sheets import sheets
 
-_LONGEST_PREAMBLE, _SAMPLE_ROWS = 1000, 12
-MOST_COLUMNS = 5000
-_UNIT = re.compile(
-    r"[\[(]?(m ?/ ?s(ec)?|m s-1|met(re|er)s?/second|km/h|kph|mph|knots?|kts?|kn|[kMG]?Wh?|Wh?/m[2²]|-|"
-    r"°[CFN]?|"
-    r"deg\w*|[hk]?Pa|mbar|%|m|ft|atm|TS|UTC|smp|avg|std|wvc|tot|min|max)[\])]?",
-    re.IGNORECASE,
-)
+_VOTING_CELLS = 1000
+"""So many different cells of a column are enough to show its decimal mark."""
 
 
 def plain(name: str) -> str:
@@ -36,19 +31,23 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """The cells of a table, as text."""
+    """Named columns, each to be had as text or as numbers."""
 
     names: list[str]
-    rows: list[list[str]]
-    lines: list[int]
+    cells: Cells
+    kept: Ints
+    """Each row's position in `cells`."""
+    lines: Ints
     """Each row's line in the file."""
     delimiter: str
     units: list[str] = field(default_factory=list)
     """What stands under each name, where the table has a row of units."""
     preamble: str = ""
     """The rows above the header."""
+    given: Mapping[int, Array] = field(default_factory=dict)
+    """The columns that were replaced or added."""
 
     @cached_property
     def header(self) -> list[str]:
@@ -83,16 +82,22 @@ class Table:
         return len(self.lines)
 
     def row(self, row: int) -> list[str]:
-        return self.rows[row]
+        cells = dict(enumerate(self.cells.row(int(self.kept[row]))))
+        cells |= {column: str(values[row]) for column, values in self.given.items()}
+        return list(cells.values())
+
+    @property
+    def rows(self) -> list[list[str]]:
+        """Slow for a long series, which is better taken column by column."""
+        return [self.row(row) for row in range(len(self))]
+
+    @cached_property
+    def _head(self) -> list[list[str]]:
+        return [self.row(row) for row in range(min(len(self), HEAD_ROWS))]
 
     def head(self, column: int) -> list[str]:
         """A column's first cells."""
-        return [row[column] for row in self.rows[:_SAMPLE_ROWS]]
-
-    def distinct(self, column: int) -> tuple[Ints, list[str]]:
-        """Each different text of a column once, after each row's position among them."""
-        codes, cells = pd.factorize(np.array(self.text(column), dtype=object))
-        return codes, list(cells)
+        return [row[column] for row in self._head]
 
     def with_column(
         self, column: int, values: Array | Sequence[str], name: str | None = None, unit: str | None = None
@@ -102,45 +107,59 @@ class Table:
         names, units = (([*own] + [""] * width)[:width] for own in (self.names, self.units))
         names[column] = names[column] if name is None else name
         units[column] = units[column] if unit is None else unit
-        rows = [[*row[:column], str(v), *row[column + 1 :]] for row, v in zip(self.rows, values, strict=True)]
-        return replace(self, names=names, units=units, rows=rows)
+        own = np.array(values, dtype=object if isinstance(values[0], str) else float)
+        return replace(self, names=names, units=units, given={**self.given, column: own})
 
     def only(self, rows: Sequence[int] | Array) -> "Table":
         """With the rows at these positions, or those where a mask is true."""
-        rows = np.arange(len(self))[rows] if len(rows) else []
-        return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
+        at = np.asarray(rows, dtype=None if len(rows) else int)
+        given = {column: values[at] for column, values in self.given.items()}
+        return replace(self, kept=self.kept[at], lines=self.lines[at], given=given)
 
     def text(self, column: int) -> list[str]:
-        return [row[column] for row in self.rows]
+        if column in self.given:
+            return list(map(str, self.given[column]))
+        return list(self.cells.text(column)[self.kept].tolist())
+
+    def distinct(self, column: int) -> tuple[Ints, list[str]]:
+        """Each different text of a column once, after each row's position among them."""
+        return distinct(self.text(column))
 
     def numbers(self, column: int, *, grouped: bool = True) -> Floats:
         """A column as numbers, NaN where blank. `grouped=False` says that none can reach a thousand."""
         values, unreadable = self.readings(column, grouped=grouped)
         for row in np.flatnonzero(unreadable)[:1]:
             raise InputError(
-                f'line {self.lines[row]}: "{self.rows[row][column][:80]}" under "{self.header[column]}" '
+                f'line {self.lines[row]}: "{self.row(row)[column][:80]}" under "{self.header[column]}" '
                 "is not a number."
             )
         return values
 
     def readings(self, column: int, *, grouped: bool = True) -> tuple[Floats, Bools]:
         """Like `numbers`, but a cell that is no number is NaN too. Also gives where those are."""
-        cells = self.text(column)
-        tidied = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
-        decimal = self._decimal_mark(column, list(tidied.values()), grouped)
-        parsed = {cell: number(text, decimal) for cell, text in tidied.items()}
-        values = [parsed[cell] for cell in cells]
-        return floats(values), np.array([value is None for value in values], dtype=bool)  # type: ignore[arg-type]
+        if column in self.given:
+            values = self.given[column].copy() if self.given[column].dtype == float else None
+        else:
+            values = None if (converted := self.cells.converted(column)) is None else converted[self.kept]
+        if values is not None:
+            return values, np.zeros(len(self), dtype=bool)
+        which, cells = self.distinct(column)
+        values, unreadable = numbers(cells, self._decimal_mark(column, cells, grouped))
+        return values[which], unreadable[which]
 
     @cached_property
     def _marks(self) -> Counter[str]:
-        return decimal_marks({cell for row in self.rows for cell in row}, grouped=True)
+        """By the first rows, or else by all."""
+        every = (cell for column in range(len(self.names)) for cell in self.distinct(column)[1])
+        return self.cells.marks or decimal_marks(every, grouped=True)
 
     def _decimal_mark(self, column: int, cells: Sequence[str], grouped: bool) -> str:
         """Point or comma: by the column's own numbers, else by the rest of the table."""
-        if marks := decimal_marks(cells, grouped=grouped):
-            return max(".,", key=marks.__getitem__)
-        if (unsure := next((cell for cell in cells if "," in cell or "." in cell), None)) is None:
+        marked = [cell for cell in cells if "," in cell or "." in cell]
+        for voting in (marked[:_VOTING_CELLS], marked[_VOTING_CELLS:]):
+            if marks := decimal_marks(map(tidy, voting), grouped=grouped):
+                return max(".,", key=marks.__getitem__)
+        if (unsure := next(filter(is_number, marked), None)) is None:
             return "."
         if len(self._marks) == 1:
             return next(iter(self._marks))
@@ -184,103 +203,30 @@ def find_table(
 
     `names` is the header of a file that has none.
     """
-    every = sheets(path, warn, encoding)
-    if names:
-        every = [replace(s, rows=lambda s=s: iter([(0, list(names)), *s.rows()])) for s in every]  # type: ignore[misc]
-    starts = [(sheet, _start(sheet)) for sheet in every]
+    starts = [Start(sheet, names) for sheet in sheets(path, warn, encoding)]
     for fits in tests:
-        found = ((sheet, _header_row(sheet, rows, fits)) for sheet, rows in starts)
-        passed = ((sheet, at) for sheet, at in found if at is not None)
-        for sheet, at in passed:
+        found = ((start.sheet, _first_fitting(start, fits)) for start in starts)
+        passed = ((sheet, layout) for sheet, layout in found if layout)
+        for sheet, layout in passed:
             if sheet.name and (others := [f'"{other.name}"' for other, _ in passed]):
                 warn(
                     f'the sheet "{sheet.name}" is read, and not {listed(others)}. Move another first to use '
                     "it."
                 )
-            return _whole(sheet, at, warn)
-    first = next((sheet.delimiter.join(rows[0][1]) for sheet, rows in starts if rows), "")
+            return _table(layout, *read_body(sheet, layout, warn))
+    first = next((start.sheet.delimiter.join(start.rows[0][1]) for start in starts if start.rows), "")
     raise InputError(f'no header with {wanted} was found. The file begins "{first[:80]}".')
 
 
-def _start(sheet: Sheet) -> list[Row]:
-    rows: list[Row] = []
-    # A quote that one delimiter leaves open may be sound with another.
-    with suppress(*[InputError] * (not sheet.name)):
-        rows.extend(islice(sheet.rows(), _LONGEST_PREAMBLE + _SAMPLE_ROWS))
-    return rows
-
-
-def _header_row(sheet: Sheet, rows: Sequence[Row], fits: Callable[[Table], bool]) -> int | None:
-    for at in _candidates(rows):
-        names = rows[at][1]
-        has_words = len(names) <= MOST_COLUMNS and any(
-            re.search(r"[^\W\d_]{1}", name[:200]) for name in names
-        )
-        if has_words and fits(_table(names, rows[at + 1 : at + 1 + _SAMPLE_ROWS], sheet.delimiter)):
-            return at
+def _first_fitting(start: Start, fits: Callable[[Table], bool]) -> Layout | None:
+    for layout in start.layouts():
+        sample = Cells([row for _, row in layout.first_rows], len(layout.names))
+        if fits(_table(layout, sample, np.array([line for line, _ in layout.first_rows], dtype=np.int64))):
+            return replace(layout, preamble=start.text_above(layout))
     return None
 
 
-def _candidates(rows: Sequence[Row]) -> list[int]:
-    """The rows that may be the header, from the top. Of comments, the last as wide as the next row."""
-    order: list[int] = []
-    comments: list[int] = []
-    for at, (_, row) in enumerate(rows[:_LONGEST_PREAMBLE]):
-        if _is_comment(row):
-            comments.append(at)
-            continue
-        fitting = [own for own in comments if len(rows[own][1]) - (rows[own][1][0] == "#") == len(row)]
-        order += [*(own for own in reversed(fitting) if not _is_units(rows[own][1])), *comments, at]
-        comments = []
-    return list(dict.fromkeys(order + comments))
-
-
-def _whole(sheet: Sheet, at: int, warn: Warn) -> Table:
-    rows = sheet.rows()
-    *above, (_, names) = islice(rows, at + 1)
-    records = list(rows)
-    # Some services append a second table, of other columns, under the same first names.
-    for end, (line, row) in enumerate(records):
-        if end > 1 and row[0] == names[0] and row != names and names[0] and not any(map(is_number, row)):
-            warn(f"a second table begins on line {line}, and is not read.")
-            records = records[:end]
-            break
-    for line, row in records:
-        if any(row[len(names) :]) and not _is_comment(row):
-            raise InputError(
-                f"line {line} has {len(row)} values, but the header has {len(names)}. "
-                + (
-                    "Name every column."
-                    if sheet.name
-                    else f'Put quotes around values that hold "{sheet.delimiter}".'
-                )
-            )
-    table = _table(names, records, sheet.delimiter, "\n".join(sheet.delimiter.join(row) for _, row in above))
-    if not table.rows:
-        raise InputError("the table has a header but no rows. Add some.")
-    return table
-
-
-def _table(names: list[str], records: Iterable[Row], delimiter: str, preamble: str = "") -> Table:
-    width = len(names)
-    records = list(records)
-    if delimiter == " " and names[0] == "#" and len(names) > 1:
-        names, width = names[1:], width - 1
-    if records and names[0].startswith("#") and len(records[0][1]) == width and _is_units(records[0][1]):
-        records[0] = records[0][0], [records[0][1][0].lstrip("# "), *records[0][1][1:]]
-    kept = [(line, row) for line, row in records if row != names and not _is_comment(row)]
-    rows = [row if len(row) == width else (row + [""] * width)[:width] for _, row in kept]
-    notes = next((at for at, row in enumerate(rows[:2]) if not _is_units(row)), len(rows[:2]))
-    units = [" ".join(filter(None, cells)) for cells in zip(*rows[:notes], strict=True)]
-    names = [name[:200] for name in (names[0].lstrip("# "), *names[1:])] if names[0] != "#" else names
-    return Table(names, rows[notes:], [line for line, _ in kept[notes:]], delimiter, units, preamble)
-
-
-def _is_units(row: Sequence[str]) -> bool:
-    has_unit = any(_UNIT.fullmatch(cell) for cell in row)
-    return has_unit and not any(is_number(cell) or len(cell) > 30 or re.search(r"\d\d", cell) for cell in row)
-
-
-def _is_comment(row: Sequence[str]) -> bool:
-    has_numbers = any(re.fullmatch(r"[-+\d.,]+", cell) for cell in row[1:])
-    return row[0] == "#" or (row[0].startswith("#") and not has_numbers)
+def _table(layout: Layout, cells: Cells, lines: Ints) -> Table:
+    return Table(
+        layout.names, cells, np.arange(lines.size), lines, layout.delimiter, layout.units, layout.preamble
+    )

@@ -4,6 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
+
 from geowind.errors import InputError, Warn, suggestion
 
 LARGEST_TEXT_BYTES = 1_000_000_000
@@ -47,6 +49,25 @@ def encoding_of(head: bytes) -> str:
 def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
     """With plain line ends. Unless it is given or declared, the encoding is Unicode, or else Windows-1252."""
     return _decoded(_text_bytes(path), warn, encoding, is_whole=True)
+
+
+def read_utf8(path: Path, warn: Warn, encoding: str | None = None) -> bytes:
+    """`read_text` in UTF-8. Most tables are plain ASCII, and need no decoding."""
+    data = _text_bytes(path)
+    if encoding or not data.isascii() or b"\0" in data:
+        return _decoded(data, warn, encoding, is_whole=True).encode(errors="replace")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.rstrip(b"\x1a")
+
+
+def count_bytes(path: Path, wanted: bytes) -> list[int]:
+    """How often each of some bytes occurs in a file, which is never held in memory."""
+    counts = np.zeros(len(wanted), dtype=np.int64)
+    with path.open("rb") as file:
+        while (block := np.frombuffer(file.read(_START_BYTES), np.uint8)).size:
+            counts += [np.count_nonzero(block == byte) for byte in wanted]
+    return [int(count) for count in counts]
 
 
 def read_start(path: Path, encoding: str | None = None) -> str:

@@ -1,0 +1,101 @@
+"""Which lines under a header are the table's rows, and which are notes, gaps or another table."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from geowind.arrays import Bools, Ints
+from geowind.errors import InputError, Warn
+from geowind.readers.cells import SAMPLE_ROWS, FileCells
+from geowind.readers.layout import Layout, is_comment
+from geowind.readers.numbers import is_number
+from geowind.readers.sheets import Sheet, check_cells, split_rows
+
+_LINE_END = ord("\n")
+
+
+def _line_starts(data: bytes) -> Ints:
+    """With the end of the last line, which must have a line end."""
+    return np.append(0, np.flatnonzero(np.frombuffer(data, np.uint8) == _LINE_END) + 1)
+
+
+class _Lines:
+    """Lines of text, sorted by their marks alone into plain rows and those that need a closer look."""
+
+    def __init__(self, data: bytes, delimiter: str) -> None:
+        self.data, self.delimiter, self.starts = data, delimiter.encode(), _line_starts(data)
+        self._marks = data.translate(None, bytes(set(range(256)) - set(self.delimiter + b'"\n')))
+        self._mark_starts = _line_starts(self._marks)
+        self.is_empty: Bools = np.diff(self._mark_starts) == np.diff(self.starts)
+
+    def texts(self, first: int) -> Iterator[str]:
+        for line in range(first, self.is_empty.size):
+            yield self.data[self.starts[line] : self.starts[line + 1]].decode()
+
+    def are_odd(self, header: Sequence[str], width: int) -> Bools:
+        """Those with too many cells or an open quote, and those that begin like a comment or the header."""
+        marks, mark_starts = self._marks, self._mark_starts
+        if b'"' in marks:
+            marks = re.sub(rb'"[^"\n]*"', b"", marks.replace(b'""', b""))
+            mark_starts = _line_starts(marks)
+        ends_blank = (
+            np.frombuffer(self.data, np.uint8)[np.maximum(self.starts[1:] - 2, 0)] == self.delimiter[0]
+        )
+        odd: Bools = np.diff(mark_starts) - ends_blank > width
+        odd[np.searchsorted(mark_starts, [m.start() for m in re.finditer(b'"', marks)], "right") - 1] = True
+        name = re.escape(next(filter(None, header)).encode())
+        mark = re.escape(self.delimiter)
+        # The look-ahead passes over most rows at once, since they begin with a digit.
+        beginning = rb'\n(?=\D)(?:[\t "]*#|[\t "%b]*+(?:%b[\t "]*(?:%b|(?=\n))|(?=\n)))' % (mark, name, mark)
+        odd[np.searchsorted(self.starts, [m.start() + 1 for m in re.finditer(beginning, self.data)])] = True
+        return odd
+
+    def only(self, lines: Bools) -> bytes:
+        if lines.all():
+            return self.data
+        return np.frombuffer(self.data, np.uint8)[np.repeat(lines, np.diff(self.starts))].tobytes()
+
+
+def read_body(sheet: Sheet, layout: Layout, warn: Warn) -> tuple[FileCells, Ints]:
+    """The cells under a header, and each row's line in the file."""
+    header, width, above = layout.header[1], len(layout.names), layout.last_line
+    lines = _Lines(_after(sheet.content(width), above), sheet.delimiter)
+    is_kept = ~lines.is_empty
+    is_odd = lines.are_odd(header, width) & is_kept
+    is_odd[np.flatnonzero(is_kept)[:SAMPLE_ROWS]] = True
+    begins_row, done, plain_rows = is_kept.copy(), 0, 0
+    for line in np.flatnonzero(is_odd).tolist():
+        if line < done:
+            continue
+        plain_rows += int(begins_row[done:line].sum())
+        last, row = next(split_rows(lines.texts(line), sheet.delimiter, above + line))
+        done = last - above
+        is_row = any(row) and row != header and not is_comment(row)
+        # Some services append a second table, of other columns, under the same first names.
+        if is_row and plain_rows > 1 and header[0] and row[0] == header[0] and not any(map(is_number, row)):
+            warn(f"a second table begins on line {above + line + 1}, and is not read.")
+            is_kept[line:] = begins_row[line:] = False
+            break
+        if is_row and any(row[width:]):
+            fix = (
+                "Name every column."
+                if sheet.name
+                else f'Put quotes around values that hold "{sheet.delimiter}".'
+            )
+            raise InputError(f"line {last} has {len(row)} values, but the header has {width}. {fix}")
+        is_kept[line:done], begins_row[line:done] = is_row, False
+        begins_row[line] = is_row
+        plain_rows += is_row
+    if not (rows := np.flatnonzero(begins_row)).size:
+        raise InputError("the table has a header but no rows. Add some.")
+    check_cells(rows.size * width)
+    sample = [next(split_rows(lines.texts(line), sheet.delimiter))[1] for line in rows[:SAMPLE_ROWS]]
+    sizes = np.diff(lines.starts) * is_kept
+    starts = (np.cumsum(sizes) - sizes)[rows]
+    return FileCells(sample, width, lines.only(is_kept), starts, sheet.delimiter), above + rows + 1
+
+
+def _after(data: bytes, lines: int) -> bytes:
+    rest = b"".join(data.split(b"\n", lines)[lines:])
+    return rest if rest.endswith(b"\n") else rest + b"\n"

@@ -1,0 +1,114 @@
+"""The ways in which the first rows of a file may be a preamble, a header, its units and the data."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, takewhile
+
+from geowind.errors import InputError
+from geowind.readers.numbers import is_number
+from geowind.readers.sheets import Row, Sheet
+
+HEAD_ROWS, MOST_COLUMNS = 12, 5000
+_LONGEST_PREAMBLE = 1000
+_MOST_ALIKE = 3
+"""More rows than this that differ only in their numbers are data, and no header."""
+_UNIT = re.compile(
+    r"[\[(]?(m ?/ ?s(ec)?|m s-1|met(re|er)s?/second|km/h|kph|mph|knots?|kts?|kn|[kMG]?Wh?|Wh?/m[2²]|-|"
+    r"°[CFN]?|"
+    r"deg\w*|[hk]?Pa|mbar|%|m|ft|atm|TS|UTC|smp|avg|std|wvc|tot|min|max)[\])]?|\[[^\d]+\]",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    header: Row
+    """As it is written."""
+    names: list[str]
+    units: list[str]
+    last_line: int
+    """Of the header and its units."""
+    first_rows: Sequence[Row]
+    preamble: str = ""
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    if not row[0].startswith("#"):
+        return False
+    return row[0] == "#" or not any(re.fullmatch(r"[-+\d.,]+", cell) for cell in row[1:])
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    has_unit = any(_UNIT.fullmatch(cell) for cell in row)
+    return has_unit and not any(is_number(cell) or len(cell) > 30 or re.search(r"\d\d", cell) for cell in row)
+
+
+class Start:
+    """The first rows of a sheet. `names` is the header of one that has none."""
+
+    def __init__(self, sheet: Sheet, names: Sequence[str] = ()) -> None:
+        self.sheet, self._names = sheet, list(names)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Those that are not empty."""
+        rows: list[Row] = [(0, self._names)] if self._names else []
+        # A quote that one delimiter leaves open may be sound with another.
+        with suppress(*[InputError] * (not self.sheet.name)):
+            filled = (row for row in self.sheet.first_rows() if any(row[1]))
+            rows.extend(islice(filled, _LONGEST_PREAMBLE + HEAD_ROWS))
+        return rows
+
+    def layouts(self) -> Iterator[Layout]:
+        """One for each row that may be the header, the likeliest first."""
+        seen: Counter[str] = Counter()
+        for at in self._in_order():
+            row = self.rows[at][1]
+            if len(row) <= MOST_COLUMNS and re.search(r"[^\W\d_]", text := "|".join(c[:200] for c in row)):
+                seen[shape := re.sub(r"[-\d.,]+", "", text)] += 1
+                if seen[shape] <= _MOST_ALIKE:
+                    yield self._layout(at)
+
+    def text_above(self, layout: Layout) -> str:
+        return "\n".join(layout.delimiter.join(row) for line, row in self.rows if line < layout.header[0])
+
+    def _in_order(self) -> Iterator[int]:
+        """From the top. Of the comments above a row, first the last that is as wide as that row."""
+        comments: dict[int, list[str]] = {}
+        for at, (_, row) in enumerate(self.rows[:_LONGEST_PREAMBLE]):
+            if is_comment(row):
+                comments[at] = self._uncommented(row)
+                continue
+            fitting = [
+                own for own, cells in comments.items() if len(cells) == len(row) and not _is_units(cells)
+            ]
+            yield from dict.fromkeys([*reversed(fitting), *comments, at])
+            comments = {}
+        yield from comments
+
+    def _uncommented(self, row: list[str]) -> list[str]:
+        """A lone # is a column's name, unless spaces part the cells."""
+        if row[0] != "#":
+            return [row[0].lstrip("# "), *row[1:]]
+        return row[1:] if self.sheet.delimiter == " " else row
+
+    def _layout(self, at: int) -> Layout:
+        line, header = self.rows[at]
+        names = [name[:200] for name in self._uncommented(header)]
+        below = self.rows[at + 1 : at + 1 + HEAD_ROWS]
+        if below and is_comment(header) and is_comment(below[0][1]):
+            cells = self._uncommented(below[0][1])
+            # The units of a header in a comment are in a comment too.
+            if len(cells) == len(names) and _is_units(cells):
+                below[0] = below[0][0], cells
+        below = [(own, row) for own, row in below if row != header and not is_comment(row)]
+        notes = list(takewhile(lambda row: _is_units(row[1][: len(names)]), below[:2]))
+        stacked = zip(*((row + [""] * len(names))[: len(names)] for _, row in notes), strict=True)
+        units = [" ".join(filter(None, cells)) for cells in stacked]
+        last_line = notes[-1][0] if notes else line
+        return Layout(self.sheet.delimiter, self.rows[at], names, units, last_line, below[len(notes) :])
