@@ -16,7 +16,7 @@ from geowind.readers.archive import is_workbook, unpacked
 from geowind.readers.damage import check_netcdf, read_errors
 from geowind.readers.datasets import is_zarr
 from geowind.readers.text import existing, read_bytes
-from geowind.readers.zarr_store import open_zarr
+from geowind.readers.zarr_store import AS_STORED, open_zarr
 
 _SIGNATURES = {
     b"CDF": "NetCDF",
@@ -118,6 +118,7 @@ def _by_valid_time(data: xr.Dataset) -> xr.Dataset:
 
 @contextmanager
 def opened(part: Part) -> Iterator[xr.Dataset]:
+    """Values and times are as the file stores them: packed, and with their fill values."""
     if part.kind == "GRIB":
         data = _grib(part.path, part.path.stat().st_mtime_ns)[part.number]
         # A single node is kept in memory, and readers work on their values in place.
@@ -130,8 +131,6 @@ def opened(part: Part) -> Iterator[xr.Dataset]:
         else:
             check_netcdf(part.path)
             with warnings.catch_warnings(action="ignore"):
-                data = xr.open_dataset(
-                    part.path.absolute(), engine="netcdf4", cache=False, decode_timedelta=False
-                )
+                data = xr.open_dataset(part.path.absolute(), engine="netcdf4", **AS_STORED)
     with data:
         yield data

@@ -4,21 +4,34 @@ import math
 import re
 import threading
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyproj
 
-from geowind.arrays import Array, Floats, Ints, floats
+from geowind.arrays import Floats, Ints
 from geowind.errors import InputError, listed, suggestion
 from geowind.readers.band import NOWHERE, Band, chosen_band
+from geowind.readers.cf_places import (
+    Curvilinear,
+    count_from_start,
+    in_units_of,
+    is_place,
+    is_rotated,
+    mapped_crs,
+    mapped_places,
+    stated_places,
+)
+from geowind.readers.cf_values import axis_values, unpacked
 from geowind.readers.damage import check_netcdf, read_errors
 from geowind.spatial import earth
 
 _AXES = {
-    "x": r"x|lon|long|longitude|easting|west_east|projection_x_coordinate|degrees?_?e(ast)?",
-    "y": r"y|lat|latitude|northing|south_north|projection_y_coordinate|degrees?_?n(orth)?",
+    "x": r"x|rlon|lon|long|longitude|easting|west_east|projection_x_coordinate|degrees?_?e(ast)?",
+    "y": r"y|rlat|lat|latitude|northing|south_north|projection_y_coordinate|degrees?_?n(orth)?",
 }
 _opening = threading.Lock()
 
@@ -36,18 +49,33 @@ def netcdf_band(path: Path, variable: str | None, band: int | None) -> Band:
         number = chosen_band(band, math.prod(others.values()), f" along {listed(along)}" * bool(along))
         place = np.unravel_index(number - 1, tuple(others.values())) if others else ()
         plane = values.variable.isel(dict(zip(others, map(int, place), strict=True)))
-        crs = _crs(data, values, "degree" in str(data[x].attrs.get("units", "")).lower())
-        (rows, south, dy), (cols, west, dx) = _lattice(data[y], crs, 0), _lattice(data[x], crs, 360)
+        tags = {str(key): str(value) for key, value in values.attrs.items()} | {
+            "NETCDF_VARNAME": str(values.name)
+        }
+        unit, mapped = str(values.attrs.get("units", "")), mapped_crs(data, values)
 
-    def read(down: range, across: range) -> Floats:
-        wanted = {y: rows[::-1][down.start : down.stop], x: cols[across.start : across.stop]}
-        with read_errors("NetCDF"), np.errstate(all="ignore"):
-            box = plane.isel({axis: slice(at.min(), at.max() + 1) for axis, at in wanted.items()}).load()
-            stored = box.transpose(y, x).values[np.ix_(*(at - at.min() for at in wanted.values()))]
-            return _unpacked(stored, plane.attrs)
+        def at(rows: Ints, cols: Ints) -> Floats:
+            with read_errors("NetCDF"), np.errstate(all="ignore"):
+                box = plane.isel({y: slice(rows.min(), rows.max() + 1), x: slice(cols.min(), cols.max() + 1)})
+                return unpacked(
+                    box.load().transpose(y, x).values[rows - rows.min(), cols - cols.min()], plane.attrs
+                )
 
-    unit = str(values.attrs.get("units", ""))
-    return Band(west, south + dy * rows.size, dx, dy, (rows.size, cols.size), crs, read, unit)
+        if nodes := _curvilinear(data, y, x, mapped):
+            grid = nodes.grid
+            read = partial(_from_nearest, nodes, at)
+            return Band(grid.x0, grid.y0, grid.dx, grid.dy, grid.shape, grid.crs, read, unit, tags=tags)
+        _check_axes(data, y, x, mapped)
+        in_degrees = "degree" in str(data[x].attrs.get("units", "")).lower()
+        crs = mapped.to_wkt() if mapped else earth.LONLAT if in_degrees else None
+        (rows, south, dy), (cols, west, dx) = _lattice(data[y], mapped, 0), _lattice(data[x], mapped, 360)
+
+    def read_window(down: range, across: range) -> Floats:
+        return at(rows[::-1][down.start : down.stop, None], cols[across.start : across.stop])
+
+    return Band(
+        west, south + dy * rows.size, dx, dy, (rows.size, cols.size), crs, read_window, unit, tags=tags
+    )
 
 
 def _variable(data: Any, name: str | None) -> Any:
@@ -59,7 +87,10 @@ def _variable(data: Any, name: str | None) -> Any:
     maps = [
         str(key)
         for key, found in data.data_vars.items()
-        if found.ndim >= 2 and found.dtype.kind in "iuf" and key not in helpers
+        if found.ndim >= 2
+        and found.dtype.kind in "iuf"
+        and key not in helpers
+        and not (is_place(found, "lat") or is_place(found, "lon"))
     ]
     if not maps:
         raise InputError("it holds no variable with two axes. Export the map as a GeoTIFF.")
@@ -84,41 +115,75 @@ def _axes(data: Any, values: Any) -> tuple[str, str]:
             if any(re.fullmatch(pattern, str(word).lower()) for word in words):
                 found[axis] = name
     y, x = found.get("y", values.dims[-2]), found.get("x", values.dims[-1])
-    if y == x or y not in data.coords or x not in data.coords:
+    if y == x:
         raise InputError(NOWHERE)
     return y, x
 
 
-def _crs(data: Any, values: Any, in_degrees: bool) -> str | None:
-    name = str(values.attrs.get("grid_mapping", "")).partition(":")[0]
-    mapping = data.variables.get(name, data.variables.get("spatial_ref", data.variables.get("crs")))
-    attributes = {} if mapping is None else mapping.attrs
-    if attributes.get("grid_mapping_name") == "rotated_latitude_longitude":
-        raise InputError("its pole is rotated. Regrid it to latitude and longitude, with CDO or gdalwarp.")
-    try:
-        return pyproj.CRS.from_cf(attributes).to_wkt()
-    except (pyproj.exceptions.CRSError, KeyError):
-        return earth.LONLAT if in_degrees else None
-
-
-def _lattice(axis: Any, crs: str | None, period: int) -> tuple[Ints, float, float]:
-    """The indices that put an axis in rising order, its lower edge and its step. Nodes are centres."""
-    # Coordinates stored in single precision read 52.599998 for 52.6.
-    stored = axis.values
-    nodes = _unpacked(floats(stored.astype(str)) if stored.dtype == np.float32 else stored, axis.attrs)
+def _curvilinear(data: Any, y: str, x: str, crs: pyproj.CRS | None) -> Curvilinear | None:
+    """The true places of the nodes, for a map whose axes do not give them in a CRS that GDAL can use."""
+    has_axes = y in data.coords and x in data.coords
     if (
-        crs
-        and not earth.is_geographic(crs)
-        and str(axis.attrs.get("units")).lower().startswith(("km", "kilom"))
+        has_axes
+        and crs
+        and crs.is_projected
+        and not count_from_start(axis_values(data[y]), axis_values(data[x]))
     ):
-        nodes = nodes * 1000 / earth.metres_per_unit(crs)
+        return None
+    places = stated_places(data, (y, x), next((dim for dim in data.dims if str(dim).lower() == "time"), None))
+    is_plain = has_axes and is_place(data[y], "lat") and is_place(data[x], "lon")
+    if places and not is_plain and not (has_axes and _equal_axes(places, data[y], data[x])):
+        lat, lon = (
+            one.variable.set_dims({y: data.sizes[y], x: data.sizes[x]}).transpose(y, x) for one in places
+        )
+        return Curvilinear(axis_values(lat), axis_values(lon))
+    return (
+        Curvilinear(*mapped_places(crs, data[y], data[x])) if has_axes and crs and is_rotated(crs) else None
+    )
+
+
+def _equal_axes(places: tuple[Any, Any], y: Any, x: Any) -> bool:
+    """atlite's x and y are degrees, which its lon and lat repeat."""
+    return all(float(abs(one - axis).max()) < 1e-4 for one, axis in zip(places, (y, x), strict=True))
+
+
+def _from_nearest(
+    nodes: Curvilinear, at: Callable[[Ints, Ints], Floats], down: range, across: range
+) -> Floats:
+    rows, cols, is_on_grid = nodes.under(nodes.grid.window(down, across))
+    return np.where(is_on_grid, at(rows, cols), np.nan).reshape(len(down), len(across))
+
+
+def _check_axes(data: Any, y: str, x: str, crs: pyproj.CRS | None) -> None:
+    """Other axes with no CRS may get one from the study."""
+    if y not in data.coords or x not in data.coords:
+        raise InputError(NOWHERE)
+    said = f"{y} {data[y].attrs.get('standard_name')} {data[y].attrs.get('long_name')}".lower()
+    if crs is None and re.search("rlat|grid_lat|rotated", said):
+        raise InputError(
+            "its pole is rotated, but it does not say where to. Keep its 2-D lat and lon or grid mapping."
+        )
+    if (
+        crs is None
+        and not is_place(data[y], "lat")
+        and count_from_start(axis_values(data[y]), axis_values(data[x]))
+    ):
+        raise InputError(
+            f"its axes {y} and {x} are indices, not degrees, and nothing in it says where its cells lie. "
+            "Keep its 2-D lat and lon, or export it as a GeoTIFF."
+        )
+
+
+def _lattice(axis: Any, crs: pyproj.CRS | None, period: int) -> tuple[Ints, float, float]:
+    """The indices that put an axis in rising order, its lower edge and its step. Nodes are centres."""
+    nodes = in_units_of(crs, axis)
     if nodes.size < 2:
         raise InputError(f"it has one node along {axis.name}, so its cells have no size. Give a wider map.")
     order = np.argsort(nodes)
     nodes = nodes[order]
     # A map across the seam of its longitudes has its two halves at the two ends.
     gap = int(np.argmax(steps := np.diff(nodes))) + 1
-    if period and steps.max() > 1.5 * np.median(steps) and (crs is None or earth.is_geographic(crs)):
+    if period and steps.max() > 1.5 * np.median(steps) and (crs is None or crs.is_geographic):
         nodes, order = np.append(nodes[gap:] - period, nodes[:gap]), np.roll(order, -gap)
         nodes, first = np.unique(nodes, return_index=True)
         order = order[first]
@@ -126,31 +191,3 @@ def _lattice(axis: Any, crs: str | None, period: int) -> tuple[Ints, float, floa
     if not np.abs(nodes - nodes[0] - step * np.arange(nodes.size)).max() <= 0.1 * step:
         raise InputError(f"its nodes are not evenly spaced along {axis.name}. Regrid it to a regular grid.")
     return order, float(nodes[0]) - step / 2, step
-
-
-def _unpacked(stored: Array, attributes: Any) -> Floats:
-    """Fill values and the valid range are those of the stored numbers, before scale and offset."""
-    from netCDF4 import default_fillvals
-
-    own_fill = default_fillvals.get(stored.dtype.str[1:], np.nan) if stored.itemsize > 1 else np.nan
-    fills = np.append(attributes.get("_FillValue", own_fill), attributes.get("missing_value", np.nan))
-    fills = floats(fills).astype(stored.dtype) if stored.dtype.kind == "f" else floats(fills)
-    blank = np.isin(stored, fills)
-    is_unsigned = str(attributes.get("_Unsigned")).lower() == "true" and stored.dtype.kind == "i"
-    if is_unsigned:
-        stored = stored.astype(f"u{stored.itemsize}")
-    if not ({"scale_factor", "add_offset"} & set(attributes) and _has_unpacked_range(stored, attributes)):
-        bounds = attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)
-        lowest, highest = floats(attributes.get("valid_range", bounds))
-        highest += 256**stored.itemsize * (is_unsigned and highest < 0)
-        blank |= (stored < lowest) | (stored > highest)
-    values = floats(stored) * float(attributes.get("scale_factor", 1)) + float(
-        attributes.get("add_offset", 0)
-    )
-    return np.where(blank, np.nan, values)
-
-
-def _has_unpacked_range(stored: Array, attributes: Any) -> bool:
-    """Some writers give the valid range of packed integers in real units, against the convention."""
-    given = [attributes[key] for key in ("valid_range", "valid_min", "valid_max") if key in attributes]
-    return stored.dtype.kind != "f" and any(np.asarray(bound).dtype.kind == "f" for bound in given)

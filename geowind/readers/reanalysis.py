@@ -4,10 +4,10 @@ The files may split the record by time, by variable or both, and may overlap. Ea
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from itertools import product
 from pathlib import Path
 
@@ -17,18 +17,17 @@ import xarray as xr
 from geowind.arrays import Array, Ints, floats
 from geowind.errors import InputError, Warn, listed, located
 from geowind.readers.damage import read_errors
+from geowind.readers.reanalysis_axes import AXES, opened_plain
 from geowind.readers.reanalysis_file import (
-    AXES,
     DISPLACEMENT,
     ERA5_STEP_DEGREES,
     Contents,
     Key,
     describe,
     node_grid,
-    opened_plain,
-    read_wind,
-    wind_keys,
 )
+from geowind.readers.reanalysis_levels import level_cautions, wind_keys, without_jet_stream
+from geowind.readers.reanalysis_values import false_calms, read_wind
 from geowind.spatial import earth
 from geowind.spatial.grid import Grid
 from geowind.wind.profile import displaced_log_law
@@ -46,6 +45,8 @@ class Block:
     """Flat indices into the window."""
     speeds_m_s: Mapping[float, Array]
     """By height, shaped (step, node); NaN in gaps."""
+    false_calms: Ints
+    """For each node, how many of its gaps were zeros in the file, at the height that has most."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,27 @@ class Reanalysis:
     """For each variable and time: the file that holds it, and its index there."""
 
     def blocks(self, window: Grid, heights_m: Sequence[float]) -> Iterator[Block]:
-        """All steps of a window's nodes, cut along the files' own chunks so that each is unpacked once."""
+        """All steps of a window's cells. On a curvilinear grid, each cell takes its nearest node."""
+        if (curvilinear := self.files[0].curvilinear) is None:
+            centres = window.xy(floats(window.cols) + 0.5, floats(window.rows) + 0.5)
+            yield from self.blocks_at(lambda file: file.nearest(*centres), heights_m)
+            return
+        rows, cols, is_on_grid = curvilinear.under(window)
+        if not (cells := np.flatnonzero(is_on_grid)).size:
+            return
+        (rows, row), (cols, col) = (np.unique(axis[cells], return_inverse=True) for axis in (rows, cols))
+        for block in self.blocks_at(lambda _: (rows, cols), heights_m):
+            position = np.full(rows.size * cols.size, -1)
+            position[block.nodes] = np.arange(block.nodes.size)
+            position = position[row * cols.size + col]
+            if (held := position >= 0).any():
+                speeds = {height: own[:, position[held]] for height, own in block.speeds_m_s.items()}
+                yield Block(block.steps, cells[held], speeds, block.false_calms[position[held]])
+
+    def blocks_at(
+        self, nodes_in: Callable[[Contents], tuple[Ints, Ints]], heights_m: Sequence[float]
+    ) -> Iterator[Block]:
+        """All steps of some rows and columns, cut along the files' chunks so that each is unpacked once."""
         keys = [key for key in self.steps if key[1] in heights_m or DISPLACEMENT in self.steps]
         holders = np.array([self.steps[key][0] for key in keys])
         for group in _grouped(np.unique(holders, axis=1, return_inverse=True)[1].ravel()):
@@ -70,8 +91,9 @@ class Reanalysis:
                     with located(part.name):
                         opened[part] = stack.enter_context(opened_plain(part))
                 variables = {key: file.variable(opened[file.part], key) for key, file in files.items()}
-                index = {key: (self.steps[key][1][group], *self._nodes(files[key], window)) for key in keys}
-                sizes = _block_shape(variables[keys[0]], window)
+                index = {key: (self.steps[key][1][group], *nodes_in(files[key])) for key in keys}
+                shape = index[keys[0]][1].size, index[keys[0]][2].size
+                sizes = _block_shape(variables[keys[0]], shape)
                 cuts = [
                     _grouped(axis // size, axis) for axis, size in zip(index[keys[0]], sizes, strict=True)
                 ]
@@ -80,14 +102,38 @@ class Reanalysis:
                     for key, (own_steps, own_rows, own_cols) in index.items():
                         with located(files[key].part.name), read_errors(files[key].part.kind):
                             parts[key] = read_wind(
-                                variables[key], own_steps[steps], own_rows[rows], own_cols[cols]
+                                variables[key], key[0], own_steps[steps], own_rows[rows], own_cols[cols]
                             )
-                    nodes = (rows[:, None] * len(window.cols) + cols).ravel()
-                    yield Block(group[steps], nodes, _speeds(parts, heights_m))
+                    nodes = (rows[:, None] * shape[1] + cols).ravel()
+                    yield Block(group[steps], nodes, *_speeds(parts, heights_m))
 
-    def _nodes(self, file: Contents, window: Grid) -> tuple[Ints, Ints]:
-        """The file's own indices of a window's rows and columns."""
-        return file.nearest(*window.xy(floats(window.cols) + 0.5, floats(window.rows) + 0.5))
+    def node_speeds(self, longitude: float, latitude: float) -> tuple[dict[float, Array], int]:
+        """By height, the speeds at the node nearest to a place. Also gives the count of false calms."""
+
+        def read(reach: int) -> tuple[dict[float, Array], int]:
+            def nodes_in(file: Contents) -> tuple[Ints, Ints]:
+                row, col, *_ = file.node_at(longitude, latitude)
+                return _with_neighbour(row, file.latitudes.size, reach), _with_neighbour(
+                    col, file.longitudes.size, reach
+                )
+
+            speeds, calms = {height: np.full(self.times.size, np.nan) for height in self.heights_m}, 0
+            for block in self.blocks_at(nodes_in, self.heights_m):
+                for own in np.flatnonzero(block.nodes == 0):
+                    calms += int(block.false_calms[own])
+                    for height, values in block.speeds_m_s.items():
+                        speeds[height][block.steps] = values[:, own]
+            return speeds, calms
+
+        alone = read(0)
+        # Only the neighbours can tell a calm from a step that is zero everywhere.
+        return read(1) if any((values < 0.01).any() for values in alone[0].values()) else alone
+
+
+def _with_neighbour(index: int, size: int, reach: int) -> Ints:
+    """The index, and then those within reach of it."""
+    others = (other for other in range(max(index - reach, 0), min(index + reach + 1, size)) if other != index)
+    return np.array([index, *others])
 
 
 def _grouped(labels: Ints, order: Ints | None = None) -> list[Ints]:
@@ -96,11 +142,11 @@ def _grouped(labels: Ints, order: Ints | None = None) -> list[Ints]:
     return np.split(positions, np.flatnonzero(np.diff(labels[positions])) + 1)
 
 
-def _block_shape(variable: xr.DataArray, window: Grid) -> list[int]:
+def _block_shape(variable: xr.DataArray, nodes: tuple[int, int]) -> list[int]:
     """Steps, rows and columns: whole chunks, joined across first, then down, then in time."""
     stored = variable.encoding.get("preferred_chunks", {})
-    shape = [next((stored[name] for name in names if name in stored), 1) for names in AXES.values()]
-    wanted = variable.sizes["time"], *window.shape
+    shape = [stored.get(name, 1) for name in AXES]
+    wanted = variable.sizes["time"], *nodes
     shape[0] = shape[0] if stored else 744
 
     def values() -> int:
@@ -113,21 +159,25 @@ def _block_shape(variable: xr.DataArray, window: Grid) -> list[int]:
     return shape
 
 
-def _speeds(parts: Mapping[Key, Array], heights_m: Sequence[float]) -> dict[float, Array]:
-    """The arrays of `parts` are overwritten."""
+def _speeds(parts: Mapping[Key, Array], heights_m: Sequence[float]) -> tuple[dict[float, Array], Ints]:
+    """Also gives each node's count of false calms. The arrays of `parts` are overwritten."""
     speeds = {height: values for (part, height), values in parts.items() if part == "speed"}
     for height in (height for part, height in parts if part == "u"):
         u, v = parts["u", height], parts["v", height]
         speeds[height] = np.sqrt(np.add(np.square(u, out=u), np.square(v, out=v), out=u), out=u)
+    calms = np.zeros(speeds[min(speeds)].shape[1], dtype=np.int64)
+    for values in speeds.values():
+        if (gaps := false_calms(values)) is not None:
+            values[gaps], calms = np.nan, np.maximum(calms, gaps.sum(axis=0))
     if DISPLACEMENT not in parts:
-        return speeds
+        return speeds, calms
     low_m = min(speeds)
     profile = speeds[low_m], low_m, speeds[_MERRA_M], _MERRA_M, parts[DISPLACEMENT]
-    return {height: displaced_log_law(*profile, height) for height in heights_m}
+    return {height: displaced_log_law(*profile, height) for height in heights_m}, calms
 
 
 def open_reanalysis(paths: Sequence[Path], warn: Warn) -> Reanalysis:
-    described = describe(paths)
+    described = describe(paths, warn)
     files = [file for file in described if file.variables]
     # One download may hold its wind and its other variables apart.
     with_wind = {file.part.name.partition("/")[0] for file in files}
@@ -138,6 +188,11 @@ def open_reanalysis(paths: Sequence[Path], warn: Warn) -> Reanalysis:
         warn(
             f"the files have a single node, which is taken to stand for {ERA5_STEP_DEGREES} degrees each way."
         )
+    if files[0].curvilinear:
+        warn(
+            "its grid is curvilinear (projected or rotated), so each place takes the wind of the nearest "
+            "node, by the nodes' true latitudes and longitudes."
+        )
     return found
 
 
@@ -145,12 +200,17 @@ def joined(files: Sequence[Contents], warn: Warn) -> Reanalysis:
     """The files all have wind."""
     grids = [node_grid(file) for file in files]
     for file, grid in zip(files, grids, strict=True):
-        if grid.shape != grids[0].shape or not np.allclose(grid.bounds, grids[0].bounds, atol=1e-3):
+        if (
+            not _has_like_axes(file, files[0])
+            or grid.shape != grids[0].shape
+            or not np.allclose(grid.bounds, grids[0].bounds, atol=1e-3)
+        ):
             raise InputError(
                 f"{files[0].part.name} covers {earth.describe(grids[0].bounds)}, but {file.part.name} covers "
                 f"{earth.describe(grid.bounds)} or has other nodes. Download all files for the same area."
             )
-    keys = wind_keys(files)
+    keys = wind_keys(files, warn)
+    keys = without_jet_stream(files, keys, partial(_sample, grids[0], files, keys), warn)
     heights_m = sorted({height for _, height in keys})
     if heights_m[0] <= 10 and heights_m[-1] == _MERRA_M:
         if any(DISPLACEMENT in file.variables for file in files):
@@ -162,7 +222,25 @@ def joined(files: Sequence[Contents], warn: Warn) -> Reanalysis:
                 "over forests and towns the shear may be off. Download DISPH too."
             )
     times, steps = _join_in_time(files, keys, warn)
+    for caution in level_cautions(files, keys, times):
+        warn(caution)
     return Reanalysis(grids[0], times, tuple(heights_m), files, steps)
+
+
+def _sample(grid: Grid, files: Sequence[Contents], keys: Sequence[Key]) -> dict[float, Array]:
+    """By height, the speeds in the middle of the grid."""
+    times, steps = _join_in_time(files, keys, lambda _: None)
+    lon, lat = grid.xy(len(grid.cols) / 2, len(grid.rows) / 2)
+    heights_m = tuple({height for _, height in keys})
+    return Reanalysis(grid, times, heights_m, files, steps).node_speeds(float(lon), float(lat))[0]
+
+
+def _has_like_axes(one: Contents, other: Contents) -> bool:
+    """Files on one curvilinear grid are read at the same rows and columns."""
+    if one.curvilinear and other.curvilinear:
+        own, others = one.curvilinear.latitudes, other.curvilinear.latitudes
+        return own.shape == others.shape and np.allclose(own, others, atol=1e-3, equal_nan=True)
+    return not (one.curvilinear or other.curvilinear)
 
 
 def _join_in_time(
@@ -175,8 +253,9 @@ def _join_in_time(
         number_of = np.concatenate([np.full(files[number].times.size, number) for number in numbers])
         index_of = np.concatenate([np.arange(files[number].times.size) for number in numbers])
         unique, first = np.unique(stamps, return_index=True)
+        unique, first = unique[~np.isnat(unique)], first[~np.isnat(unique)]
         held[key] = unique, number_of[first], index_of[first]
-        repeats = max(repeats, stamps.size - unique.size)
+        repeats = max(repeats, int((~np.isnat(stamps)).sum()) - unique.size)
     times = reduce(np.intersect1d, (unique for unique, _, _ in held.values()))
     if not times.size:
         raise InputError(
@@ -184,8 +263,8 @@ def _join_in_time(
         )
     if repeats:
         warn(f"{repeats:,} time steps appear more than once, and each is counted once.")
-    if partial := reduce(np.union1d, (unique for unique, _, _ in held.values())).size - times.size:
-        warn(f"{partial:,} time steps lack some of the wind variables, and are left out.")
+    if lacking := reduce(np.union1d, (unique for unique, _, _ in held.values())).size - times.size:
+        warn(f"{lacking:,} time steps lack some of the wind variables, and are left out.")
     steps = {}
     for key, (unique, number_of, index_of) in held.items():
         at = np.searchsorted(unique, times)

@@ -16,6 +16,10 @@ _CODECS = {
     *("lzma", "shuffle", "delta", "fletcher32", "fixedscaleoffset", "quantize", "bitround", "vlen-utf8"),
 }
 """Others may run code as they unpack."""
+AS_STORED: dict[str, Any] = dict.fromkeys(
+    ("cache", "mask_and_scale", "decode_times", "decode_timedelta"), False
+)
+"""How xarray is to open a file. It knows neither valid ranges nor netCDF's default fill values."""
 
 
 def _arrays(store: Path) -> dict[str, Any]:
@@ -28,9 +32,7 @@ def open_zarr(store: Path) -> xr.Dataset:
     if unknown := set(_codecs(list(_arrays(store).values()))) - _CODECS:
         raise InputError(f"it is packed with {min(unknown)}, which is not read. Save it with zstd or blosc.")
     with warnings.catch_warnings(action="ignore"):
-        found: xr.Dataset = xr.open_dataset(
-            store.absolute(), engine="zarr", consolidated=False, cache=False, decode_timedelta=False
-        )
+        found: xr.Dataset = xr.open_dataset(store.absolute(), engine="zarr", consolidated=False, **AS_STORED)
     if not found.variables:
         raise InputError("it has no variables at its top. If they are in a group, name that folder.")
     return found
@@ -51,7 +53,7 @@ def _codecs(document: object, inside: bool = False) -> Iterator[str]:
 def check_chunks(store: Path, variable: xr.DataArray) -> None:
     """A chunk that is not there reads as the store's fill value, which may well look like wind."""
     meta, folder = _arrays(store)[str(variable.name)], store / str(variable.name)
-    masked = ("NaN", variable.encoding.get("_FillValue"), variable.encoding.get("missing_value"))
+    masked = ("NaN", variable.attrs.get("_FillValue"), variable.attrs.get("missing_value"))
     if meta["fill_value"] is not None and meta["fill_value"] in masked:
         return
     sizes = meta.get("chunks") or meta["chunk_grid"]["configuration"]["chunk_shape"]

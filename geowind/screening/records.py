@@ -8,6 +8,8 @@ import numpy as np
 from geowind.arrays import Ints, floats
 from geowind.errors import Warn, percentage
 from geowind.readers.reanalysis import Reanalysis
+from geowind.readers.reanalysis_levels import speed_cautions
+from geowind.readers.reanalysis_steps import daily_cycle_cautions
 from geowind.screening.tasks import Progress
 from geowind.spatial.grid import Grid
 from geowind.wind import profile
@@ -38,23 +40,29 @@ def gather_records(
     for _ in range(2):
         weights = floats([calendar.hours_per_step(month, counts[month]) for month in range(12)])
         builders = {height: HistogramBuilder(weights) for height in heights_m}
-        bounded = _fill(builders, reanalysis, window, calendar.month, law, progress)
+        bounded, false_calms = _fill(builders, reanalysis, window, calendar.month, law, progress)
         assumed, counts = counts, builders[heights_m[0]].counts
         if ((counts == assumed) | (counts == 0)).all():
             break
 
+    found = {height: builders.pop(height).finish() for height in heights_m}
     if (live := counts[:, counts.any(axis=0)]).size:
-        for caution in calendar.cautions(live):
+        for caution in (*calendar.cautions(live), *daily_cycle_cautions(reanalysis.times)):
             warn(caution)
         if (gaps := 1 - live.mean(axis=1).sum() / calendar.month.size) > 1e-9:
             warn(f"{percentage(gaps)} of its values are missing. The rest of each month stands in for them.")
+        top = found[max(heights_m)].moments[0]
+        for caution in speed_cautions(
+            false_calms / (calendar.month.size * window.size), float(np.nanmedian(top)), max(heights_m)
+        ):
+            warn(caution)
     for height, count in bounded.items():
         if count:
             warn(
                 f"in {percentage(count / counts.sum())} of the steps the shear exponent was held within "
                 f"{profile.SHEAR_BOUNDS[0]} to {profile.SHEAR_BOUNDS[1]}, to reach {height:g} m."
             )
-    return {height: builders.pop(height).finish() for height in heights_m}
+    return found
 
 
 def _fill(
@@ -64,9 +72,9 @@ def _fill(
     months: Ints,
     law: str,
     progress: Progress,
-) -> dict[float, int]:
-    """Count the whole record. Gives, for each height, the values whose shear had to be bounded."""
-    levels_m, bounded, done = reanalysis.heights_m, dict.fromkeys(builders, 0), 0
+) -> tuple[dict[float, int], int]:
+    """Count the whole record. Gives the values whose shear was bounded, by height, and the false calms."""
+    levels_m, bounded, done, false_calms = reanalysis.heights_m, dict.fromkeys(builders, 0), 0, 0
     needed_m = {profile.nearest_height(levels_m, height) for height in builders}
     if follows := follows_levels(law, levels_m):
         needed_m.update(*(profile.pair_around(levels_m, z) for z in builders if z not in levels_m))
@@ -83,9 +91,10 @@ def _fill(
                 elif height != from_m:
                     speeds = profile.justus_speed(speeds, from_m, height)
                 builder.add(speeds, month, block.nodes[columns])
+        false_calms += int(block.false_calms.sum())
         done += block.steps.size * block.nodes.size
         progress("Reading the reanalysis", done, months.size * window.size)
-    return bounded
+    return bounded, false_calms
 
 
 def _slices(months: Ints, nodes: int) -> Iterator[tuple[int, slice, slice]]:

@@ -13,7 +13,7 @@ from geowind import InputError
 from geowind.readers.containers import parts_of
 from geowind.readers.load import read_load
 from geowind.readers.place_files import read_record
-from geowind.readers.reanalysis_file import opened_plain
+from geowind.readers.reanalysis_axes import opened_plain
 from geowind.readers.record import Hints
 from tests.masts import site
 

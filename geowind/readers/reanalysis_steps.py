@@ -1,0 +1,72 @@
+"""What the time steps of a reanalysis stand for: moments, or means that hide the strong winds."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from geowind.arrays import Array
+from geowind.errors import listed
+from geowind.readers.reanalysis_metadata import description, time_method
+from geowind.wind.calendar import COARSEST_STEP_HOURS, RecordCalendar
+
+_LONG, _MEAN, _INSTANT = "means over many days", "means", "instant"
+_LONGEST_SAMPLING_H = 5 * 24
+
+
+def declared_steps(variable: xr.DataArray) -> str:
+    """What a variable's metadata says of its steps, for `kind_of_means`; empty if nothing."""
+    method, step_type = time_method(variable), str(variable.attrs.get("GRIB_stepType", ""))
+    said = f"{description(variable)} {variable.attrs.get('statistic', '')}".lower()
+    if step_type in ("avgua", "avgid", "avgad") or re.search(
+        r"mean over (days|years)|monthly|long term mean|climatolog", f"{method} {said}"
+    ):
+        return _LONG
+    if step_type.startswith("avg") or re.search(r"\b(mean|averaged?)\b", f"{method} {said}"):
+        return _MEAN
+    return _INSTANT if step_type == "instant" or "point" in method else ""
+
+
+def kind_of_means(times: Array, declared: set[str]) -> str | None:
+    """In words, the means that a record holds. None for moments, and for means over 3 hours or less."""
+    step_h = RecordCalendar(times).step_hours
+    days = np.unique(times.astype("datetime64[D]"))
+    is_one_day_a_month = days.size > 2 and np.unique(days.astype("datetime64[M]")).size == days.size
+    if is_one_day_a_month and step_h < 24:
+        return "monthly means by hour of day, since they lie on one day of each month"
+    if 28 * 24 <= step_h <= 31 * 24:
+        return "monthly means"
+    if step_h >= _LONGEST_SAMPLING_H or (_MEAN in declared and step_h > COARSEST_STEP_HOURS):
+        return "daily means" if step_h == 24 else f"means over {step_h:g} hours"
+    return f"{_LONG}, by its own metadata" if _LONG in declared else None
+
+
+def mean_cautions(times: Array, declared: set[str], *, of_components: bool) -> Iterator[str]:
+    """`of_components` says that the speed comes from u and v."""
+    if means := kind_of_means(times, declared):
+        yield (
+            f"its steps are {means}. Such averages hide the strong winds, so the energy is wrong, and mostly "
+            "far too low. Use hourly data."
+        )
+    may_be_means = RecordCalendar(times).step_hours >= 24 and _INSTANT not in declared
+    if of_components and (means or may_be_means):
+        yield (
+            f"{'its u and v are means' if means else 'its u and v may be daily means'}. Winds from opposite "
+            "directions cancel in a mean vector, so the speed from it is too low. Download the mean wind "
+            "speed too, or hourly data."
+        )
+
+
+def daily_cycle_cautions(times: Array) -> Iterator[str]:
+    """For a record that holds only some hours of the day."""
+    calendar = RecordCalendar(times)
+    counts = np.bincount(times.astype("datetime64[h]").astype(np.int64) % 24, minlength=24)
+    held = np.flatnonzero(counts >= counts.max() / 4)
+    longest_wait_h = np.diff(held, append=held[0] + 24).max()
+    is_sampled = calendar.span_days > 2 and calendar.step_hours < 24
+    if is_sampled and longest_wait_h > max(calendar.step_hours, COARSEST_STEP_HOURS):
+        yield (
+            f"it has steps only in the hours {listed(held, 24)} of the day (UTC), so it misses part of the "
+            "daily cycle, and energy may be far off. Download all 24 hours."
+        )

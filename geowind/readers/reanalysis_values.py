@@ -1,0 +1,85 @@
+"""The values of a reanalysis variable at some steps and nodes, with NaN in its gaps."""
+
+from functools import reduce
+
+import numpy as np
+import xarray as xr
+
+from geowind.arrays import Array, Bools, Ints
+from geowind.readers.cf_values import unpacked
+from geowind.readers.columns import M_S_PER_UNIT, meaning
+from geowind.readers.reanalysis_axes import AXES
+from geowind.readers.record import RANGES
+
+_FASTEST_M_S = RANGES["speed"][1]
+"""Anything faster is a fill value, such as 99 or −999."""
+_PACKED_FILLS = (-32_768, -9_999, -999, 9_999, 32_767)
+_ZERO_M_S = 0.005
+"""Packing may move a zero this far."""
+_LONGEST_CALM_STEPS = 24
+
+
+def read_values(variable: xr.DataArray, indices: Ints, rows: Ints, cols: Ints) -> Array:
+    """Shaped (step, node). Whole slices are read, since scattered indices are slow."""
+    box = {"lat": slice(rows.min(), rows.max() + 1), "lon": slice(cols.min(), cols.max() + 1)}
+    pieces = []
+    for run in np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1):
+        piece = variable.variable.isel(box | {"time": slice(run[0], run[-1] + 1)}).load()
+        versions = piece.transpose(..., *AXES).to_numpy()
+        for axis, wanted in ((-2, rows), (-1, cols)):
+            versions = (
+                versions if (np.diff(wanted) == 1).all() else versions.take(wanted - wanted.min(), axis)
+            )
+        versions = _unpacked(versions, variable).reshape(-1, run.size, rows.size * cols.size)
+        # Along ERA5's expver, final data come first. Preliminary data fill their gaps.
+        pieces.append(reduce(lambda final, later: np.where(np.isnan(final), later, final), versions))
+    return np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
+
+
+def _unpacked(stored: Array, variable: xr.DataArray) -> Array:
+    attributes = variable.attrs
+    if stored.dtype.kind == "i" and not {"_FillValue", "missing_value"} & set(attributes):
+        attributes = attributes | {"missing_value": [f for f in _PACKED_FILLS if _stands_out(stored, f)]}
+    with np.errstate(over="ignore"):
+        return unpacked(stored, attributes, np.float32)
+
+
+def _stands_out(stored: Array, number: int) -> bool:
+    """Whether a number is far more common than those around it. Once unpacked, a fill may look like wind."""
+    if (count := np.count_nonzero(stored == number)) < 10:
+        return False
+    around = np.count_nonzero((stored >= number - 50) & (stored <= number + 50)) - count
+    return bool(count > around and np.count_nonzero((stored == number).any(axis=(-2, -1))) >= 5)
+
+
+def read_wind(variable: xr.DataArray, part: str, indices: Ints, rows: Ints, cols: Ints) -> Array:
+    """`read_values` in m/s, or in m for the displacement, with NaN for undeclared fill values too."""
+    values, unit = (
+        read_values(variable, indices, rows, cols),
+        meaning(str(variable.attrs.get("units", ""))).speed_unit,
+    )
+    if unit not in (None, "m/s"):
+        is_fill = np.isin(np.abs(values), np.array([99, 99.9, 99.99], np.float32))
+        values = np.where(is_fill, np.nan, values * np.float32(M_S_PER_UNIT[str(unit)]))
+    lowest = -_FASTEST_M_S if part in ("u", "v") else -_ZERO_M_S
+    if not lowest <= values.min() <= values.max() <= _FASTEST_M_S:
+        values = np.where((values >= lowest) & (values <= _FASTEST_M_S), values, np.nan)
+    return values if part in ("u", "v") else np.maximum(values, 0, out=values)
+
+
+def false_calms(speeds_m_s: Array) -> Bools | None:
+    """Where zeros stand for gaps, in speeds shaped (step, node); None if there is no zero at all.
+
+    No model has a dead calm at all its nodes at once, or at one node for 24 steps on end.
+    """
+    if not (zero := speeds_m_s < _ZERO_M_S).any():
+        return None
+    from scipy.ndimage import binary_opening  # Slow to import, and seldom needed.
+
+    found = np.zeros(zero.shape, dtype=bool)
+    often = np.flatnonzero(zero.sum(axis=0) >= _LONGEST_CALM_STEPS)
+    if often.size:
+        found[:, often] = binary_opening(zero[:, often], np.ones((_LONGEST_CALM_STEPS, 1), dtype=bool))
+    if zero.shape[1] > 1:
+        found |= zero & ~(speeds_m_s >= _ZERO_M_S).any(axis=1, keepdims=True)
+    return found

@@ -1,0 +1,190 @@
+"""Which variables of a reanalysis are the wind, and at what height, by their names and their metadata."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import xarray as xr
+
+from geowind.readers.columns import meaning
+from geowind.readers.reanalysis_axes import AXES
+from geowind.readers.reanalysis_metadata import (
+    AT_10_M,
+    HIGHEST_M,
+    LOWEST_M,
+    PRESSURE,
+    SCREEN_M,
+    Levels,
+    described_height_m,
+    description,
+    heights_of,
+    level_aloft,
+    named_height,
+    plain_words,
+    quantity_words,
+    time_method,
+)
+
+_PARTS = {
+    "u": r"u(u|a|as|n|wnd|grd|wind|lml)?|windu|(grid)?(eastward|zonal|x)wind|windeastward",
+    "v": r"v(v|a|as|n|wnd|grd|wind|lml)?|windv|(grid)?(northward|meridional|y)wind|windnorthward",
+    "speed": r"ws|si|ff|wnd|wsp|wspd|wspeed|(sfc)?wind|(wind|wnd)?(speed|spd)(lml)?",
+}
+_OTHER_QUANTITIES = {
+    "a gust": r"gust",
+    "a maximum or a minimum": r"\b(max|min)(imum)?\b(?! (mean|av))(?<!\d min)",
+    "a stress or a friction velocity": r"stress|friction",
+    "a current of the sea": r"sea water|current|stokes|\bice\b|ocean\w* (\w+ )?veloc",
+    "a spread or an anomaly": r"deviation|variance|spread|anomal|tendency|error|uncertaint",
+}
+NEUTRAL = "a neutral wind, not the real one"
+
+
+@dataclass(frozen=True)
+class Wind:
+    """A variable that is named or described like the wind."""
+
+    name: str
+    part: str
+    """u, v or speed"""
+    levels: Levels = field(default_factory=dict)
+    fault: str = ""
+    """Why it is not the wind at a height above the ground, as words that follow "it is"."""
+    doubt: str = ""
+    """What the user is to be warned of, if it is used."""
+    states_metres: bool = True
+    """A bare number, as in u200, may be a pressure level in hPa."""
+    is_mendable: bool = False
+    """Whether its fault is one of metadata, so that it may well be the wind that the user wants."""
+    is_one_level_aloft: bool = False
+    follows_grid: bool = False
+    """Whether u and v run along the grid's own axes, and not east and north."""
+
+
+def _part(text: object) -> str | None:
+    return next((part for part, own in _PARTS.items() if re.fullmatch(own, quantity_words(text))), None)
+
+
+def winds_in(data: xr.Dataset, given_m: float | None) -> list[Wind]:
+    """The surest first. `given_m` is the height of wind that states none."""
+    named_m = {own[0] for name in data.data_vars if (own := named_height(str(name)))}
+    found = [wind for variable in data.data_vars.values() if (wind := _as_wind(variable, given_m, named_m))]
+    found.sort(key=lambda wind: (_part(wind.name) is None, bool(wind.doubt)))
+    sure = {(wind.part, z) for wind in found if not (wind.fault or wind.doubt) for z in wind.levels}
+    in_metres = [own[1] for wind in found if not wind.fault and (own := named_height(wind.name))]
+    winds = []
+    for wind in found:
+        named = named_height(wind.name)
+        if named and wind.doubt and {(wind.part, z) for z in wind.levels} <= sure:
+            # It has kept the description of the variable that it was worked out from.
+            winds.append(replace(wind, levels={named[0]: {}}, doubt=""))
+        elif not wind.states_metres and any(in_metres) and min(wind.levels, default=0) >= 250:
+            # Beside U50M, U250 is at 250 hPa.
+            winds.append(replace(wind, fault=_aloft(PRESSURE)))
+        else:
+            winds.append(wind)
+    return winds
+
+
+def _aloft(level: str) -> str:
+    return f"wind {level}, not at a height above the ground"
+
+
+def _as_wind(variable: xr.DataArray, given_m: float | None, named_m: set[float]) -> Wind | None:
+    """None for a variable that has nothing to do with the wind. `named_m` are the heights in all names."""
+    name, said = str(variable.name), description(variable)
+    described = next(filter(None, map(_part, said.split(";"))), None)
+    named = _part(name)
+    # A variable that was worked out from another often keeps its attributes, as atlite's wnd_azimuth does.
+    if not named and re.search(r"gust|max|min|^fg|fg$", name.lower()) and "wind" in f"{name.lower()} {said}":
+        return Wind(name, "speed", fault="a gust or an extreme, not the wind")
+    if not named and re.search(r"dir|azim|wd|shear|alpha|std|anom|rough|_p\d\d", name.lower()):
+        return None
+    if not set(AXES) <= set(variable.dims) or not (part := named or described):
+        return None
+    is_wrf = "stagger" in variable.attrs
+    follows_grid = is_wrf or variable.attrs.get("GRIB_uvRelativeToGrid") == 1
+    wind = Wind(name, part, follows_grid=follows_grid or bool(re.search(r"\b([xy]|grid \w+) wind", said)))
+    unit = str(variable.attrs.get("units", ""))
+    made = plain_words(f"{time_method(variable)} {variable.attrs.get('GRIB_stepType', '')}")
+    if other := next((q for q, own in _OTHER_QUANTITIES.items() if re.search(own, f"{said} ; {made}")), None):
+        return replace(wind, fault=f"{other}, not the wind")
+    if unit not in ("", "m") and meaning(unit).speed_unit is None:
+        return replace(
+            wind, fault=f'in "{unit}", which is no known unit of speed', is_mendable=bool(named_height(name))
+        )
+    if aloft := level_aloft(variable):
+        is_one = all(size == 1 for dim, size in variable.sizes.items() if dim not in AXES)
+        return replace(wind, fault=_aloft(aloft), is_one_level_aloft=is_one)
+    wind = _placed(wind, variable, said if described in (None, part) else "", given_m, named_m)
+    if not wind.fault and ("neutral" in said or quantity_words(name) in ("un", "vn")):
+        return replace(wind, fault=NEUTRAL)
+    return wind
+
+
+def _placed(
+    wind: Wind, variable: xr.DataArray, said: str, given_m: float | None, named_m: set[float]
+) -> Wind:
+    """With its heights: those of its axis, else that of its description, its name or a scalar coordinate."""
+    levels, single_m = heights_of(variable)
+    along = {dim for index in levels.values() for dim in index}
+    if extra := [
+        str(d) for d, size in variable.sizes.items() if d not in (*AXES, "expver", *along) and size > 1
+    ]:
+        if re.search(r"lev|depth|^z$", extra[0].lower()):
+            return replace(
+                wind, fault=f"on levels ({extra[0]}) that are not heights in m, such as model levels"
+            )
+        return replace(
+            wind, fault=f"one of several along {extra[0]}. Keep one member of that axis", is_mendable=True
+        )
+    if not levels:
+        if named_height(wind.name):
+            # Any other scalar height belongs to the variable that is named for it, or to the temperature.
+            single_m = [z for z in single_m if z > SCREEN_M and z not in named_m]
+        wind = _at_one_height(wind, described_height_m(said), single_m, given_m)
+        levels = wind.levels
+    if not levels:
+        return replace(
+            wind,
+            fault="wind that states no height. Put that in the name, as in u100 or ws100",
+            is_mendable=True,
+        )
+    if not (near := {z: index for z, index in levels.items() if LOWEST_M <= z <= HIGHEST_M}):
+        return replace(wind, fault="not wind near the ground")
+    return replace(wind, levels=near)
+
+
+def _at_one_height(
+    wind: Wind, described_m: float | None, single_m: list[float], given_m: float | None
+) -> Wind:
+    named_m, in_metres = named_height(wind.name) or (None, False)
+    # A height of 2 m or less is the thermometer's, unless nothing else gives one.
+    scalar_m = next((z for z in single_m if z > SCREEN_M), None)
+    usual_m = 10.0 if wind.name.lower() in AT_10_M else None
+    stated = (described_m, named_m, scalar_m, usual_m, *single_m, given_m)
+    if (height_m := next((z for z in stated if z is not None), None)) is None:
+        return wind
+    doubt = ""
+    if named_m not in (None, height_m):
+        doubt = (
+            f"{wind.name} is named for {named_m:g} m, but its description says {height_m:g} m, where it is "
+            "taken to be. If that is wrong, correct its long_name."
+        )
+    elif scalar_m and height_m not in single_m and described_m is None:
+        doubt = (
+            f"{wind.name} is taken to be at {height_m:g} m, though the file's height is {scalar_m:g} m. "
+            "If that is the wind's, rename the variable."
+        )
+    elif single_m and height_m not in single_m and described_m is None:
+        doubt = (
+            f"{wind.name} is taken to be at {height_m:g} m, as is usual. The file's height of "
+            f"{single_m[0]:g} m seems to be the temperature's. If the wind is at that height, "
+            f"name it ws{single_m[0]:g}m."
+        )
+    elif height_m <= SCREEN_M and named_m is None and described_m is None:
+        doubt = (
+            f"{wind.name} is taken to be at the file's height of {height_m:g} m. If that is the "
+            "temperature's, put the wind's own height in its name, as in u10 or ws10."
+        )
+    is_bare = named_m is not None and not in_metres and described_m is None and height_m not in single_m
+    return replace(wind, levels={height_m: {}}, doubt=doubt, states_metres=not is_bare)
