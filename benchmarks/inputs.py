@@ -5,7 +5,11 @@ from pathlib import Path
 import geopandas as gpd
 import netCDF4
 import numpy as np
+import pandas as pd
 import shapely
+from scipy import signal
+
+from geowind.arrays import Floats, floats
 
 NODES, STEP_DEGREES, HOURS = 48, 0.25, 8760
 ROADS_CRS, ROADS_BOUNDS = "EPSG:3035", (4_000_000, 2_900_000, 4_400_000, 3_300_000)
@@ -38,3 +42,30 @@ def write_roads(path: Path, count: int) -> Path:
     steps = 500 * np.stack([np.cos(headings), np.sin(headings)], axis=2)
     gpd.GeoDataFrame(geometry=shapely.linestrings(starts + steps.cumsum(axis=1)), crs=ROADS_CRS).to_file(path)
     return path
+
+
+def mast_record(years: int) -> pd.DataFrame:
+    """10-minute means in ten columns, under their stamps. The wind changes over hours and days, as real wind does."""
+    random, times = (
+        np.random.default_rng(0),
+        pd.date_range("2016-01-01", periods=years * HOURS * 6, freq="10min"),
+    )
+
+    def weather(persistence: float) -> Floats:
+        shocks = random.normal(0, np.sqrt(1 - persistence**2), times.size)
+        return floats(signal.lfilter([1], [1, -persistence], shocks))
+
+    east, north = 2 + 5.5 * weather(0.995), 1 + 5.5 * weather(0.995)
+    columns = {}
+    for height_m in (80, 60, 40):
+        speed_m_s = np.hypot(east, north) * (height_m / 80) ** 0.2 * (1 + 0.02 * weather(0))
+        columns[f"Spd{height_m}mN"] = speed_m_s.round(3)
+        columns[f"Spd{height_m}mNStd"] = (0.1 + 0.1 * speed_m_s * np.exp(0.2 * weather(0.5))).round(3)
+    for height_m in (78, 38):
+        columns[f"Dir{height_m}mS"] = (np.degrees(np.arctan2(-east, -north)) + 3 * weather(0)).round(1) % 360
+    seasons = np.cos(2 * np.pi * np.arange(times.size) / (6 * HOURS))
+    columns |= {
+        "T2m": (9 - 8 * seasons + 4 * weather(0.998)).round(2),
+        "P2m": (1005 + 9 * weather(0.999)).round(1),
+    }
+    return pd.DataFrame(columns, times.rename("Timestamp"))

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from geowind.arrays import Array, Floats, floats
+from geowind.arrays import Array, Floats, Ints, floats
 from geowind.assessment.setup import Setup, study_height_m
 from geowind.energy.hub_wind import HubWind, SteadyWind, WeibullWind
 from geowind.errors import InputError, listed
 from geowind.readers.record import Atlas, Histogram
-from geowind.wind import profile, weibull
+from geowind.wind import air, directions, profile, weibull
 from geowind.wind.fits import Distribution
 from geowind.wind.law import Law, follows_levels
 
@@ -45,6 +46,24 @@ class Climate:
 
     def mean(self, values: Floats) -> float:
         return float(self.share @ np.broadcast_to(values, self.share.shape))
+
+    @cached_property
+    def own_air_density_kg_m3(self) -> Floats:
+        """At `height_m`."""
+        return self.air_density(self.height_m)
+
+    @cached_property
+    def power_density_w_m2(self) -> Floats:
+        """Of each part, at `height_m`."""
+        return air.power_density_w_m2(self.own.moment(3), self.own_air_density_kg_m3)
+
+    @cached_property
+    def sector(self) -> Ints | None:
+        """Of each part, and one past the last where its direction is not known. None if none is."""
+        if self.direction_deg is None or not (known := np.isfinite(self.direction_deg)).any():
+            return None
+        own = directions.sector_of(np.where(known, self.direction_deg, 0), self.sectors_deg)
+        return np.where(known, own, self.sectors_deg.size)
 
 
 def law_in_words(law: Law) -> str:
@@ -92,7 +111,7 @@ def settle_height(own_m: float | None, setup: Setup, what: str) -> float:
 
 def binned_climate(histogram: Histogram, setup: Setup) -> Climate:
     height_m, law = settle_height(histogram.height_m, setup, "the histogram"), setup.law
-    speeds, directions = histogram.speeds_m_s, histogram.direction_deg
+    speeds, degrees = histogram.speeds_m_s, histogram.direction_deg
 
     def lift(to_m: float) -> HubWind:
         check_reach(setup, law, height_m, to_m)
@@ -108,11 +127,11 @@ def binned_climate(histogram: Histogram, setup: Setup) -> Climate:
         lift,
         setup.air_density_kg_m3,
         notes,
-        directions,
+        degrees,
     )
-    if directions is None:
+    if degrees is None:
         return climate
-    centres = np.unique(directions % 360)
+    centres = np.unique(degrees % 360)
     are_even = 4 <= centres.size <= 72 and np.allclose(np.diff(centres), 360 / centres.size)
     return replace(climate, sectors_deg=centres) if are_even else climate
 

@@ -11,7 +11,6 @@ from geowind.assessment.climate import Climate
 from geowind.assessment.quality import Checked
 from geowind.readers.record import Channel
 from geowind.wind import directions, fits, weibull
-from geowind.wind.air import power_density_w_m2
 from geowind.wind.calendar import MONTHS, RecordCalendar, hours
 
 DAY_HOURS = range(8, 18)
@@ -23,10 +22,6 @@ _TURBULENCE_FROM_M_S, _REFERENCE_M_S, _FEWEST_IN_BIN = 3.5, 15, 10
 def plain_shares(climate: Climate) -> Floats:
     """Statistics count each record alike. Only energy weights the months."""
     return climate.share if climate.times is None else climate.distribution.shares
-
-
-def _power_density(climate: Climate) -> Floats:
-    return power_density_w_m2(climate.own.moment(3), climate.air_density(climate.height_m))
 
 
 def is_one_weibull(climate: Climate) -> bool:
@@ -50,8 +45,8 @@ def overview(climate: Climate) -> dict[str, Any]:
         "weibull_a_m_s": a_m_s,
         "weibull_k": k,
         "weibull_method": "given" if given else "moments",
-        "power_density_w_m2": float(shares @ _power_density(climate)),
-        "air_density_kg_m3": float(np.sum(shares * climate.air_density(climate.height_m))),
+        "power_density_w_m2": float(shares @ climate.power_density_w_m2),
+        "air_density_kg_m3": float(np.sum(shares * climate.own_air_density_kg_m3)),
         "most_probable_speed_m_s": float(weibull.most_probable_m_s(a_m_s, k)),
         "most_energy_speed_m_s": float(weibull.most_energy_m_s(a_m_s, k)),
         "mean_direction_deg": direction,
@@ -60,7 +55,7 @@ def overview(climate: Climate) -> dict[str, Any]:
 
 
 def fit_tables(climate: Climate) -> dict[str, pd.DataFrame]:
-    found = climate.distribution
+    found = climate.distribution.merged()
     edges = found.edges_m_s
     bins = pd.DataFrame({"from_m_s": edges[:-1], "to_m_s": edges[1:], "share": np.diff(found.below)})
     rows = []
@@ -74,18 +69,20 @@ def fit_tables(climate: Climate) -> dict[str, pd.DataFrame]:
     return {"fits": pd.DataFrame(rows), "histogram": bins}
 
 
-def _by_group(climate: Climate, name: str, labels: Sequence[Any], group: Ints) -> pd.DataFrame:
-    """`group` is the number of each record's label."""
-    count = np.bincount(group, minlength=len(labels))
-    mean, square, power = (
-        np.bincount(group, values, len(labels))[count > 0] / count[count > 0]
-        for values in (climate.own.moment(1), climate.own.moment(2), _power_density(climate))
-    )
+def _sums(climate: Climate, group: Ints, count: int) -> Floats:
+    """For each group its records, and the sums of their speeds, squared speeds and power densities."""
+    parts = None, climate.own.moment(1), climate.own.moment(2), climate.power_density_w_m2
+    return floats([np.bincount(group, values, count) for values in parts]).T
+
+
+def _by_group(name: str, labels: Sequence[Any], sums: Floats) -> pd.DataFrame:
+    used = sums[:, 0] > 0
+    count, (mean, square, power) = sums[used, 0], sums[used, 1:].T / sums[used, 0]
     a_m_s, k = weibull.from_moments(mean, square)
     return pd.DataFrame(
         {
-            name: np.array(labels)[count > 0],
-            "records": count[count > 0],
+            name: np.array(labels)[used],
+            "records": count.astype(np.int64),
             "mean_speed_m_s": mean,
             "deviation_m_s": np.sqrt(np.maximum(square - mean**2, 0)),
             "weibull_a_m_s": a_m_s,
@@ -98,20 +95,22 @@ def _by_group(climate: Climate, name: str, labels: Sequence[Any], group: Ints) -
 def time_tables(climate: Climate, times: Array, shift_h: float) -> Iterator[tuple[str, pd.DataFrame]]:
     """Hours are those of the stamps, moved by `shift_h`."""
     calendar = RecordCalendar(times)
-    yield "months", _by_group(climate, "month", MONTHS, calendar.month)
-    yield "seasons", _by_group(climate, "season", _SEASONS, (calendar.month + 1) % 12 // 3)
+    hour = (times + hours(shift_h)).astype("datetime64[h]").astype(np.int64) % 24
+    sums = _sums(climate, 24 * calendar.month + hour, 12 * 24).reshape(12, 24, -1)
+    by_month, by_hour = sums.sum(axis=1), sums.sum(axis=0)
+    yield "months", _by_group("month", MONTHS, by_month)
+    yield "seasons", _by_group("season", _SEASONS, np.roll(by_month, 1, axis=0).reshape(4, 3, -1).sum(axis=1))
     if calendar.step_hours < 24:
-        hour = (times + hours(shift_h)).astype("datetime64[h]").astype(np.int64) % 24
-        yield "hours", _by_group(climate, "hour", range(24), hour)
-        yield "day_night", _by_group(climate, "part", ("day", "night"), 1 - np.isin(hour, DAY_HOURS))
+        is_day = np.isin(range(24), DAY_HOURS)
+        yield "hours", _by_group("hour", range(24), by_hour)
+        yield "day_night", _by_group("part", ("day", "night"), floats([is_day, ~is_day]) @ by_hour)
 
 
 def by_sector(climate: Climate, weights: Floats) -> Floats | None:
     """Each sector's sum, over the parts whose direction is known."""
-    if climate.direction_deg is None or not (known := np.isfinite(climate.direction_deg)).any():
+    if climate.sector is None:
         return None
-    sector = directions.sector_of(climate.direction_deg[known], climate.sectors_deg)
-    return floats(np.bincount(sector, weights[known], climate.sectors_deg.size))
+    return floats(np.bincount(climate.sector, weights, climate.sectors_deg.size + 1)[:-1])
 
 
 def shares_of(values: Floats) -> Floats:
@@ -121,7 +120,7 @@ def shares_of(values: Floats) -> Floats:
 def rose_table(climate: Climate) -> pd.DataFrame:
     shares = plain_shares(climate)
     time, speed, power = (
-        by_sector(climate, shares * v) for v in (1.0, climate.own.moment(1), _power_density(climate))
+        by_sector(climate, shares * v) for v in (1.0, climate.own.moment(1), climate.power_density_w_m2)
     )
     if time is None or speed is None or power is None:
         return pd.DataFrame()

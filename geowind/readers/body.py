@@ -46,10 +46,17 @@ class _Lines:
         odd[np.searchsorted(mark_starts, [m.start() for m in re.finditer(b'"', marks)], "right") - 1] = True
         name = re.escape(next(filter(None, header)).encode())
         mark = re.escape(self.delimiter)
-        # The look-ahead passes over most rows at once, since they begin with a digit.
         beginning = rb'\n(?=\D)(?:[\t "]*#|[\t "%b]*+(?:%b[\t "]*(?:%b|(?=\n))|(?=\n)))' % (mark, name, mark)
-        odd[np.searchsorted(self.starts, [m.start() + 1 for m in re.finditer(beginning, self.data)])] = True
+        if not self._begin_with_digits():
+            odd[np.searchsorted(self.starts, [m.start() + 1 for m in re.finditer(beginning, self.data)])] = (
+                True
+            )
         return odd
+
+    def _begin_with_digits(self) -> bool:
+        letters, starts = np.frombuffer(self.data, np.uint8), self.starts[:-1][~self.is_empty]
+        first = letters[starts + (letters[starts] == ord('"'))]
+        return bool(((first >= ord("0")) & (first <= ord("9"))).all())
 
     def only(self, lines: Bools) -> bytes:
         if lines.all():

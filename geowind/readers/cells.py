@@ -16,13 +16,31 @@ from geowind.readers.numbers import BLANKS, decimal_marks
 from geowind.readers.sheets import split_rows
 
 SAMPLE_ROWS = 200
+_PADDED_BYTES, _LONGEST_FIXED = 100_000, 64
 _BLANKS = sorted({spelt(blank) for blank in BLANKS for spelt in (str, str.upper, str.title)} | {"NaN"})
 
 
-def distinct(texts: Sequence[str]) -> tuple[Ints, list[str]]:
-    """Each different text once, after each text's position among them."""
-    which, different = pd.factorize(np.array(texts, dtype=object))
-    return which, list(different)
+def distinct(texts: Array) -> tuple[Ints, list[str]]:
+    """The different texts, stripped, after each text's position among them.
+
+    `texts` holds strings, or UTF-8 in bytes of one size.
+    """
+    if texts.dtype.kind != "S" or not texts.size:
+        which, different = pd.factorize(texts)
+        return which, [text.strip() for text in different]
+    # Eight bytes at a time are compared as one integer, so that no row needs a string of its own.
+    words = texts.astype(f"S{-(-texts.itemsize // 8) * 8}", copy=False).view(np.int64).reshape(texts.size, -1)
+    which, count = np.zeros(texts.size, dtype=np.int64), 1
+    for word in words.T:
+        if (word != word[0]).any():
+            own, different = pd.factorize(word, size_hint=1024)
+            which, different = (
+                pd.factorize(which * different.size + own, size_hint=1024) if count > 1 else (own, different)
+            )
+            count = different.size
+    examples = np.empty(count, dtype=texts.dtype)
+    examples[which] = texts
+    return which, [text.decode(errors="replace").strip() for text in examples.tolist()]
 
 
 class Cells:
@@ -39,6 +57,7 @@ class Cells:
         return self._sample[row]
 
     def text(self, column: int) -> Array:
+        """As `distinct` takes it."""
         return np.array([row[column] for row in self._sample], dtype=object)
 
     def converted(self, column: int) -> Floats | None:
@@ -57,7 +76,12 @@ class FileCells(Cells):
     def __init__(self, sample: Sequence[list[str]], width: int, data: bytes, starts: Ints, delimiter: str):
         """`data` has the rows and nothing else, in UTF-8. `starts` has the first byte of each."""
         super().__init__(sample, width)
-        self._data, self._starts, self._delimiter = data, np.append(starts, len(data)), delimiter
+        # With a header of the full width, pandas fills up short rows.
+        header = delimiter.join(map(str, range(width))).encode() + b"\n"
+        self._data, self._starts = header + data, len(header) + np.append(starts, len(data))
+        self._delimiter = delimiter
+        # Skipping spaces slows pandas, and matters only before a quote or a blank.
+        self._is_padded = f"{delimiter} ".encode() in data[: None if b'"' in data else _PADDED_BYTES]
         self._texts: dict[int, Array] = {}
         self._values: dict[int, Floats] = {}
         self._convert()
@@ -92,21 +116,22 @@ class FileCells(Cells):
         if unsure := [column for column in numeric if column not in self._values]:
             self._read(unsure, [], decimal)
 
-    def _read(self, as_text: list[int], as_numbers: list[int], decimal: str) -> pd.DataFrame:
+    def _read(
+        self, as_text: list[int], as_numbers: list[int], decimal: str, *, in_full: bool = False
+    ) -> pd.DataFrame:
         """Keeps the columns of text. pandas makes text of the others too, if they hold any."""
-        # With a header of the full width, pandas fills up short rows.
-        header = self._delimiter.join(map(str, range(self._width))).encode() + b"\n"
+        kinds = {str(column): object if in_full else self._kind_of_text(column) for column in as_text}
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 frame = pd.read_csv(
-                    io.BytesIO(header + self._data),
+                    io.BytesIO(self._data),
                     sep=self._delimiter,
                     decimal=decimal,
-                    skipinitialspace=True,
+                    skipinitialspace=self._is_padded,
                     skip_blank_lines=False,
                     index_col=False,
                     usecols=as_text + as_numbers,
-                    dtype=dict.fromkeys(map(str, as_text), object),
+                    dtype=kinds,
                     keep_default_na=False,
                     na_values=dict.fromkeys(map(str, as_numbers), _BLANKS),
                 ).rename(columns=int)
@@ -114,6 +139,17 @@ class FileCells(Cells):
             frame = pd.DataFrame()
         if len(frame) != self._starts.size - 1:
             raise InputError("a quote in it is opened and never closed. Check its quotes.")
+        cut = []
         for column in as_text:
-            self._texts[column] = np.array(list(map(str.strip, frame[column].to_numpy())), dtype=object)
+            texts = self._texts[column] = np.ascontiguousarray(frame[column], dtype=kinds[str(column)])
+            # A cell that fills its bytes may have been cut.
+            if texts.dtype.kind == "S" and texts.view(np.uint8)[texts.itemsize - 1 :: texts.itemsize].any():
+                cut.append(column)
+        if cut:
+            self._read(cut, [], decimal, in_full=True)
         return frame
+
+    def _kind_of_text(self, column: int) -> str | type:
+        """Short texts are kept as bytes of one size, which is far quicker than a string for each."""
+        size = 8 * (max(len(row[column].encode()) for row in self._sample) // 8 + 1)
+        return f"S{max(size, 16)}" if size <= _LONGEST_FIXED else object

@@ -33,7 +33,7 @@ def read_places(path: Path, has_crs: bool, encoding: str | None, warn: Warn) -> 
     needs = [f"{_LATITUDE}|{_Y}|{_WKT}", f"{_LONGITUDE}|{_X}|{_WKT}"]
     table = read_table(path, needs, _WANTED, warn, encoding)
     if (column := table.find(_WKT)) is not None:
-        return _from_wkt(table, column), table
+        return _from_wkt(table, column, warn), table
     pairs = [(_X, _Y), (_LONGITUDE, _LATITUDE)]
     for across, up in pairs if has_crs else reversed(pairs):
         x, y = table.find(across), table.find(up)
@@ -44,7 +44,7 @@ def read_places(path: Path, has_crs: bool, encoding: str | None, warn: Warn) -> 
     raise InputError(f"its columns of coordinates make no pair. Name them {_WANTED}.")
 
 
-def _from_wkt(table: Table, column: int) -> Array:
+def _from_wkt(table: Table, column: int, warn: Warn) -> Array:
     cells = [cell.strip() for cell in table.text(column)]
     if stated := next((cell for cell in cells if re.match(r"(?i)SRID=(?!4326;)", cell)), None):
         raise InputError(
@@ -60,12 +60,14 @@ def _from_wkt(table: Table, column: int) -> Array:
             )
     except NotImplementedError as error:
         raise InputError("its WKT has curves. Export it with straight segments.") from error
-    for line, cell, shape in zip(table.lines, cells, found, strict=True):
-        if cell and shape is None:
-            raise InputError(
-                f'line {line}: "{cell[:50]}" under "{table.header[column]}" is not WKT. Write it as '
-                "POINT (4.5 54.2), longitude first. A spreadsheet cuts cells at 32,767 letters."
-            )
+    if broken := [row for row, cell in enumerate(cells) if cell and found[row] is None]:
+        message = (
+            f'line {table.lines[broken[0]]}: "{cells[broken[0]][:50]}" under "{table.header[column]}" is not '
+            "WKT. Write it as POINT (4.5 54.2), longitude first. A spreadsheet cuts cells at 32,767 letters."
+        )
+        if shapely.is_missing(found).all():
+            raise InputError(message)
+        warn(f"{len(broken):,} row(s) are left out, the first on {message}")
     return np.asarray(found)
 
 

@@ -3,6 +3,7 @@
 import datetime
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from geowind.readers.time_zones import OFFSETS_H
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DAY_S = 86_400
+LONGEST_STAMP = 80
 _MONTHS = (
     # How each begins in English, German, Dutch, the Nordic and the Romance languages.
     *("jan|jän|ene|gen", "feb|f[eé]v", "mar|mär|mrz|mrt|maa", "apr|avr|abr", "ma[yijg]|mei", "jun|juin|giu"),
@@ -53,9 +55,10 @@ class Stamps:
 
 def match_stamp(text: str) -> re.Match[str] | None:
     """The groups date, clock and end (of an interval) in a text of lower case, whatever its digits."""
-    return (_STAMP.fullmatch(text) or _CLOCK_FIRST.fullmatch(text)) if len(text) < 80 else None
+    return (_STAMP.fullmatch(text) or _CLOCK_FIRST.fullmatch(text)) if 5 < len(text) < LONGEST_STAMP else None
 
 
+@lru_cache(4096)
 def is_date(cell: str) -> bool:
     """
     >>> [is_date(cell) for cell in ("31.12.17 23:50", "2017-01-01T00:00Z", "5 Mar 2017", "7.25", "00:10")]
@@ -63,7 +66,7 @@ def is_date(cell: str) -> bool:
     """
     if not (found := match_stamp(cell.lower())):
         return False
-    if found["date"].isdigit() and np.isnan(day_of(found["date"], "ymd")):
+    if found["date"].isdigit() and np.isnan(days_of(found["date"])[0]):
         return False
     clock = found["clock"] or ""
     return not np.isnan(time_of_day(clock)[0]) or bool(re.match(r"[\d:]+\s*(?:-|–|to)\s*\d", clock))
@@ -91,23 +94,23 @@ def day_number(year: float, month: float, day: float) -> float:
         return np.nan
 
 
-def day_of(date: str, order: str) -> float:
-    """The `day_number` of the date in a `match_stamp`. `order` counts only where there is a doubt."""
+def days_of(date: str) -> list[float]:
+    """The `day_number` of the date in a `match_stamp`, in each of `DATE_ORDERS`."""
     parts = re.findall(r"\d+", date)
     numbers = list(map(int, parts))
-    if not parts:
-        return np.nan
-    if name := re.search(_MONTH, date):
+    if len(parts) < 3 and (name := re.search(_MONTH, date)):
         day, year = [1, *numbers][-2:] if len(parts[0]) < 4 or len(parts) == 1 else numbers[::-1]
         month = next(at for at, own in enumerate(_MONTHS, 1) if re.match(own, name[0]))
-        return day_number(year, month, day)
-    if len(parts) == 1:
-        return day_number(int(date[:4]), int(date[4:6]), int(date[6:])) if "18" < date < "22" else np.nan
-    if len(parts[0]) == 4:
-        return day_number(*[*numbers, 1][:3])
-    if order == "ymd" and len(parts[2]) == 4:
-        return np.nan
-    return day_number(*(numbers[order.index(letter)] for letter in "ymd"))
+        certain = day_number(year, month, day)
+    elif len(parts) < 2:
+        certain = day_number(int(date[:4]), int(date[4:6]), int(date[6:])) if "18" < date < "22" else np.nan
+    elif len(parts[0]) == 4:
+        certain = day_number(*[*numbers, 1][:3])
+    else:
+        first, second, third = numbers
+        year_first = day_number(first, second, third) if len(parts[2]) < 4 else np.nan
+        return [day_number(third, second, first), day_number(third, first, second), year_first]
+    return [certain] * len(DATE_ORDERS)
 
 
 def as_times(seconds: Floats) -> Array:

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from geowind.arrays import Array, Floats, Ints, floats
 from geowind.readers.cells import distinct
-from geowind.readers.dates import DAY_S, day_of, match_stamp, time_of_day
+from geowind.readers.dates import DATE_ORDERS, DAY_S, days_of, match_stamp, time_of_day
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?")
-_DIGITS_AS_ZEROS = str.maketrans("123456789", "0" * 9)
+_SHAPE = bytes.maketrans(b"123456789 \t", b"000000000\1\1")
+"""Digits become zeros, and spaces a sign that is not stripped."""
 _CLOCK_PAIR = re.compile(r"(\d\d?(?::\d\d){0,2})(\s*)(?:-|–|to)\s*(\d\d?(?::\d\d){0,2})")
 
 
@@ -37,43 +37,46 @@ class Written:
 
     def in_order(self, order: str) -> Floats:
         """Seconds since 1970, on the clock as written."""
-        return DAY_S * floats([day_of(date, order) for date in self.dates])[self.which] + self.seconds
+        return DAY_S * self._days[:, DATE_ORDERS.index(order)][self.which] + self.seconds
+
+    @cached_property
+    def _days(self) -> Floats:
+        return floats([days_of(date) for date in self.dates])
 
     def with_clocks(self, which: Ints, clocks: Sequence[str]) -> "Written":
         """With other times of day: each different one, after each row's position among them."""
         clocks, are_intervals = _interval_starts(clocks)
-        seconds, offsets_s = floats([time_of_day(clock) for clock in clocks])[which].T
+        seconds, offsets_s = (own[which] for own in floats([time_of_day(clock) for clock in clocks]).T)
         return replace(
             self, seconds=seconds, offsets_s=offsets_s, are_intervals=are_intervals or self.are_intervals
         )
 
 
-def split_stamps(cells: Sequence[str]) -> Written:
-    """Dates, each with or without a time. An interval stands for its start."""
-    if (seconds := _iso_seconds(cells)) is not None:
-        return Written.from_seconds(seconds)
+def split_stamps(cells: Array) -> Written:
+    """Dates, each with or without a time, in UTF-8 of one size. An interval stands for its start."""
+    letters = cells.view(np.uint8).reshape(cells.size, -1)
     # Stamps that differ only in their digits have their parts in the same places.
-    joined = "\0".join(cells).lower()
-    which, shapes = distinct(joined.translate(_DIGITS_AS_ZEROS).split("\0"))
-    matches, lowered = [match_stamp(shape) for shape in shapes], joined.split("\0")
+    shape_of, shapes = distinct(np.frombuffer(cells.tobytes().translate(_SHAPE), cells.dtype))
+    texts = [shape.replace("\1", " ").lower() for shape in shapes]
+    matches = [match_stamp(text) for text in texts]
 
     def part(name: str) -> tuple[Ints, list[str]]:
-        spans = np.array([slice(*match.span(name)) if match else slice(0) for match in matches])
-        return distinct(list(map(str.__getitem__, lowered, spans[which])))
+        spans = [
+            tuple(len(text[:at].encode()) for at in match.span(name)) if match and match[name] else (0, 0)
+            for text, match in zip(texts, matches, strict=True)
+        ]
+        longest = max(end - start for start, end in spans)
+        cut = np.zeros((cells.size, 8 * max(-(-longest // 8), 1)), dtype=np.uint8)
+        for start, end in set(spans):
+            has_span = np.array([span == (start, end) for span in spans])
+            rows = slice(None) if has_span.all() else has_span[shape_of]
+            cut[rows, : end - start] = letters[rows, start:end]
+        return distinct(cut.view(f"S{cut.shape[1]}").ravel())
 
     days, dates = part("date")
     are_intervals = any(match and match["end"] for match in matches)
-    return Written(dates, days, floats([]), floats([]), are_intervals).with_clocks(*part("clock"))
-
-
-def _iso_seconds(cells: Sequence[str]) -> Floats | None:
-    """pandas is quickest where every stamp is spelt as 2017-01-31 14:00."""
-    if not (first := _ISO.fullmatch(cells[0])):
-        return None
-    spelling = f"%Y-%m-%d{first[1]}%H:%M" + ":%S" * bool(first[2])
-    found = pd.to_datetime(np.array(cells, dtype=object), format=spelling, errors="coerce", cache=False)
-    times: Array = found.to_numpy().astype("datetime64[s]")
-    return floats(times.astype(np.int64)) if (times >= np.datetime64("1800")).all() else None
+    written = Written([date.lower() for date in dates], days, floats([]), floats([]), are_intervals)
+    return written.with_clocks(*part("clock"))
 
 
 def _interval_starts(clocks: Sequence[str]) -> tuple[Sequence[str], bool]:

@@ -116,14 +116,25 @@ class Table:
         given = {column: values[at] for column, values in self.given.items()}
         return replace(self, kept=self.kept[at], lines=self.lines[at], given=given)
 
-    def text(self, column: int) -> list[str]:
+    def _texts(self, column: int) -> Array:
         if column in self.given:
-            return list(map(str, self.given[column]))
-        return list(self.cells.text(column)[self.kept].tolist())
+            return np.array(list(map(str, self.given[column])), dtype=object)
+        texts = self.cells.text(column)
+        return texts if np.array_equal(self.kept, np.arange(texts.size)) else texts[self.kept]
 
     def distinct(self, column: int) -> tuple[Ints, list[str]]:
-        """Each different text of a column once, after each row's position among them."""
-        return distinct(self.text(column))
+        """The different texts of a column, after each row's position among them."""
+        return distinct(self._texts(column))
+
+    def text(self, column: int) -> list[str]:
+        which, cells = self.distinct(column)
+        return list(np.array(cells, dtype=object)[which])
+
+    def encoded(self, column: int, longest: int) -> Array:
+        """A column in UTF-8 of one size, perhaps with spaces around its cells. Longer cells may be cut."""
+        if (texts := self._texts(column)).dtype.kind == "S":
+            return texts
+        return np.array([text.strip().encode()[:longest] for text in texts], dtype=bytes)
 
     def numbers(self, column: int, *, grouped: bool = True) -> Floats:
         """A column as numbers, NaN where blank. `grouped=False` says that none can reach a thousand."""

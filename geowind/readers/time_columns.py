@@ -16,6 +16,7 @@ from geowind.readers.stamps import Written, likeliest_orders, split_stamps
 from geowind.readers.table import Table, plain
 from geowind.readers.time_parts import second_counts, time_columns, timed_columns
 from geowind.readers.time_zones import in_standard_time, named_zone
+from geowind.wind.calendar import median_step_s
 
 __all__ = [
     "read_times",
@@ -91,7 +92,7 @@ def _written(table: Table, columns: dict[str, int]) -> Written:
     if "serial" in columns:
         return _from_count(part("serial"))
     if "date" in columns:
-        written = split_stamps(table.text(columns["date"]))
+        written = split_stamps(table.encoded(columns["date"], dates.LONGEST_STAMP))
         if len(columns) == 1:
             return written
         midnights = DAY_S * np.floor(written.seconds / DAY_S)
@@ -197,5 +198,5 @@ def _position(table: Table, columns: dict[str, int], written: Written) -> str | 
 
 
 def usual_step_s(times: Array) -> float:
-    steps = np.diff(np.sort(floats(times[~np.isnat(times)].astype("datetime64[s]")), kind="stable"))
-    return float(np.median(steps[steps > 0])) if steps.any() else 3600.0
+    """Of stamps in any order, with gaps and repeats."""
+    return median_step_s(times if (times[1:] > times[:-1]).all() else np.unique(times[~np.isnat(times)]))

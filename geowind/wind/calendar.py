@@ -1,6 +1,7 @@
 """How a record of any length is made to stand for a whole year."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,19 +20,31 @@ class RecordCalendar:
     """The calendar months of a record's sorted time stamps."""
 
     def __init__(self, times: Array) -> None:
-        self._months = times.astype("datetime64[M]")
-        self.month: Ints = self._months.astype(np.int64) % 12
+        self._times = times
+        self.step_hours = median_step_s(times) / 3600
+        self.span_days = (float((times[-1] - times[0]) / hours(1)) + self.step_hours) / 24
+
+    @cached_property
+    def _months(self) -> tuple[Array, Ints]:
+        """Each month that has steps, and their number."""
+        first, last = self._times[[0, -1]].astype("datetime64[M]")
+        months = np.arange(first, last + np.timedelta64(1, "M"))
+        counts = np.diff(
+            np.searchsorted(self._times, months.astype(self._times.dtype)), append=self._times.size
+        )
+        return months[counts > 0], counts[counts > 0]
+
+    @cached_property
+    def month(self) -> Ints:
         """Of each step; 0 is January."""
-        steps_h = np.diff(times) / np.timedelta64(1, "h")
-        self.step_hours = float(np.median(steps_h)) if steps_h.size else 1.0
-        self.span_days = float(steps_h.sum() + self.step_hours) / 24
+        months, counts = self._months
+        return np.repeat(months.astype(np.int64) % 12, counts)
 
     def _hours(self, month: int) -> float:
         """The month's mean length in the years at hand, so that whole years keep their plain mean."""
-        starts = np.unique(self._months[self.month == month])
-        if not starts.size:
-            return 730.0
-        return float(_month_hours(starts).mean())
+        months, _ = self._months
+        own = months[months.astype(np.int64) % 12 == month]
+        return float(_month_hours(own).mean()) if own.size else 730.0
 
     def is_missing(self, month: int, steps: Ints) -> Bools:
         """Whether so few valid steps fall in a month that they cannot stand for it."""
@@ -64,13 +77,28 @@ class RecordCalendar:
             yield f"{length}. Its months are weighted to a whole year."
         if self.step_hours > COARSEST_STEP_HOURS:
             yield (
-                f"its steps are {self.step_hours:g} hours apart. Means over such coarse steps hide the "
+                f"its steps are {self.step_hours:g} hours apart{self._means_in_words()}. Means over such coarse steps hide the "
                 "strong winds, and samples miss the daily cycle, so energy may be far off. Use hourly data."
             )
+
+    def _means_in_words(self) -> str:
+        named = {"daily": 1, "weekly": 7, "monthly": 30, "yearly": 365}
+        fitting = (name for name, days in named.items() if abs(self.step_hours / (24 * days) - 1) < 0.1)
+        return next((f", as in {name} means" for name in fitting), "")
 
 
 def hours(count: float) -> np.timedelta64:
     return np.timedelta64(round(3600 * count), "s")
+
+
+def median_step_s(times: Array) -> float:
+    """Of sorted stamps; an hour if there is only one."""
+    steps = np.diff(times)
+    if not steps.size:
+        return 3600.0
+    # A step that most rows share is the median, and is found without sorting.
+    is_usual = 2 * np.count_nonzero(steps == steps[0]) > steps.size
+    return float(np.median((steps[:1] if is_usual else steps) / np.timedelta64(1, "s")))
 
 
 def own_steps_h(times: Array) -> Floats:

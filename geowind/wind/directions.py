@@ -25,9 +25,8 @@ def vector_mean(direction_deg: Floats, weights: Floats) -> float:
 def sector_of(direction_deg: Floats, centres_deg: Floats) -> Ints:
     """The number of each direction's sector, among equal ones with these centres."""
     width = 360 / centres_deg.size
-    return np.asarray(
-        (direction_deg - centres_deg[0] + width / 2) // width % centres_deg.size, dtype=np.int64
-    )
+    turns = np.floor((direction_deg - centres_deg[0] + width / 2) / width)
+    return np.asarray(turns, dtype=np.int64) % centres_deg.size
 
 
 def sector_centres_deg(count: int, offset_deg: float = 0.0) -> Floats:

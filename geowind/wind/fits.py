@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import optimize
 
 from geowind.arrays import Floats, floats
@@ -33,6 +34,11 @@ class Distribution:
             width = 1.0 if shares @ speeds_m_s >= 4 else 0.5
             edges_m_s = width * np.arange(speeds_m_s[shares > 1e-9].max() // width + 2)
         return cls(speeds_m_s, shares, edges_m_s)
+
+    def merged(self) -> "Distribution":
+        """The same, with each speed once. A logger rounds its speeds, so a long record has few."""
+        which, speeds_m_s = pd.factorize(self.speeds_m_s, size_hint=4096)
+        return Distribution(speeds_m_s, floats(np.bincount(which, self.shares)), self.edges_m_s)
 
     def moment(self, order: float) -> float:
         return float(self.shares @ self.speeds_m_s**order)
