@@ -16,6 +16,7 @@ _MODULES = {
     "reanalysis": "against_atlite",
     "distance": "arithmetic",
     "exclusions": "against_atlite",
+    **dict.fromkeys(("mast", "oversize"), "tables"),
     **dict.fromkeys(("country", "more_cells", "longer_record", "second_run", "start", "sea"), "whole_runs"),
 }
 _NEED_STUDIES = {"distance", "country", "more_cells", "second_run", "sea"}

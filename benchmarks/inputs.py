@@ -45,7 +45,7 @@ def write_roads(path: Path, count: int) -> Path:
 
 
 def mast_record(years: int) -> pd.DataFrame:
-    """10-minute means in ten columns, under their stamps. The wind changes over hours and days, as real wind does."""
+    """10-minute means in ten columns. The wind changes over hours and days, as real wind does."""
     random, times = (
         np.random.default_rng(0),
         pd.date_range("2016-01-01", periods=years * HOURS * 6, freq="10min"),

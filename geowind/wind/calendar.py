@@ -77,8 +77,9 @@ class RecordCalendar:
             yield f"{length}. Its months are weighted to a whole year."
         if self.step_hours > COARSEST_STEP_HOURS:
             yield (
-                f"its steps are {self.step_hours:g} hours apart{self._means_in_words()}. Means over such coarse steps hide the "
-                "strong winds, and samples miss the daily cycle, so energy may be far off. Use hourly data."
+                f"its steps are {self.step_hours:g} hours apart{self._means_in_words()}. Means over such "
+                "coarse steps hide the strong winds, and samples miss the daily cycle, so energy may be far "
+                "off. Use hourly data."
             )
 
     def _means_in_words(self) -> str:
