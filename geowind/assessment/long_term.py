@@ -9,6 +9,7 @@ import pandas as pd
 from geowind.arrays import Array, Floats
 from geowind.assessment.climate import Climate
 from geowind.assessment.quality import Checked, stamp
+from geowind.assessment.sampling import uneven_hours
 from geowind.errors import InputError, Warn, listed
 from geowind.wind.calendar import RecordCalendar
 
@@ -86,6 +87,8 @@ def correct(climate: Climate, reference: Checked, warn: Warn) -> LongTerm:
         )
     found = LongTerm(sensor.name, word, round(x.size * days), years, slope, offset, r**2, mean_m_s, factor)
     missing = calendar.missing_months(np.bincount(calendar.month[valid], minlength=12))
+    for caution in uneven_hours(times, calendar.step_hours):
+        warn(caution)
     for is_weak, message in (
         (
             calendar.span_days < RecordCalendar(climate.times).span_days,

@@ -15,7 +15,8 @@ from geowind.assessment.climate import (
     settle_height,
     standard_air_in_words,
 )
-from geowind.assessment.quality import Checked, valid_count
+from geowind.assessment.quality import Checked, best_first, valid_count
+from geowind.assessment.sampling import sampling_cautions, unit_cautions
 from geowind.assessment.setup import Setup
 from geowind.energy.hub_wind import HubWind, SteadyWind
 from geowind.energy.production import HOURS_PER_YEAR
@@ -29,7 +30,6 @@ from geowind.wind.law import Law
 _WELL_APART, _TOO_CLOSE = 1.5, 1.1
 """Ratios of two heights. Between close sensors, their own errors swamp the shear."""
 _SCREEN_HEIGHT_M = 2.0
-_SUSPECT_MEAN_M_S = 13
 
 
 def choose_sensor(checked: Checked, setup: Setup) -> Channel:
@@ -40,7 +40,8 @@ def choose_sensor(checked: Checked, setup: Setup) -> Channel:
     if not (speeds := [channel for channel in speeds if valid_count(channel)]):
         raise InputError(
             "no valid wind speed is left after quality control. Its values are all blank, fill values, out "
-            "of range, or one value over and over. If they are real, give --keep-stuck."
+            "of range, flagged, or one value over and over. If they are real, give --keep-stuck. If they are "
+            "in another unit, put it in the column's name."
         )
     placed = [channel for channel in speeds if channel.height_m]
     if len(speeds) == 1 and not (checked.series.is_modelled and placed):
@@ -62,7 +63,7 @@ def choose_sensor(checked: Checked, setup: Setup) -> Channel:
                 f"it has no speed at {options.height_m:g} m, only at {heights} m. --height chooses among "
                 "them; for the turbine's height give --hub-height."
             )
-        return max(level, key=valid_count)
+        return best_first(level)[0]
     sound = [c for c in checked.sound("speed") if c.height_m and not c.is_derived] or placed
     return max(sound, key=lambda channel: channel.height_m or 0)
 
@@ -136,11 +137,8 @@ def measured_climate(checked: Checked, sensor: Channel, setup: Setup, warn: Warn
         if mast.is_pinned and mast.height_m < max(mast.levels):
             law = Law("shear", float(np.clip(shear, *profile.SHEAR_BOUNDS)))
             hub_note = f"{law_in_words(law)}, from its own heights"
-    if sensor.unit is None and speeds.mean() > _SUSPECT_MEAN_M_S:
-        warn(
-            f'"{sensor.name}" names no unit, and has a mean of {speeds.mean():.1f}. If that is not m/s, '
-            "give --speed-unit."
-        )
+    for caution in unit_cautions(sensor, speeds):
+        warn(caution)
 
     @cache
     def lift(to_m: float) -> HubWind:
@@ -148,7 +146,7 @@ def measured_climate(checked: Checked, sensor: Channel, setup: Setup, warn: Warn
             check_reach(setup, law, sources[0], to_m)
         return SteadyWind(mast.speeds(law, to_m, warn))
 
-    hours = _hours_of_a_year(checked, valid, warn)
+    hours = _hours_of_a_year(checked, sensor, warn)
     density, air_note = _air(checked, valid, setup, warn)
     vane = checked.nearest("direction", mast.height_m)
     return Climate(
@@ -166,23 +164,13 @@ def measured_climate(checked: Checked, sensor: Channel, setup: Setup, warn: Warn
     )
 
 
-def _hours_of_a_year(checked: Checked, valid: Bools, warn: Warn) -> Floats:
+def _hours_of_a_year(checked: Checked, sensor: Channel, warn: Warn) -> Floats:
     """What each valid record stands for, so that a season with gaps or repeats keeps its weight."""
-    calendar = RecordCalendar(checked.series.times)
+    calendar, valid = RecordCalendar(checked.series.times), np.isfinite(sensor.values)
     counts = np.bincount(calendar.month[valid], minlength=12)
-    for caution in calendar.cautions(counts):
+    times, speeds = checked.series.times[valid], sensor.values[valid]
+    for caution in (*sampling_cautions(times, speeds, calendar.step_hours), *calendar.cautions(counts)):
         warn(caution)
-    by_hour = np.bincount(
-        checked.series.times[valid].astype("datetime64[h]").astype(np.int64) % 24, minlength=24
-    )
-    if (
-        calendar.step_hours <= 1
-        and calendar.span_days > 2
-        and (thin := np.flatnonzero(by_hour < by_hour.max() / 4)).size
-    ):
-        warn(
-            f"it has few or no records in the hours {listed(thin, 24)}, so it misses part of the daily cycle."
-        )
     return calendar.weights(valid)
 
 

@@ -9,15 +9,20 @@ import pandas as pd
 
 from geowind.arrays import Array, Bools, Floats, Ints
 from geowind.errors import InputError, Warn, listed, percentage
-from geowind.readers.record import RANGES, Channel, Series
+from geowind.readers.record import NO_DIRECTION, RANGES, Channel, Series
 from geowind.wind import faults
 from geowind.wind.calendar import RecordCalendar
 
 _SOUND_SHARE = 0.8
 """A sensor is sound if it has this share of the valid records of the best of its kind."""
+_FULL_SHARE = 0.9
+"""Sensors with this share count as equally complete, so that a few gaps never change the choice."""
 _MOST_CLASHES = 0.2
 _STUCK_HOURS = {"speed": 1, "direction": 1, "temperature": 24, "pressure": 72}
-_LONG_CALM_HOURS = 12
+_WIND = ("speed", "deviation", "direction")
+_AIR_LEAPS = {"temperature": 2.0, "pressure": 2000.0}
+"""In °C and Pa: more than the weather changes from one calm record to the next."""
+_OUTAGE = "logger outage"
 _INSTRUMENTS = {"speed": "anemometer", "direction": "vane"}
 
 
@@ -29,9 +34,10 @@ class Checked:
     stamp_faults: dict[str, int]
 
     def sound(self, quantity: str) -> list[Channel]:
-        """Those with the most valid records first."""
-        channels = sorted(self.series.of(quantity), key=valid_count, reverse=True)
-        return [c for c in channels if 0 < valid_count(c) >= _SOUND_SHARE * valid_count(channels[0])]
+        """In the order of `best_first`."""
+        channels = best_first(self.series.of(quantity))
+        most = max(map(valid_count, channels), default=0)
+        return [channel for channel in channels if 0 < valid_count(channel) >= _SOUND_SHARE * most]
 
     def nearest(self, quantity: str, height_m: float) -> Channel | None:
         """The sound sensor that is nearest to a height."""
@@ -74,7 +80,13 @@ class Checked:
 
 
 def valid_count(channel: Channel) -> int:
-    return int(np.isfinite(channel.values).sum())
+    return int(np.count_nonzero(np.isfinite(channel.values)))
+
+
+def best_first(channels: Sequence[Channel]) -> list[Channel]:
+    """Those that are nearly complete in the file's order, and then the others by their valid records."""
+    enough = _FULL_SHARE * max(map(valid_count, channels), default=0)
+    return sorted(channels, key=lambda channel: -min(valid_count(channel), enough))
 
 
 def _mean(channel: Channel) -> float:
@@ -104,14 +116,18 @@ def check(series: Series, warn: Warn, *, keep_stuck: bool = False) -> Checked:
     stamp_faults["missing"] = _count_gaps(times, step_hours, warn)
     # A column with nothing at all in it is a free channel, not a fault.
     used = [c for c in series.channels if valid_count(c) or any(map(np.any, c.set_aside.values()))]
-    channels = [_in_range(channel, rows) for channel in used]
-    if not (series.is_modelled or keep_stuck):
+    channels = [_in_order(channel, rows) for channel in used]
+    can_fail = not (series.is_modelled or keep_stuck)
+    if can_fail:
+        channels = _without_outages(channels, times, step_hours, warn)
+    channels = [_in_range(channel) for channel in channels]
+    if can_fail:
         channels = _without_failures(channels, step_hours)
     checked = Checked(replace(series, times=times, channels=channels), series.times.size, stamp_faults)
     for channel in channels:
         _report_losses(channel, times, warn)
         if channel.quantity == "speed" and not series.is_modelled:
-            _report_long_calm(channel, times, step_hours, warn)
+            _report_doubtful_calms(channel, times, step_hours, warn)
     return checked
 
 
@@ -144,7 +160,12 @@ def first_of_each_stamp(times: Array, values: Floats, warn: Warn) -> tuple[Ints,
     return timed[first], counts
 
 
-def _each_stamp_once(series: Series, warn: Warn) -> tuple[Ints, dict[str, int]]:
+def _each_stamp_once(series: Series, warn: Warn) -> tuple[Ints | slice, dict[str, int]]:
+    waits, no_time = np.diff(series.times), np.timedelta64(0, "s")
+    # A buoy's latest records come first, which is no fault.
+    for direction in (1, -1):
+        if waits.size and (direction * waits > no_time).all():
+            return slice(None, None, direction), {}
     return first_of_each_stamp(series.times, np.column_stack([c.values for c in series.channels]), warn)
 
 
@@ -152,6 +173,10 @@ def _count_gaps(times: Array, step_hours: float, warn: Warn) -> int:
     missing = np.maximum(np.round(np.diff(times) / np.timedelta64(1, "h") / step_hours) - 1, 0).astype(
         np.int64
     )
+    for gap in np.flatnonzero(missing * step_hours == 24):
+        # Many models and weather files have no leap day.
+        if stamp(times[gap] + (times[gap + 1] - times[gap]) // 2)[5:10] == "02-29":
+            missing[gap] = 0
     if total := int(missing.sum()):
         longest = missing.argmax()
         warn(
@@ -170,14 +195,37 @@ def _setting_aside(channel: Channel, cause: str, where: Bools) -> Channel:
     )
 
 
-def _in_range(channel: Channel, rows: Ints) -> Channel:
+def _in_order(channel: Channel, rows: Ints | slice) -> Channel:
     values, causes = channel.values[rows], {cause: where[rows] for cause, where in channel.set_aside.items()}
     causes["blank"] = np.isnan(values) & ~np.any(list(causes.values()), axis=0)
-    channel = replace(
-        channel, values=values, set_aside={c: where for c, where in causes.items() if where.any()}
-    )
+    return replace(channel, values=values, set_aside={c: where for c, where in causes.items() if where.any()})
+
+
+def _in_range(channel: Channel) -> Channel:
     low, high = RANGES[channel.quantity]
-    return _setting_aside(channel, "out of range", (values < low) | (values > high))
+    return _setting_aside(channel, "out of range", (channel.values < low) | (channel.values > high))
+
+
+def _without_outages(channels: list[Channel], times: Array, step_hours: float, warn: Warn) -> list[Channel]:
+    speeds, deviations, directions = ([c.values for c in channels if c.quantity == kind] for kind in _WIND)
+    air = [
+        (c.values, RANGES[c.quantity], _AIR_LEAPS[c.quantity]) for c in channels if c.quantity in _AIR_LEAPS
+    ]
+    if not speeds or not (out := faults.outages(speeds, deviations, directions, air, step_hours)).any():
+        return channels
+    number, spells = np.fmax.reduce(speeds), out[faults.runs(out)[0]].sum()
+    warn(
+        f"in {out.sum():,} records ({percentage(out.mean())}) every wind sensor has one and the same number, "
+        f"such as {number[out][0]:g}. They are set aside as {spells:,} outage(s) of the logger, the longest "
+        "from {} to {}. If they are real, give --keep-stuck.".format(*_longest_spell(out, times))
+    )
+    kept = []
+    for channel in channels:
+        low, high = RANGES[channel.quantity]
+        # The other sensors may have gone on working.
+        is_hit = (channel.values == number) | (channel.values < low) | (channel.values > high)
+        kept.append(_setting_aside(channel, _OUTAGE, out & is_hit))
+    return kept
 
 
 def _without_failures(channels: Sequence[Channel], step_hours: float) -> list[Channel]:
@@ -205,10 +253,14 @@ def _without_failures(channels: Sequence[Channel], step_hours: float) -> list[Ch
                 channel, "stuck", faults.stuck(channel.values, fewest(channel), wind_m_s)
             )
         # One temperature or pressure all through is a stated value, not a measurement.
-        elif channel.quantity in ("temperature", "pressure") and pd.Series(channel.values).nunique() > 1:
+        elif channel.quantity in ("temperature", "pressure") and _varies(channel.values):
             channel = _setting_aside(channel, "stuck", faults.stuck(channel.values, fewest(channel)))
         checked.append(speeds.get(channel.name, channel))
     return checked
+
+
+def _varies(values: Floats) -> bool:
+    return bool(np.fmax.reduce(values) > np.fmin.reduce(values))
 
 
 def _named(channel: Channel) -> str:
@@ -216,7 +268,8 @@ def _named(channel: Channel) -> str:
 
 
 def _report_losses(channel: Channel, times: Array, warn: Warn) -> None:
-    if channel.set_aside:
+    # An outage has a warning of its own, and a calm has no direction to lose.
+    if channel.set_aside.keys() - {_OUTAGE, NO_DIRECTION}:
         lost = channel.values.size - valid_count(channel)
         causes = [
             f"{where.sum():,} {cause}"
@@ -229,12 +282,12 @@ def _report_losses(channel: Channel, times: Array, warn: Warn) -> None:
         )
 
 
-def _report_long_calm(channel: Channel, times: Array, step_hours: float, warn: Warn) -> None:
-    calm = channel.values <= faults.calm_m_s(channel.values)
-    starts, lengths = faults.runs(calm)
-    if (lengths * calm[starts]).max() > max(_LONG_CALM_HOURS / step_hours, 2):
-        first, last = _longest_spell(calm, times)
+def _report_doubtful_calms(channel: Channel, times: Array, step_hours: float, warn: Warn) -> None:
+    if (doubtful := faults.doubtful_calms(channel.values, step_hours)).any():
+        first, last = _longest_spell(doubtful, times)
+        spells = doubtful[faults.runs(doubtful)[0]].sum()
         warn(
-            f"{_named(channel)}: the calm from {first} to {last} is kept as real. Blank it if it was ice or "
-            f"a fault."
+            f"{_named(channel)}: {spells:,} long or sudden calm(s), with {percentage(doubtful.mean())} of "
+            f"the records, are kept as real. The longest is from {first} to {last}. Blank them if they were "
+            "ice, or zeros that the logger wrote in an outage."
         )

@@ -1,37 +1,19 @@
 """From the columns of a file to channels in the units of `RANGES`, with fill values taken out."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from geowind.arrays import Bools, Floats, floats
 from geowind.errors import InputError
 from geowind.readers.columns import M_S_PER_UNIT, Meaning
+from geowind.readers.fills import fills, looks_filled
 from geowind.readers.record import RANGES, Channel
 from geowind.wind.air import ZERO_CELSIUS_K
 from geowind.wind.directions import from_components
 
-_FILLS = (
-    99,
-    99.9,
-    99.99,
-    888,
-    999,
-    999.9,
-    999.99,
-    1000,
-    6999,
-    7999,
-    8888,
-    9999,
-    9999.9,
-    32_767,
-    32_768,
-    99_999,
-)
-_LARGEST_VALUE = 999_998
 _PA_PER_UNIT = {"Pa": 1, "hPa": 100, "kPa": 1000, "atm": 101_325, "inHg": 3386.39}
 _JOULES = {
     r"\bmj\b": 1e6,
@@ -42,6 +24,8 @@ _JOULES = {
     r"\bwh\b": 3600,
 }
 """Per m², in a step."""
+_TOWARDS = r"\btowards?\b|\b(blowing|blows|going) to\b|\bto dir|\bdir\w* to\b(?! true| north)|oceanographic"
+BEAUFORT = "Beaufort"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +33,8 @@ class Column:
     name: str
     meaning: Meaning
     values: Floats
-    unreadable: Bools | None = None
+    set_aside: Mapping[str, Bools] = field(default_factory=dict)
+    """By cause, the rows that do not count. Where several causes hold, the first is given."""
 
 
 def as_channels(columns: Sequence[Column], step_s: float, speed_unit: str | None = None) -> list[Channel]:
@@ -90,60 +75,85 @@ def _with_components_joined(columns: Sequence[Column]) -> list[Column]:
         if quantity not in ("east", "north"):
             joined.append(column)
         elif not (east and north):
-            if np.mean((column.values < 0) & (column.values > -50)) < 0.05:
+            if not _is_signed(column.values):
                 joined.append(replace(column, meaning=replace(column.meaning, quantity="speed")))
         elif column is east:
             name, is_fill = (
                 f"{east.name}, {north.name}",
-                _looks_filled(east.values) | _looks_filled(north.values),
+                looks_filled(east.values) | looks_filled(north.values),
             )
             speed = np.where(is_fill, -9999, np.hypot(east.values, north.values))
             direction = np.where(is_fill | (speed == 0), np.nan, from_components(east.values, north.values))
-            joined.append(Column(name, replace(east.meaning, quantity="speed"), speed))
-            joined.append(Column(f"direction of {name}", Meaning("direction", height_m, ""), direction))
+            causes = {
+                cause: np.logical_or(east.set_aside.get(cause, False), north.set_aside.get(cause, False))
+                for cause in (*east.set_aside, *north.set_aside)
+            }
+            joined.append(Column(name, replace(east.meaning, quantity="speed"), speed, causes))
+            joined.append(
+                Column(f"direction of {name}", Meaning("direction", height_m, ""), direction, causes)
+            )
     return joined
-
-
-def _looks_filled(values: Floats) -> Bools:
-    return np.isin(np.abs(values).round(2), _FILLS) | (np.abs(values) > _LARGEST_VALUE)
 
 
 def _channel(column: Column, speed_unit: str | None, step_s: float) -> Channel | None:
     """None where the values show that the name stands for something else."""
     quantity, words, raw = str(column.meaning.quantity), column.meaning.words, column.values
-    is_fill = _looks_filled(raw)
-    usual = raw[np.isfinite(raw) & ~is_fill & ((raw != 0) | (quantity != "pressure"))]
-    typical, unit = (float(np.median(usual)) if usual.size else np.nan), None
+    is_code, scaled, unit = looks_filled(raw), raw * column.meaning.scale, None
     low, high = RANGES[quantity]
-    if quantity in ("speed", "deviation"):
+    if quantity == "speed" and _is_signed(raw):
+        return None
+    if quantity == "speed" and not speed_unit and re.search(r"\b(bft|beaufort)\b", words):
+        # The scale is defined by v = 0.836 B^1.5.
+        values, unit = 0.836 * raw * np.sqrt(np.abs(raw)), BEAUFORT
+    elif quantity in ("speed", "deviation"):
         values, unit = raw * M_S_PER_UNIT[speed_unit or "m/s"], speed_unit
     elif quantity == "temperature":
-        in_fahrenheit = re.search(r"\b(f|tf|degf|tmpf|fahrenheit)\b", words)
-        values = (raw - 32) / 1.8 if in_fahrenheit else raw - ZERO_CELSIUS_K * (typical > 150)
+        in_fahrenheit = re.search(r"\b(f|tf|tmpf|fahrenheit)\b", words)
+        in_kelvin = np.median(_usual(scaled[~is_code])) > 150
+        values = (scaled - 32) / 1.8 if in_fahrenheit else scaled - ZERO_CELSIUS_K * in_kelvin
     elif quantity == "pressure":
-        fitting = [factor for factor in _PA_PER_UNIT.values() if low < typical * factor < high]
-        # P is also the name of power, which varies far more.
-        if not fitting or np.percentile(np.abs(usual / typical - 1), 75) > 0.08:
+        if (factor := _pa_per_unit(scaled[~is_code])) is None:
             return None
-        values = raw * (133.322 if re.search(r"\bmm ?hg\b", words) else fitting[0])
+        values = scaled * (133.322 if re.search(r"\bmm ?hg\b", words) else factor)
     elif quantity == "direction":
-        values = np.degrees(raw) if re.search(r"\brad(ians)?\b", words) else raw
-        if np.mean((values < 0) & (values >= -180) & ~is_fill) > 0.05 and not (usual > 180).any():
-            values = np.where(values >= -180, values % 360, values)
+        values = np.degrees(raw) if re.search(r"\brad(ians?)?\b", words) else scaled
+        if np.mean((values < 0) & (values >= -180) & ~is_code) > 0.05:
+            low = -180
+        if re.search(_TOWARDS, words):
+            values = np.where((values >= low) & (values <= high), (values + 180) % 360, values)
     else:
         joules = next((size for pattern, size in _JOULES.items() if re.search(pattern, words)), None)
         per_s = 3600 if re.search(r"\b(hr|hour)\b", words) and joules != 3.6e6 else step_s
         values = raw * joules / per_s if joules else raw * (1000 if re.search(r"\bkw\b", words) else 1)
-    # A pressure of 999 hPa is real, as is a direction of 99°.
-    is_fill &= (quantity in ("speed", "deviation")) | (values < low) | (values > high)
-    causes = {"fill value": is_fill} | (
-        {} if column.unreadable is None else {"not a number": column.unreadable}
+    is_fill = fills(
+        raw, is_code, (values < low) | (values > high), is_speed=quantity in ("speed", "deviation")
     )
-    return Channel(
-        column.name,
-        quantity,
-        floats(np.where(is_fill, np.nan, values)),
-        column.meaning.height_m,
-        causes,
-        unit=unit,
-    )
+    causes: dict[str, Bools] = {}
+    lost = np.zeros(raw.size, dtype=bool)
+    for cause, where in (*column.set_aside.items(), ("fill value", is_fill)):
+        if (new := where & ~lost).any():
+            causes[cause] = new | causes.get(cause, False)
+            lost |= new
+    values = floats(np.where(lost, np.nan, values))
+    return Channel(column.name, quantity, values, column.meaning.height_m, causes, unit=unit)
+
+
+def _is_signed(values: Floats) -> bool:
+    """Whether it is often negative, as a component of the wind is, and not only where a code marks a gap."""
+    below = values[(values < 0) & (values > -50)]
+    return below.size >= max(0.05 * values.size, 2) and bool(np.ptp(below))
+
+
+def _usual(values: Floats) -> Floats:
+    """A sample of the values, without the zeros of a logger's outage. It is never empty."""
+    known = values[np.isfinite(values) & (values != 0)]
+    return known[:: known.size // 5000 + 1] if known.size else floats([np.nan])
+
+
+def _pa_per_unit(values: Floats) -> float | None:
+    """A pressure's unit follows from its size. None if it is no pressure."""
+    usual, (low, high) = _usual(values), RANGES["pressure"]
+    typical = np.median(usual)
+    fitting = [factor for factor in _PA_PER_UNIT.values() if low < typical * factor < high]
+    # P is also the name of power, which varies far more.
+    return fitting[0] if fitting and np.percentile(np.abs(usual / typical - 1), 75) <= 0.08 else None

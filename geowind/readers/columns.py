@@ -1,27 +1,56 @@
 """What a column of measurements holds, by its name: the quantity, its height and its unit."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-M_S_PER_UNIT: Mapping[str, float] = {"m/s": 1.0, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704}
+from geowind.readers.words import words_of
+
+_M_PER_FOOT = 0.3048
+M_S_PER_UNIT: Mapping[str, float] = {
+    "m/s": 1.0,
+    "km/h": 1 / 3.6,
+    "knots": 1852 / 3600,
+    "mph": 0.44704,
+    "ft/s": _M_PER_FOOT,
+    "cm/s": 0.01,
+    "0.1 m/s": 0.1,
+    "0.1 knots": 185.2 / 3600,
+}
 KW_PER_UNIT: Mapping[str, float] = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
 _SPEED_UNITS = {
-    "km/h": r"km ?(h|hr|ph)|kph|kilomet(er|re)s? (per )?hour",
-    "knots": r"knots?|kts?|kn|sknt",
+    "km/h": r"km ?(h|hr|ph|u|t)|km per h(our|r)?|kph|kilomet(er|re)s? (per )?hour",
+    "knots": r"knots?|kts?|kn|sknt|knoten|noeuds|nudos",
     "mph": r"mp ?h|mi(les)? (per )?h(our|r)?",
-    "m/s": r"m ?s|mps|m sec|met(er|re)s? (per )?second",
+    # After a number, "m s" and "ft s" are a height and a southern boom.
+    "ft/s": r"(?<!\d )ft ?s(ec)?|fps|(ft|feet) per s(ec|econd)?",
+    "cm/s": r"cm ?s(ec)?|centimet(er|re)s? (per )?second",
+    "0.1 m/s": r"dm ?s",
+    "m/s": r"(?<!\d )m ?s|mps|m sec|met(er|re)s? (per )?second",
 }
-_DERIVED = (
-    r"\b(w?s?max\w*|w?s?min|minimum|\w*gusts?|count|flag|qc|qa|quality|status|uncertainty|ti|"
-    r"turb\w* int\w*)\b"
+_TENTHS = r"\b(0[.,]1|tenths?( of( an?)?)?) (?=m ?p?s\b|met(er|re)s? per|kn|kt|deg|c\b|hpa)"
+_TENS = r"\b(10 ?s|10|tens)( of)? (?=deg(rees?)?( true)?$)"
+_DURATION = r"\b((1|2|3|5|10|15|20|30|60) min|\d+ (mins|minut\w+|mn|h|hr|hours?|sec))\b"
+FLAG_WORDS = (
+    r"flag\w*|qc|qa|qf|qual|quality|kvalitet|status|(in)?valid(ity)?|avail\w*|packets|samples|cnr|"
+    r"ice(?! free)|iced|icing|disabled|excluded?|errors?"
 )
-_SPREAD = r"\b(\w*std\w*|sd|sigma|sig|dev|deviation|standard)\b"
+_DERIVED = (
+    rf"\b(w?s?max\w*|w?s?min|minimum|\w*gusts?|gst|peak|highest|lowest|extreme|count|uncertainty|ti|"
+    rf"turb\w* int\w*|var|variance|source|comments?|{FLAG_WORDS})\b|"
+    r"^hi (speed|dir)|b[öo]e\b|rafale|r[áa]faga|racha|puuska|byvind"
+)
+_SPREAD = r"\b(\w*std\w*|sd|sigma|sig|dev|deviation|standard|disp|dispersion)\b"
+_NOT_THE_WIND = (
+    r"current(?! wind)|\b(curr?|waves?|swell|water|tid(e|al)|drift|ship|vessel|platform|sound|heading|"
+    r"vert|vertical|vws|upward|inflow|radial|los|shear|veer|ratio|diff|difference)\b"
+)
+"""What else has a speed or a direction on a buoy, a lidar or a mast."""
 _QUANTITIES = {
     # Each with the words that name it, and those that rule it out. The first that fits counts.
     "direction": (
-        r"\b(\w*dir|wd(avg)?|wa|vane|dd|drct)\b|direc[tc]i|richtung",
-        r"\bfdir\b|irrad|radiat|nacelle|yaw|^wa c\b",
+        r"\b(\w*dir|wd|wa|vane|dd|drct)\b|dire[cç][tc]?[iã]|richt[ui]ng|r(ik|e)tning|suunta|^wind deg$",
+        rf"\bfdir\b|irrad|radiat|nacelle|yaw|^wa c\b|{_NOT_THE_WIND}",
     ),
     "dni": (r"\b(dni|gb n|bni)\b|direct normal|normal irrad", r"clear ?sky|clrsky"),
     "dhi": (r"\b(dhi|gd h|dif|diff)\b|diffuse", r"clear ?sky|clrsky|general|temp|tilt"),
@@ -35,20 +64,22 @@ _QUANTITIES = {
         r"terrestrial|\buv\b|\b[km]wp?\b(?! m\b| hr\b)",
     ),
     "temperature": (
-        r"\b(t|ta|tair|air t[cf]|tdry|tmp[cf]?|ot|\w*temp\w*)\b|dry ?bulb",
-        r"dew|soil|wet|skin|sea|logger|panel|\bp ?temp|module|cell|apparent|nacelle|bearing|\boil|\btemps\b",
+        r"\b(t|ta|air t[cf]|tmp[cf]?|ot|\w*temp\w*)\b|dry ?bulb",
+        r"dew|soil|wet|skin|sea|logger|panel|\bp ?temp|module|cell|apparent|nacelle|bearing|\boil|water|batt|"
+        r"\b(temps|int|internal|inside|indoor|cpu|pod|cabinet|enclosure|grass|[dg]b \d)\b|gear",
     ),
     "pressure": (
-        r"\b(p|ps|sp|bp|patm|pres\w*|\w*pressure|baro\w*|luftdruck)\b",
+        r"\b(p|ps|sp|bp|p ?atm|pres\w*|\w*pressure|baro\w*|luftdruck)\b",
         r"msl|sea|slp|qnh|vapo|\b[km]w\b",
     ),
     "east": (r"^(wind )?u( wind)? \d|^(wind )?u( wind)?( m ?s)?$|eastward|u comp", r"$^"),
     "north": (r"^(wind )?v( wind)? \d|^(wind )?v( wind)?( m ?s)?$|northward|v comp", r"$^"),
     "speed": (
-        r"\b(ws(avg|mean|std|sd|c)?|w?spd\w*|wsp|vel|anem\w*|wind|wnd|ff|sknt|v|vv|u|si|viento|vent|vento|sped)\b"
-        r"|speed|veloci|geschwindigkeit|vitesse",
-        r"rotor|generator|shaft|vertical|chill|power|energy|\b([km]wh?|run|name|id)\b|volt|batt|shear|capacity|"
-        r"turbine|friction",
+        r"\b(h?ws|w?spd\w*|wsp|vel|anem\w*|wind|wnd|ff|sknt|v|vv|u|si|viento|vent|vento|sped)\b"
+        r"|speed|veloci|geschwindigkeit|vitesse|snelheid|hastighe[td]|tuulen nopeus",
+        r"rotor|\bgen\b|generator|shaft|chill|power|energy|\b([km]wh?|run|name|id|fan|rpm|sector)\b|volt|batt|"
+        r"supply|capacity|turbine|friction|stress|turbulence|\b[xyz] (wind|comp)|^wind [wxyz]\b|"
+        rf"^w (wind|speed|vel|comp)|{_NOT_THE_WIND}",
     ),
 }
 
@@ -60,11 +91,15 @@ class Meaning:
     height_m: float | None
     words: str
     """The name in lower case, with spaces between its words."""
+    scale: float = 1.0
+    """0.1 where the values are tenths of their unit, and 10 where they are tens."""
 
     @property
     def speed_unit(self) -> str | None:
+        """One of `M_S_PER_UNIT`."""
         found = (unit for unit, pattern in _SPEED_UNITS.items() if re.search(rf"\b({pattern})\b", self.words))
-        return next(found, None)
+        unit = next(found, None)
+        return f"0.1 {unit}" if self.scale == 0.1 and unit in ("m/s", "knots") else unit
 
     @property
     def power_unit(self) -> str | None:
@@ -75,19 +110,14 @@ class Meaning:
     @property
     def sensor(self) -> str:
         """What a sensor's mean and its deviation have in common."""
-        return " ".join(re.sub(rf"{_SPREAD}|\b(avg|mean|average)\b", "", self.words).split())
-
-
-def _words(name: str) -> str:
-    name = re.sub(r"\b[hk]Pa\b|[kMG]Wh?\b", lambda unit: f" {unit[0].lower()}", name.replace("_", " "))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name).replace("°", " deg ")
-    return " ".join(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d]+", spaced.lower()))
+        return " ".join(re.sub(rf"{_SPREAD}|\b(avg|ave|mean|average)\b", "", self.words).split())
 
 
 def _height_m(words: str) -> float | None:
-    if stated := re.search(r"(\d[\d.,]*) (m[nesw]{0,2}|magl|met(?:er|re)s?|ft|feet)\b", words):
-        return float(stated[1].replace(",", ".")) * (0.3048 if stated[2][0] == "f" else 1) or None
-    # A small number with no unit counts sensors or channels.
+    if stated := re.search(r"(\d[\d.,]*) (m[nesw]{0,2}|magl|met(?:er|re)s?|ft|feet|foot)\b", words):
+        return float(stated[1].replace(",", ".")) * (_M_PER_FOOT if stated[2][0] == "f" else 1) or None
+    # A small number with no unit counts sensors or channels, and a direction may state its range.
+    words = re.sub(r"\b(0 (to )?3(59|60)|180 (to )?180)\b", "", words)
     bare = re.findall(r"(?<!ch )(?<!channel )\b\d+(?:\.\d+)?\b", words)
     heights = [float(number) for number in bare if 10 <= float(number) <= 400]
     return heights[0] if len(heights) == 1 else None
@@ -98,7 +128,10 @@ def meaning(name: str) -> Meaning:
     >>> [(m.quantity, m.height_m) for m in map(meaning, ("Spd80mNStd", "WS50m_m/s", "Dir78mS", "P2m"))]
     [('deviation', 80.0), ('speed', 50.0), ('direction', 78.0), ('pressure', 2.0)]
     """
-    words = re.sub(r"\b\d+ (min\w*|h|hr|hours?|sec)\b", "", _words(name)).strip()
+    words, tenths = re.subn(_TENTHS, "", re.sub(_DURATION, "", words_of(name)))
+    # "Dir 10 (deg)" has a height, and "Dir (10 deg)" a unit.
+    words, tens = re.subn(_TENS, "", words) if re.search(r"(?i)tens|10'?s|[(\[]10", name) else (words, 0)
+    words = " ".join(words.split())
     fitting = (
         q
         for q, (named, barred) in _QUANTITIES.items()
@@ -108,6 +141,19 @@ def meaning(name: str) -> Meaning:
     if re.search(_DERIVED, words):
         quantity = None
     elif re.search(_SPREAD, words):
-        is_bare = quantity is None and not re.sub(rf"{_SPREAD}|\b(m|s|ms|[\d.]+)\b|\s", "", words)
+        is_bare = quantity is None and not re.sub(rf"{_SPREAD}|\b(m ?p?s?|[\d.]+)\b|\s", "", words)
         quantity = "deviation" if quantity in ("speed", "north", "east") or is_bare else None
-    return Meaning(quantity, _height_m(words), words)
+    return Meaning(quantity, _height_m(words), words, 0.1 if tenths else 10.0 if tens else 1.0)
+
+
+def meanings(header: Sequence[str]) -> list[Meaning]:
+    """Of the columns of one table. Beside a maximum, "WS10Min" is a minimum, and no mean of ten minutes.
+
+    >>> [found.quantity for found in meanings(["WS10Min", "WS10Max", "WS_60min"])]
+    [None, None, 'speed']
+    """
+    minima = {re.sub(r"\bmax\b", "min", words) for words in map(words_of, header) if "max" in words}
+    return [
+        replace(meaning(name), quantity=None) if words_of(name) in minima else meaning(name)
+        for name in header
+    ]

@@ -3,20 +3,25 @@
 import glob
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from geowind.errors import InputError, Warn, listed, located, warn_at
-from geowind.readers.archive import is_workbook
+from geowind.readers.archive import is_workbook, unpacked
 from geowind.readers.containers import container_kind
 from geowind.readers.datasets import is_resource_grid
+from geowind.readers.providers import SAME_PLACE_DEG
 from geowind.readers.reanalysis_point import read_point
 from geowind.readers.record import Channel, Hints, Record, Series
+from geowind.readers.table import Table
 from geowind.readers.text import read_start
+from geowind.readers.time_columns import shared_date_order
+from geowind.readers.vanes import with_vanes_in_degrees
 from geowind.readers.wasp import is_wind_climate, read_wind_climate
 from geowind.readers.weather_years import as_one_year, is_epw, is_srw, read_epw, read_srw
-from geowind.readers.wind_tables import read_wind_table
+from geowind.readers.wind_tables import as_record, find_wind_table
 from geowind.wind.calendar import hours
 
 
@@ -35,7 +40,7 @@ def label(paths: Sequence[Path]) -> str:
 def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
     """Several files make one record, if they are parts of one reanalysis or of one logger's series."""
     with located(label(paths[:1])):
-        is_gridded = container_kind(paths[0]) is not None
+        is_gridded = any(map(container_kind, _files_in(paths[0])))
     if is_gridded:
         if hints.column:
             raise InputError(
@@ -43,14 +48,45 @@ def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
             )
         hints.refuse("a reanalysis", "speed_unit", "where")
         return read_point(paths, hints, warn_at(label(paths), warn))
-    records = []
-    for path in paths:
-        with located(label([path])):
-            records.append(_read_one(path, hints, warn_at(path.name, warn)))
-    if len(records) == 1:
+    # Daily files would each give the same warning.
+    said: dict[str, list[Path]] = {}
+    records = _read_each(paths, hints, lambda path, message: said.setdefault(message, []).append(path))
+    for message, files in said.items():
+        warn(f"{label(files)}: {message}")
+    if len(records) == 1 and not isinstance(records[0].data, Series):
         return records[0]
     with located(label(paths)):
-        return replace(records[0], data=_joined(records))
+        return replace(records[0], data=with_vanes_in_degrees(_joined(records), warn_at(label(paths), warn)))
+
+
+def _files_in(path: Path) -> list[Path]:
+    """A file itself, or those that an archive holds. DWD packs its one table among notes on the station."""
+    if container_kind(path) != "archive":
+        return [path]
+    files = [
+        file
+        for file in sorted(unpacked(path).rglob("*"))
+        if file.is_file() and file.stat().st_size and not file.name.startswith(".")
+    ]
+    return [file for file in files if file.name.startswith("produkt_")] or files or [path]
+
+
+def _read_each(paths: Sequence[Path], hints: Hints, warn: Callable[[Path, str], None]) -> list[Record]:
+    """All tables are found before any is read, since one day's file may not show the order of its dates."""
+    opened: list[tuple[Path, Record | Table]] = []
+    for path in paths:
+        with located(label([path])):
+            opened += [(path, _open(file, hints, partial(warn, path))) for file in _files_in(path)]
+    tables = [found for _, found in opened if isinstance(found, Table)]
+    hints = replace(hints, date_order=hints.date_order or shared_date_order(tables))
+    records = []
+    for path, found in opened:
+        with located(label([path])):
+            record = as_record(found, hints, partial(warn, path)) if isinstance(found, Table) else found
+        records.append(
+            replace(record, data=as_one_year(record.data)) if isinstance(record.data, Series) else record
+        )
+    return records
 
 
 def _refuse_map(path: Path, hints: Hints, warn: Warn) -> Record:
@@ -69,30 +105,40 @@ _READERS: Sequence[tuple[Callable[[str], bool], Callable[[Path, Hints, Warn], Re
 )
 
 
-def _read_one(path: Path, hints: Hints, warn: Warn) -> Record:
-    text = "" if is_workbook(path) else read_start(path)
-    record = next((read for fits, read in _READERS if fits(text)), read_wind_table)(path, hints, warn)
-    return replace(record, data=as_one_year(record.data)) if isinstance(record.data, Series) else record
+def _open(path: Path, hints: Hints, warn: Warn) -> Record | Table:
+    start = "" if is_workbook(path) else read_start(path)
+    read = next((read for fits, read in _READERS if fits(start)), None)
+    return read(path, hints, warn) if read else find_wind_table(path, start, hints, warn)
+
+
+def _are_of_one_place(records: Sequence[Record]) -> bool:
+    """A lidar's file may lack a place, where its GPS had no fix."""
+    places = np.array([(r.latitude, r.longitude) for r in records if r.latitude is not None])
+    is_near = not places.size or np.ptp(places, axis=0).max() <= SAME_PLACE_DEG
+    return bool(is_near) and len({record.kind for record in records}) == 1
 
 
 def _joined(records: Sequence[Record]) -> Series:
     parts = [record.data for record in records if isinstance(record.data, Series)]
-    if len(parts) < len(records) or len({(r.kind, r.latitude, r.longitude) for r in records}) > 1:
+    if len(parts) < len(records) or not _are_of_one_place(records):
         raise InputError("only time series of one place and format can be joined. Give one file at a time.")
     if len({part.utc_offset_h is None for part in parts}) > 1:
         raise InputError("some of these files state their time zone, and others do not. Export them alike.")
+    if len(parts) == 1:
+        return parts[0]
     own_h = parts[0].utc_offset_h or 0
     times = [part.times + hours(own_h - (part.utc_offset_h or 0)) for part in parts]
+    by_name = [{channel.name.casefold(): channel for channel in part.channels} for part in parts]
     channels = []
-    for name, first in {channel.name: channel for part in parts for channel in part.channels}.items():
-        blanks = (Channel(name, first.quantity, np.full(part.times.size, np.nan)) for part in parts)
+    for name in dict.fromkeys(name for named in by_name for name in named):
+        first = next(named[name] for named in by_name if name in named)
         own = [
-            next((c for c in part.channels if c.name == name), blank)
-            for part, blank in zip(parts, blanks, strict=True)
+            named.get(name) or Channel(name, first.quantity, np.full(part.times.size, np.nan))
+            for part, named in zip(parts, by_name, strict=True)
         ]
         set_aside = {
             cause: np.concatenate([c.set_aside.get(cause, np.zeros(c.values.size, dtype=bool)) for c in own])
-            for cause in first.set_aside
+            for cause in dict.fromkeys(cause for c in own for cause in c.set_aside)
         }
         channels.append(replace(first, values=np.concatenate([c.values for c in own]), set_aside=set_aside))
     return replace(parts[0], times=np.concatenate(times), channels=channels)

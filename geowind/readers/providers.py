@@ -1,18 +1,19 @@
-"""What loggers and weather services say above their tables: the place, the clock, heights and units."""
+"""Who wrote a table, and what follows from that: the place, the clock, heights and units."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from geowind.errors import Warn
-from geowind.readers.dates import time_of_day
 from geowind.readers.numbers import is_number
-from geowind.readers.table import Table, plain
+from geowind.readers.preamble import NUMBER, as_number, stated, stated_offset_h, stated_stamps
+from geowind.readers.services import Service, bare_names, service_of
+from geowind.readers.table import Table
 
-_NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
+SAME_PLACE_DEG = 0.05
+"""A buoy swings on its mooring, and a lidar's GPS wanders."""
 _PLACE = {
     "latitude": r"\blat(?:itude)?",
     "longitude": r"\blon(?:g|gitude)?",
@@ -33,33 +34,33 @@ class Source:
     stamps: str | None = None
     sun_offset_h: float | None = None
     is_modelled: bool = False
+    height_m: float | None = None
+    """Of speeds whose names state none."""
+    service: Service = field(default=Service("", (), reads_others=True))
+    labels: Mapping[int, str] = field(default_factory=dict)
+    """By column, what it stands for in plain words, where its name does not say."""
+    unused: frozenset[int] = frozenset()
+    """The columns that count only if the user chooses them."""
 
 
-def stated(table: Table, label: str) -> float | None:
-    """The number that follows a label above the table, on its line or on the next."""
-    lines = [line.split(table.delimiter) for line in table.preamble.split("\n")]
-    for keys, values in pairwise(lines):
-        for key, value in zip(keys, values, strict=False):
-            if re.fullmatch(label, key.lower()) and is_number(value) and not any(map(is_number, keys)):
-                return _number(value)
-    # Where commas part the cells, none is a decimal mark.
-    number = _NUMBER.replace("[.,]", r"\.") if table.delimiter == "," else _NUMBER
-    pattern = (
-        rf'{label}\b(?: ?\([^)\n]{{0,30}}\))?[ \t:=,;"]{{1,6}}([nsew]? ?)({number})(?: ?°? ?([nsew])\b)?'
-    )
-    if found := re.search(pattern, table.preamble.lower()):
-        return _number(found[2]) * (-1 if {found[1].strip(), found[3]} & {"s", "w"} else 1)
-    return None
-
-
-def _number(text: str) -> float:
-    return float(re.sub(r"[^-+\d.e]", "", text.lower().replace("−", "-").replace(",", ".")) or "nan")
-
-
-def _placed(table: Table) -> Source:
-    latitude, longitude, elevation_m = (stated(table, label) for label in _PLACE.values())
+def _placed(source: Source) -> Source:
+    """By the service's own lines, by labels above the table, or by columns that stay the same."""
+    table, said = source.table, dict[str, float]()
+    for pattern in source.service.above:
+        own = pattern.replace("<station>", re.escape(table.row(0)[0]))
+        # Where a station has moved, its last place comes last.
+        for match in re.finditer(own, table.preamble.lower()):
+            said |= {key: as_number(text) for key, text in match.groupdict().items()}
+    latitude, longitude, elevation_m = (said.get(key, stated(table, label)) for key, label in _PLACE.items())
     if latitude is None:
-        latitude, longitude = (_constant(table, _PLACE[axis]) for axis in ("latitude", "longitude"))
+        latitude, longitude, own_m = (_constant(source, label) for label in _PLACE.values())
+        elevation_m = own_m if latitude is not None and own_m is not None else elevation_m
+    if latitude is None and "gps" in (names := bare_names(table)):
+        fix = re.fullmatch(rf"({NUMBER}) +({NUMBER})", table.row(0)[names.index("gps")])
+        latitude, longitude = map(as_number, fix.groups()) if fix else (None, None)
+    if elevation_m is not None and not -450 <= elevation_m <= 6500:
+        elevation_m = None
+    source = replace(source, height_m=said.get("height_m") or None)
     # Zeros stand for a place that was never set.
     if (
         latitude is None
@@ -68,19 +69,43 @@ def _placed(table: Table) -> Source:
         or abs(latitude) > 90
         or abs(longitude) > 360
     ):
-        return Source(table, elevation_m=elevation_m or None)
-    return Source(table, latitude=latitude, longitude=longitude, elevation_m=elevation_m)
+        return replace(source, elevation_m=elevation_m or None)
+    return replace(source, latitude=latitude, longitude=longitude, elevation_m=elevation_m)
 
 
-def _constant(table: Table, label: str) -> float | None:
-    for column, name in enumerate(table.names):
-        if (
-            re.fullmatch(label, plain(name))
-            and len(table.distinct(column)[1]) == 1
-            and is_number(table.row(0)[column])
-        ):
-            return _number(table.row(0)[column])
+def _constant(source: Source, label: str) -> float | None:
+    table = source.table
+    for column, name in enumerate(bare_names(table)):
+        if re.fullmatch(label, source.labels.get(column, name)) and is_number(table.row(0)[column]):
+            values = table.readings(column, grouped=False)[0]
+            is_in_feet = re.search(r"\b(ft|feet)\b", table.header[column].lower())
+            if np.mean(np.abs(values - values[0]) <= SAME_PLACE_DEG) > 0.9 and not is_in_feet:
+                return float(values[0])
     return None
+
+
+def _served(table: Table, service: Service) -> Source:
+    table = service.unpack(table) if service.unpack else table
+    names, spare = bare_names(table), set[int]()
+    labels: dict[int, str] = {}
+    for pattern, label in service.columns.items():
+        found = [column for column, name in enumerate(names) if re.fullmatch(pattern, name)]
+        # The same wind in another unit, or over another time, is no second sensor.
+        is_second = (
+            "speed" in label and "flag" not in label and any("speed" in own for own in labels.values())
+        )
+        spare |= set(found if is_second or not label else [])
+        labels |= dict.fromkeys(found if label else [], label)
+    others = set() if service.reads_others else set(range(len(names))) - labels.keys()
+    return Source(
+        table,
+        service.kind,
+        utc_offset_h=service.utc_offset_h,
+        stamps=service.stamps,
+        service=service,
+        labels=labels,
+        unused=frozenset(spare | others),
+    )
 
 
 def _with_units(source: Source, unit_of: Callable[[str], str]) -> Source:
@@ -94,10 +119,10 @@ def _nasa_power(source: Source, warn: Warn) -> Source:
         found = re.search(rf"^{re.escape(name)}\b.*\(([^()]*)\)\W*$", text, re.MULTILINE)
         return found[1] if found else ""
 
-    height = re.search(rf"region = ({_NUMBER}) meters", text)
+    height = re.search(rf"region = ({NUMBER}) meters", text)
     # Local solar time is that of the 15° zone which holds the place.
     offset_h = 0 if re.search(r"\bin UTC\b", text) else round((source.longitude or 0) / 15)
-    known = replace(source, elevation_m=_number(height[1]) if height else None, utc_offset_h=offset_h)
+    known = replace(source, elevation_m=as_number(height[1]) if height else None, utc_offset_h=offset_h)
     return replace(_with_units(known, unit), stamps="start", is_modelled=True)
 
 
@@ -142,33 +167,22 @@ def _nrel(source: Source, warn: Warn) -> Source:
 
 
 def _nrg(source: Source, warn: Warn) -> Source:
-    zone = re.search(r"Time Zone:\W*UTC ?([-+]\d\d?:\d\d)", source.table.preamble)
-
     def kind(name: str) -> str:
         """An analogue channel is known only by its unit."""
-        units = {
-            "_C": "temperature",
-            "_F": "temperature",
-            "_hPa": "pressure",
-            "_kPa": "pressure",
-            "_mb": "pressure",
-        }
-        return next(
-            (quantity for unit, quantity in units.items() if name.endswith(unit) and "_Analog_" in name), ""
-        )
+        units = {"temperature": "c|f", "pressure": "hpa|kpa|mb"}
+        return next((q for q, unit in units.items() if re.search(rf"(?i)_analog_.*_({unit})$", name)), "")
 
-    return replace(
-        _with_units(source, kind),
-        utc_offset_h=time_of_day(zone[1])[1] / 3600 if zone else None,
-        stamps="start",
-    )
+    return replace(_with_units(source, kind), stamps="start")
 
 
 def _windographer(source: Source, warn: Warn) -> Source:
-    said = re.search(r"indicate the (beginning|middle|end)", source.table.preamble)
-    return replace(
-        source, stamps={"beginning": "start", "middle": "instant", "end": "end"}[said[1]] if said else None
-    )
+    listed = re.search(r"(?i)included flags:(.*)", source.table.preamble)
+    if listed and (flags := re.sub(r"(?i)<?unflagged data>?", "", listed[1]).strip(' ,;\t"')):
+        warn(
+            f'it includes the values that were flagged "{flags[:80]}" in Windographer. Unless it has '
+            "columns of flags, they count as sound. Export it again without the flagged data."
+        )
+    return source
 
 
 def _toa5(source: Source, warn: Warn) -> Source:
@@ -180,7 +194,13 @@ def _scada(source: Source, warn: Warn) -> Source:
         "this looks like a turbine's own record. Its anemometer stands behind the rotor, and misjudges the "
         "free wind."
     )
-    return source
+    # A turbine's status tells whether it runs, and nothing of its anemometer.
+    states = {
+        column
+        for column, name in enumerate(bare_names(source.table))
+        if re.search("status|avail|error", name)
+    }
+    return replace(source, unused=frozenset(states))
 
 
 _PROVIDERS: Sequence[tuple[str, str, Callable[[Source, Warn], Source]]] = (
@@ -207,12 +227,12 @@ def _with_own_location(table: Table) -> Table:
 
 
 def recognise(table: Table, warn: Warn) -> Source:
-    source, text = _placed(_with_own_location(table)), f"{table.preamble}\n{' '.join(table.names)}"
-    if source.elevation_m is not None and not (
-        np.isfinite(source.elevation_m) and -450 <= source.elevation_m <= 6500
-    ):
-        source = replace(source, elevation_m=None)
-    for kind, mark, adapt in _PROVIDERS:
-        if re.search(mark, text):
+    table, service = _with_own_location(table), service_of(table)
+    source = _placed(_served(table, service) if service else Source(table))
+    if (offset_h := stated_offset_h(table.preamble)) is not None:
+        source = replace(source, utc_offset_h=offset_h)
+    source = replace(source, stamps=stated_stamps(table.preamble) or source.stamps)
+    for kind, mark, adapt in () if service else _PROVIDERS:
+        if re.search(mark, f"{table.preamble}\n{' '.join(table.names)}"):
             return replace(adapt(source, warn), kind=kind)
     return source

@@ -15,6 +15,8 @@ RANGES: Mapping[str, tuple[float, float]] = {
     **dict.fromkeys(("ghi", "dni", "dhi", "direct"), (-50, 1600)),
 }
 """What each quantity can be: in m/s, degrees from north, °C, Pa and W/m². Direct is on the horizontal."""
+NO_DIRECTION = "calm or variable"
+"""The cause of a vane's gaps in which nothing was amiss."""
 
 
 @dataclass(frozen=True, eq=False)

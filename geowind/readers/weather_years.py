@@ -1,5 +1,6 @@
 """Files of one year's weather with a fixed layout: EnergyPlus's EPW and SAM's SRW."""
 
+import calendar
 import io
 import re
 from dataclasses import replace
@@ -12,10 +13,11 @@ from geowind.arrays import Array, floats
 from geowind.errors import InputError, Warn
 from geowind.readers.channels import Column, as_channels
 from geowind.readers.columns import meaning
+from geowind.readers.providers import Source
 from geowind.readers.record import Hints, Record, Series
 from geowind.readers.table import Table, find_table
+from geowind.readers.table_channels import table_channels
 from geowind.readers.text import read_text
-from geowind.readers.wind_tables import table_channels
 
 _EPW_FIELDS = {
     # pvlib's name, ours, and the least value that marks a gap.
@@ -33,7 +35,11 @@ _COMMON_YEAR, _LEAP_YEAR = 2001, 2004
 
 def as_one_year(series: Series) -> Series:
     """A typical year takes each month from another year, and sorting it would scramble it."""
-    times = pd.DatetimeIndex(series.times[known := ~np.isnat(series.times)])
+    stamps = series.times[known := ~np.isnat(series.times)]
+    # Its year changes only where a month ends, so that two leaps in time are the least.
+    if np.count_nonzero(np.abs(np.diff(stamps)) > np.timedelta64(300, "D")) < 2:
+        return series
+    times = pd.DatetimeIndex(stamps)
     within = np.asarray(
         times.day_of_year
         - (times.is_leap_year & (times.month > 2))
@@ -111,7 +117,7 @@ def is_srw(text: str) -> bool:
 
 
 def read_srw(path: Path, hints: Hints, warn: Warn) -> Record:
-    """It has no stamps. Its rows fill one year with no leap day, on a clock that it does not state."""
+    """It has no stamps. Its rows fill one year, with or without a leap day, on an unstated clock."""
     hints.refuse("an .srw file", "where")
     table = find_table(path, [_is_srw_header], "Temperature, Pressure, Speed and Direction", warn)
     heights, rows = table.row(0), range(1, len(table))
@@ -119,20 +125,25 @@ def read_srw(path: Path, hints: Hints, warn: Warn) -> Record:
         f"{name} at {height} m" if name else "" for name, height in zip(table.names, heights, strict=True)
     ]
     table = replace(table.only(rows), names=names)
-    if not rows or len(rows) % 8760:
+    days = next((days for days in (365, 366) if rows and len(rows) % (24 * days) == 0), None)
+    if days is None:
         raise InputError(
-            f"it has {len(rows):,} rows, but an SRW file has 8,760 or a multiple. It may be cut short."
+            f"it has {len(rows):,} rows, but an SRW file has 8,760, or 8,784 in a leap year, or a multiple. "
+            "It may be cut short."
         )
-    step_s = 3600 * 8760 // len(rows)
+    step_s = 86_400 * days // len(rows)
     cells = [*table.preamble.split("\n")[0].split(table.delimiter), *[""] * 8]
     year, latitude, longitude, elevation_m = (
         float(c.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", c) else None for c in cells[4:8]
     )
-    start = np.datetime64(f"{year:.0f}" if year and 1900 < year < 2200 else str(_COMMON_YEAR), "s")
-    times = start + np.timedelta64(step_s, "s") * np.arange(len(rows))
-    if pd.Timestamp(start).is_leap_year:
+    year = int(year) if year and 1900 < year < 2200 else _COMMON_YEAR
+    if days == 366 and not calendar.isleap(year):
+        year = _LEAP_YEAR
+    times = np.datetime64(str(year), "s") + np.timedelta64(step_s, "s") * np.arange(len(rows))
+    if days == 365 and calendar.isleap(year):
         times[59 * 86_400 // step_s :] += np.timedelta64(1, "D")
-    series = Series(times, table_channels(table, (), step_s, hints, warn), is_modelled=True, stamps="start")
+    channels = table_channels(Source(table), (), step_s, hints, warn)
+    series = Series(times, channels, is_modelled=True, stamps="start")
     is_placed = (
         latitude is not None and longitude is not None and abs(latitude) <= 90 and abs(longitude) <= 360
     )

@@ -1,8 +1,7 @@
 """Time series and histograms of wind in plain tables."""
 
 import re
-from collections.abc import Callable, Collection
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,54 +9,104 @@ import numpy as np
 
 from geowind.arrays import Array
 from geowind.errors import InputError, Warn, listed
-from geowind.readers.channels import Column, as_channels
-from geowind.readers.columns import Meaning, meaning
+from geowind.readers.columns import meaning
 from geowind.readers.dates import is_date
 from geowind.readers.histograms import as_histogram, histogram_columns
 from geowind.readers.numbers import is_number
 from geowind.readers.providers import recognise
-from geowind.readers.record import Channel, Hints, Record, Series
+from geowind.readers.record import Hints, Record, Series
+from geowind.readers.reports import routine_reports
+from geowind.readers.services import HEADERLESS, bare_names, service_of
 from geowind.readers.table import Table, find_table, plain
-from geowind.readers.time_columns import read_times, time_columns, usual_step_s, without_footer
+from geowind.readers.table_channels import table_channels
+from geowind.readers.time_columns import read_times, time_columns, timed_columns, usual_step_s, without_footer
+from geowind.wind.calendar import MONTHS
 
-_PLACE_NAME = r"(windturbine|turbine|wtg|station|site|location|mast)(name|id|no)?"
-_COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
+_PLACE_NAME = (
+    r"(windturbine|turbine|wtg|stations?|site|location|mast|platform|climate)(name|id|no|number|abbr)?|"
+    r"stn|numposte|numersta|havaintoasema|observationstation"
+)
+_MONTH = "|".join(rf"{month.lower()}(uary|ruary|ch|il|e|y|ust|tember|ober|ember)?" for month in MONTHS)
 
 
 def is_series(table: Table) -> bool:
     """Whether it has times, and a header that is neither a title nor a row of data."""
     names = [name for name in table.names if name]
-    widths = [sum(map(bool, table.row(row))) for row in range(min(len(table), 12))]
     is_header = bool(names) and not any(map(is_date, names)) and len(table.names) > 1
-    if not (is_header and widths and (columns := time_columns(table))):
+    if not (is_header and len(table) and (columns := time_columns(table))):
         return False
     first = table.row(0)[next(iter(columns.values()))]
-    return (is_date(first) or is_number(first)) and len(set(table.names) - {""}) >= min(widths) - 1
+    width = min(sum(map(bool, table.row(row))) for row in range(min(len(table), 12)))
+    return (is_date(first) or is_number(first)) and len(names) >= width - 1 and 2 * len({*names}) > len(names)
 
 
 def _has_speed(hints: Hints, table: Table) -> bool:
     if hints.column:
         return bool(table.matching(hints.column)) and is_series(table)
-    return any(meaning(name).quantity in ("speed", "north") for name in table.header) and is_series(table)
+    is_named = any(meaning(name).quantity in ("speed", "north") for name in table.header)
+    return (is_named or service_of(table) is not None) and is_series(table)
 
 
-def read_wind_table(path: Path, hints: Hints, warn: Warn) -> Record:
+def _is_by_month_or_hour(table: Table) -> bool:
+    """Whether months or hours of the day, with no date, head its rows or its columns."""
+    names = bare_names(table)
+    if len(names) < 2 or not len(table) or time_columns(table):
+        return False
+    if sum(bool(re.fullmatch(_MONTH, name)) for name in names) >= 12:
+        return True
+    counters = [c for c, name in enumerate(names) if re.fullmatch("month|mo|hour(ofday)?|hr|hh", name)]
+    # A histogram may count hours too, and may have a month beside its frequency.
+    frequency = histogram_columns(table).get("frequency")
+    if frequency is not None:
+        return frequency in counters and names[frequency] != "hours" and _counts_up(table.head(frequency))
+    return bool(counters) and (
+        len(names) > 24 or any(meaning(name).quantity == "speed" for name in table.header)
+    )
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether the cells are hours of the day in their order, each once or once for each month."""
+    return all(map(str.isdecimal, cells)) and int(cells[0]) <= 12 and {*np.diff([*map(int, cells)])} <= {0, 1}
+
+
+def find_wind_table(path: Path, start: str, hints: Hints, warn: Warn) -> Table:
+    """`start` is how the file's text begins. Of a series, only the rows of the chosen place are kept."""
     tests: list[Callable[[Table], bool]] = [
         partial(_has_speed, hints),
+        _is_by_month_or_hour,
         lambda table: bool(histogram_columns(table)),
         is_series,
         lambda table: bool(histogram_columns(table, any)),
     ]
-    table = find_table(path, tests, "a time and a wind speed, or with a speed and its frequency,", warn)
+    line = start.lstrip("\n")[:200].partition("\n")[0]
+    names = next((names for pattern, names in HEADERLESS.items() if re.fullmatch(pattern, line)), ())
+    wanted = "a time and a wind speed, or with a speed and its frequency,"
+    table = find_table(path, tests, wanted, warn, names=names)
+    if _is_by_month_or_hour(table):
+        raise InputError(
+            "its speeds go by month or by hour, with no dates. Monthly or hourly means, as in a 12 × 24 "
+            "table, hide the strong winds that give most of the energy. Give a time series with full dates, "
+            "a histogram, or --mean-speed with --deviation."
+        )
+    return _one_place(without_footer(table), hints) if time_columns(table) else table
+
+
+def as_record(table: Table, hints: Hints, warn: Warn) -> Record:
     if not time_columns(table):
         return Record("histogram", as_histogram(table, hints, warn))
-    source = recognise(_one_place(without_footer(table), hints), warn)
+    source = recognise(table, warn)
     stamps = read_times(source.table, hints.date_order)
     _check_one_place(source.table, stamps.times, warn)
-    timed = set(time_columns(source.table).values())
-    channels = table_channels(source.table, timed, usual_step_s(stamps.times), hints, warn)
-    offset_h = source.utc_offset_h if stamps.utc_offset_h is None else stamps.utc_offset_h
-    series = Series(stamps.times, channels, offset_h, source.is_modelled, source.stamps, source.sun_offset_h)
+    series = Series(
+        stamps.times,
+        table_channels(source, timed_columns(source.table), usual_step_s(stamps.times), hints, warn),
+        source.utc_offset_h if stamps.utc_offset_h is None else stamps.utc_offset_h,
+        source.is_modelled,
+        source.stamps or stamps.position,
+        source.sun_offset_h,
+    )
+    if source.service.has_reports:
+        series = routine_reports(series, warn)
     return Record(source.kind, series, source.latitude, source.longitude, source.elevation_m)
 
 
@@ -67,19 +116,17 @@ def _one_place(table: Table, hints: Hints) -> Table:
     name, equals, value = (part.strip() for part in hints.where.partition("="))
     if not equals:
         raise InputError("--where: write a column and a value, such as --where turbine=T01.")
-    cells = table.text(table.named(name))
-    if not (kept := [row for row, cell in enumerate(cells) if cell.lower() == value.lower()]):
-        raise InputError(
-            f'no row has {name} = "{value}". The values present are: {listed(dict.fromkeys(cells))}.'
-        )
-    return table.only(kept)
+    which, cells = table.distinct(table.named(name))
+    if not (kept := np.array([cell.lower() == value.lower() for cell in cells])).any():
+        raise InputError(f'no row has {name} = "{value}". The values present are: {listed(cells)}.')
+    return table.only(kept[which])
 
 
 def _check_one_place(table: Table, times: Array, warn: Warn) -> None:
     for column, name in enumerate(table.names):
         if (
             re.fullmatch(_PLACE_NAME, plain(name))
-            and 1 < len(places := dict.fromkeys(filter(None, table.text(column)))) <= 1000
+            and 1 < len(places := [*filter(None, table.distinct(column)[1])]) <= 1000
         ):
             mixed = (
                 f"it mixes the rows of {listed(places, 8)}. Choose one with --where "
@@ -88,48 +135,3 @@ def _check_one_place(table: Table, times: Array, warn: Warn) -> None:
             if np.unique(times).size < 0.9 * times.size:
                 raise InputError(mixed)
             warn(mixed)
-
-
-def table_channels(
-    table: Table, timed: Collection[int], step_s: float, hints: Hints, warn: Warn
-) -> list[Channel]:
-    """All that the columns hold, but for those of the time."""
-    meanings = dict(enumerate(map(meaning, table.header)))
-    if hints.column:
-        chosen = table.named(hints.column)
-        if (quantity := meanings[chosen].quantity) not in (None, "speed", "north", "east"):
-            warn(f'"{table.names[chosen]}" is taken for a wind speed, though its name suggests a {quantity}.')
-        meanings[chosen] = replace(meanings[chosen], quantity="speed")
-    names = [
-        name if table.names.count(name) == 1 else f"{name} (column {i + 1})"
-        for i, name in enumerate(table.names)
-    ]
-    columns = [
-        _column(table, number, names[number], found)
-        for number, found in meanings.items()
-        if found.quantity and number not in timed
-    ]
-    if hints.column:
-        # The chosen column comes first, and under the name that the user knows.
-        columns.sort(key=lambda column: column.name != names[chosen])
-    channels = as_channels(columns, step_s, hints.speed_unit)
-    if not any(channel.quantity == "speed" for channel in channels):
-        others = listed((f'"{name}"' for i, name in enumerate(table.names) if name and i not in timed), 20)
-        raise InputError(f"none of its columns is named as a wind speed. Choose one with --column: {others}.")
-    return channels
-
-
-def _column(table: Table, number: int, name: str, found: Meaning) -> Column:
-    grouped = found.quantity not in ("speed", "deviation", "direction", "temperature", "east", "north")
-    try:
-        values, unreadable = table.readings(number, grouped=grouped)
-    except InputError:
-        if found.quantity != "pressure":
-            raise
-        # Either reading of 1.013 is the same pressure, since its unit follows from its size.
-        values, unreadable = table.readings(number, grouped=False)
-    if found.quantity == "direction" and unreadable.any():
-        which, cells = table.distinct(number)
-        points = np.array([_COMPASS.index(c) if c in _COMPASS else -1 for c in map(str.lower, cells)])[which]
-        values, unreadable = np.where(points < 0, values, 22.5 * points), unreadable & (points < 0)
-    return Column(name, found, values, unreadable)

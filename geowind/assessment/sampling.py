@@ -1,0 +1,86 @@
+"""Signs that a series is not what it seems: means in place of weather, part of the day, or another unit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geowind.arrays import Array, Floats
+from geowind.errors import listed
+from geowind.readers.channels import BEAUFORT
+from geowind.readers.record import Channel
+from geowind.wind.calendar import COARSEST_STEP_HOURS
+from geowind.wind.faults import runs
+
+_WINDIEST_M_S, _WINDIEST_SHEAR, _WINDIEST_ALOFT_M_S = 9.0, 0.14, 13.0
+"""Few sites have a higher mean at 10 m than the first, or at any height than the last."""
+_THIN_HOUR_SHARE = 0.7
+_LEAST_SPREAD = 0.2
+"""The deviation over the mean. Even the trade winds have more: this is a Weibull k of about 6."""
+_FEWEST_DAYS = 60
+_HOUR_S, _DAY_S = 3600, 86_400
+
+
+def unit_cautions(sensor: Channel, speeds_m_s: Floats) -> Iterator[str]:
+    """`speeds_m_s` are the sensor's valid values."""
+    height_m, mean = sensor.height_m or 10, speeds_m_s.mean()
+    if sensor.unit == BEAUFORT:
+        yield f'"{sensor.name}" is in Beaufort, whose steps are coarse, so the energy is only a rough figure.'
+    elif sensor.unit is None and mean > min(
+        _WINDIEST_M_S * (height_m / 10) ** _WINDIEST_SHEAR, _WINDIEST_ALOFT_M_S
+    ):
+        yield (
+            f'"{sensor.name}" names no unit, and its mean of {mean:.1f} would be rare in m/s at '
+            f"{height_m:g} m. If it is in km/h, knots or mph, give --speed-unit. If it is in tenths, end its "
+            'name with "(0.1 m/s)".'
+        )
+
+
+def sampling_cautions(times: Array, speeds_m_s: Floats, step_hours: float) -> Iterator[str]:
+    """Of one sensor's valid records, in time order."""
+    if step_hours <= COARSEST_STEP_HOURS and (means := _sign_of_means(times, speeds_m_s, step_hours)):
+        yield (
+            f"{means}. Such means hide the strong winds, so the Weibull fit is too narrow and the energy "
+            "may be far off. Use the hourly or 10-minute time series behind them."
+        )
+    yield from uneven_hours(times, step_hours)
+
+
+def _sign_of_means(times: Array, speeds_m_s: Floats, step_hours: float) -> str | None:
+    seconds = times.astype("datetime64[s]").astype(np.int64)
+    days = seconds // _DAY_S
+    waits_days = np.diff(days[runs(days)[0]])
+    if waits_days.size >= 2 and np.mean((waits_days >= 27) & (waits_days <= 32)) > 0.8:
+        return "it has one day for each month, so it looks like monthly means by hour of the day (12 × 24)"
+    if waits_days.size < 7 or not np.ptp(speeds_m_s):
+        return None
+    lengths = runs(speeds_m_s)[1]
+    if lengths[lengths * step_hours >= 23].sum() > 0.8 * speeds_m_s.size:
+        return "its speed stays the same for whole days, so it looks like daily or monthly means"
+    day = round(24 / step_hours)
+    if day < speeds_m_s.size and np.mean(speeds_m_s[day:] == speeds_m_s[:-day]) > 0.8:
+        return "its days repeat each other, so it looks like monthly means by hour of the day (12 × 24)"
+    if waits_days.size >= _FEWEST_DAYS and (spread := speeds_m_s.std() / speeds_m_s.mean()) < _LEAST_SPREAD:
+        return (
+            f"its speeds vary by only {100 * spread:.0f} % of their mean, so they look like long-term means"
+        )
+    return None
+
+
+def uneven_hours(times: Array, step_hours: float) -> Iterator[str]:
+    """A caution where some hours of the day have far fewer records than others."""
+    width = max(round(step_hours), 1)
+    if width >= 24 or 24 % width or times[-1] - times[0] < np.timedelta64(2, "D"):
+        return
+    counts = np.bincount(
+        times.astype("datetime64[s]").astype(np.int64) // _HOUR_S % 24 // width, minlength=24 // width
+    )
+    # The first and the last day may be partial, and a few gaps fall unevenly by chance.
+    slack = max(1 / step_hours, 1) + np.sqrt(counts.max())
+    if (thin := np.flatnonzero(counts < max(_THIN_HOUR_SHARE * counts.max() - slack, counts.max() / 4))).size:
+        hours = (thin[:, None] * width + np.arange(width)).ravel()
+        count = "few or no" if counts[thin].any() else "no"
+        yield (
+            f"it covers only some hours of the day well, and has {count} records in the hours "
+            f"{listed(hours, 24)}. So it misses part of the daily cycle, and its mean speed may be biased. "
+            "Use a record of all 24 hours."
+        )

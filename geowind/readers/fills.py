@@ -1,0 +1,59 @@
+"""The numbers that loggers and weather services write where they have no value."""
+
+import re
+
+import numpy as np
+
+from geowind.arrays import Bools, Floats
+
+_CODES = (
+    *(99, 99.9, 99.99, 888, 888.8, 999, 999.9, 999.99, 1000, 6999, 7777, 7999, 8888, 9990, 9998, 9999),
+    *(9999.9, 9999.99, 32_767, 32_768, 65_535, 99_999, 99_999.9),
+)
+"""With either sign."""
+_LARGEST_VALUE = 999_998
+_CHANCE_REPEATS = 5
+_GAP = r"(?:missing|no[ _-]?data|fill|invalid|error|null)"
+_CODE = r"(-?\d+(?:\.\d+)?)"
+_DECLARED = (
+    # "Missing values: 12" may be a count, so the plural needs a verb.
+    rf"(?:{_GAP}[ _]?(?:data[ _])?(?:value|code|marker|indicator)|no[_-]?data)\b"
+    rf"(?: is|,g)?[ \t:=,;\"]+{_CODE}",
+    rf"{_GAP}[a-z ]{{0,30}} (?:as|by|with|set to) \"?{_CODE}",
+    # Small numbers before "= missing" are the codes of a flag.
+    rf"(?<![\d.])(-\d+(?:\.\d+)?|\d\d+(?:\.\d+)?) ?(?:=|means|marks|indicates|denotes) ?{_GAP}",
+    rf"\bmissing(?: data)? ?= ?{_CODE}(?![\d. ]*%)",
+)
+
+
+def declared_fills(preamble: str) -> list[float]:
+    """Those that the text above a table names.
+
+    >>> declared_fills("Missing value: 50\\nGaps are many, and 77.7 = no data\\nMissing values: 12")
+    [50.0, 77.7]
+    """
+    return [float(code) for pattern in _DECLARED for code in re.findall(pattern, preamble.lower())]
+
+
+def looks_filled(values: Floats) -> Bools:
+    """Where a value is one of the usual codes."""
+    size = np.abs(values)
+    found = size > _CODES[0] - 0.01
+    large = size[found]
+    found[found] = np.isin(large.round(2), _CODES) | (large > _LARGEST_VALUE)
+    return found
+
+
+def fills(values: Floats, is_code: Bools, is_impossible: Bools, *, is_speed: bool) -> Bools:
+    """The codes that are no readings.
+
+    A direction of 99°, a pressure of 999 hPa and a speed of 99 km/h can be real. They are fills only where
+    they outnumber all the other values within a tenth of their size.
+    """
+    found = is_code & is_impossible
+    for code in np.unique(values[is_code & ~found]):
+        own = values == code
+        near = np.count_nonzero(np.abs(values - code) <= 0.1 * abs(code)) - own.sum()
+        if own.sum() > near + _CHANCE_REPEATS * (not is_speed) and (is_speed or not own.all()):
+            found |= own
+    return found

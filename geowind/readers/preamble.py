@@ -1,0 +1,82 @@
+"""What the text above any table may state: numbers, the clock, and the unit and height of its speeds."""
+
+import re
+from itertools import pairwise
+
+from geowind.readers.columns import meaning
+from geowind.readers.numbers import is_number
+from geowind.readers.table import Table
+
+NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
+
+
+def stated(table: Table, label: str) -> float | None:
+    """The number that follows a label above the table, on its line or on the next."""
+    lines = [line.split(table.delimiter) for line in table.preamble.split("\n")]
+    for keys, values in pairwise(lines):
+        for key, value in zip(keys, values, strict=False):
+            if re.fullmatch(label, key.lower()) and is_number(value) and not any(map(is_number, keys)):
+                return as_number(value)
+    # Where commas part the cells, none is a decimal mark.
+    number = NUMBER.replace("[.,]", r"\.") if table.delimiter == "," else NUMBER
+    pattern = (
+        rf'{label}\b(?: ?\([^)\n]{{0,30}}\))?[ \t:=,;"]{{1,6}}([nsew]? ?)({number})(?: ?°? ?([nsew])\b)?'
+    )
+    if found := re.search(pattern, table.preamble.lower()):
+        return as_number(found[2]) * (-1 if {found[1].strip(), found[3]} & {"s", "w"} else 1)
+    return None
+
+
+def as_number(text: str) -> float:
+    return float(re.sub(r"[^-+\d.e]", "", text.lower().replace("−", "-").replace(",", ".")) or "nan")
+
+
+def stated_offset_h(preamble: str) -> float | None:
+    """
+    >>> [stated_offset_h(line) for line in ("Time Zone: UTC-3:30", "UTC offset [minutes]: +60", "Time zone")]
+    [-3.5, 1.0, None]
+    """
+    text = preamble.lower()
+    if found := re.search(r"utc offset \[minutes\]\W*?([-+]?\d+)", text):
+        return int(found[1]) / 60
+    if found := re.search(
+        r"time ?(?:zone|sync)\W{1,4}(?:utc|gmt) ?(?:([-+]) ?(\d\d?)(?:[:h]?(\d\d))?)?", text
+    ):
+        sign, hours, minutes = found.groups("0")
+        return (int(hours) + int(minutes) / 60) * (-1 if sign == "-" else 1)
+    return None
+
+
+def stated_stamps(preamble: str) -> str | None:
+    """Where in its step a stamp lies."""
+    said = re.search(r"indicate the (beginning|start|middle|end)", preamble.lower())
+    return {"beginning": "start", "middle": "instant"}.get(said[1], said[1]) if said else None
+
+
+def stated_speed_unit(preamble: str, name: str) -> str | None:
+    """By the line that explains a column, or else by the one unit that is given for all speeds."""
+    text = preamble.lower()
+    for pattern in (
+        rf"(?m)^\W*{re.escape(name.lower())}\b\W+(.*)",
+        r"(?:speeds?|wind|velocity)(?: (?:is|are|values|data|given|measured))* (?:in |\(|\[)([^\n;,]{1,25})",
+        r"\bunits?\b([^\n]{1,60})",
+    ):
+        # A number before a unit is a value, such as a limit, unless it is the unit's tenth.
+        phrases = (
+            re.sub(r"(?<![\d.,])(?!0[.,]1 |1/10 )[\d.,/]*\d ?\S+", "", p) for p in re.findall(pattern, text)
+        )
+        if len(units := {meaning(phrase).speed_unit for phrase in phrases} - {None}) == 1:
+            return units.pop()
+    return None
+
+
+def stated_height_m(preamble: str) -> float | None:
+    """That of the anemometer, if only one is given."""
+    label = r"(?:anemometer|measur\w+|sensor|wind(?: speed)?)[ _]height"
+    found = set(
+        re.findall(
+            rf"{label}\b[ \t:=,;]*([(\[]\w+[)\]])?[ \t:=,;]*(\d+(?:\.\d+)?) ?(ft|feet)?", preamble.lower()
+        )
+    )
+    heights_m = [meaning(f"{size} {after or before or 'm'}").height_m for before, size, after in found]
+    return heights_m[0] if len(heights_m) == 1 else None

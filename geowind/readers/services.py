@@ -1,0 +1,345 @@
+"""What the columns of weather services, buoys, lidars and windPRO stand for, where their names do not say."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from geowind.arrays import floats
+from geowind.errors import InputError, listed
+from geowind.readers.table import Table, plain
+
+_N = r"-?\d+(?:[.,]\d+)?"
+
+
+@dataclass(frozen=True)
+class Service:
+    kind: str
+    marks: Sequence[str]
+    """Patterns that each match one of the `bare_names`."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """By the pattern of a bare name, the column in plain words. Of several speeds, the first found counts."""
+    reads_others: bool = False
+    """Whether the columns that are not listed go by their own names. Otherwise they are left out."""
+    utc_offset_h: float | None = None
+    stamps: str | None = None
+    bad_codes: str | None = None
+    """The pattern of the flags whose values are set aside."""
+    doubtful_codes: str = "(?!)"
+    """That of the flags whose values are kept, with a warning."""
+    north_is_360: bool = False
+    """Whether a direction of 0 stands for a calm, and one of 990 for a variable wind."""
+    has_reports: bool = False
+    """Whether special reports stand between the routine ones."""
+    above: Sequence[str] = ()
+    """Patterns for the text above the table, whose groups are named for what they give."""
+    first_row: str = ""
+    """A pattern in the first row, whose cells are parted by semicolons."""
+    unpack: Callable[[Table], Table] | None = None
+    caution: str | None = None
+
+
+def _isd_fields(table: Table) -> Table:
+    """WND is the direction, its quality, the kind of report, the speed and its quality. TMP has a quality."""
+    fields = {
+        "wnd": {0: "WND direction", 1: "WND direction quality", 3: "WND speed", 4: "WND speed quality"},
+        "tmp": {0: "TMP temperature", 1: "TMP quality"},
+    }
+    for column, name in enumerate(bare_names(table)):
+        if name in fields:
+            which, cells = table.distinct(column)
+            parts = np.array([[*cell.split(","), "", "", "", ""][:5] for cell in cells], dtype=object)
+            for at, own in fields[name].items():
+                table = table.with_column(len(table.names), list(parts[which, at]), own)
+    return table
+
+
+def _copernicus_rows(table: Table) -> Table:
+    """Each row has one value of one variable. The speed's rows are kept, with the others beside them."""
+    at = {name: column for column, name in enumerate(bare_names(table))}
+    which, variables = table.distinct(at["variable"])
+    rows = {variable.upper(): np.flatnonzero(which == code) for code, variable in enumerate(variables)}
+    if "WSPD" not in rows:
+        raise InputError(f"it has no wind speed, only {listed(variables)}. Download the variable WSPD.")
+    times, wide = table.distinct(at["time"])[0], table.only(rows["WSPD"])
+    depths_m = wide.readings(at["depth"], grouped=False)[0] if "depth" in at else floats([0])
+    height = f"at {-depths_m[0]:g} m" if depths_m[0] < 0 and (depths_m == depths_m[0]).all() else ""
+    for variable in [name for name in ("WSPD", "WDIR", "DRYT") if name in rows]:
+        for name, column in ((variable, at["value"]), (f"{variable}_QC", at["valueqc"])):
+            values = pd.Series(table.readings(column, grouped=False)[0], times).iloc[rows[variable]]
+            if variable != "WSPD":
+                values = values[~values.index.duplicated()].reindex(times[rows["WSPD"]])
+            wide = wide.with_column(len(wide.names), floats(values), name, height * (name == "WSPD"))
+    return wide
+
+
+_METEOSTAT = {"wspd": "speed (km/h)", "wdir": "direction", "temp|tavg": "temperature"}
+_LCD = {"hourlywinddirection": "direction", "hourlystationpressure": "pressure"}
+
+SERVICES = (
+    # The first that fits counts. A pressure that is reduced to sea level is left out.
+    Service(
+        "KNMI station record",
+        ["stn", "yyyymmdd", "f[hfg]"],
+        {
+            **dict.fromkeys(("fh", "ff", "fg"), "speed (0.1 m/s)"),
+            "dd|ddvec": "direction",
+            "t|tg": "temperature (0.1 C)",
+            "q": "global radiation (J/cm2)",
+        },
+        utc_offset_h=0,
+        stamps="end",
+        north_is_360=True,
+        above=[rf"(?m)^\W*<station>:?\s+(?P<longitude>{_N})\s+(?P<latitude>{_N})\s+(?P<elevation_m>{_N})"],
+    ),
+    Service(
+        "DWD station record",
+        ["stationsid", "messdatum"],
+        {
+            "f|ff|ff10|fm": "speed (m/s)",
+            "d|dd|dd10": "direction",
+            "tttu|tt10|tmk": "temperature",
+            "p0|pp10|pm": "pressure",
+        },
+        utc_offset_h=0,
+        stamps="end",
+        north_is_360=True,
+    ),
+    Service(
+        "NOAA ISD station record",
+        ["wnd"],
+        {
+            "wndspeed": "speed (0.1 m/s)",
+            "wndspeedquality": "speed flag",
+            "wnddirection": "direction",
+            "wnddirectionquality": "direction flag",
+            "tmptemperature": "temperature (0.1 C)",
+            "tmpquality": "temperature flag",
+        },
+        utc_offset_h=0,
+        stamps="instant",
+        bad_codes="[2367]",
+        has_reports=True,
+        first_row=r"\d{3},\w,\w,\d{4},\w",
+        unpack=_isd_fields,
+    ),
+    Service(
+        "NOAA ISD-Lite station record",
+        ["skycover", "windspeed", "sixhourrain"],
+        {"windspeed": "speed (0.1 m/s)", "winddirection": "direction", "temperature": "temperature (0.1 C)"},
+        utc_offset_h=0,
+        stamps="instant",
+        north_is_360=True,
+    ),
+    # The second version of LCD is metric, and its stations' numbers begin with a country's letters.
+    Service(
+        "NOAA LCD station record (version 2, metric)",
+        ["hourlywindspeed", "station"],
+        {"hourlywindspeed": "speed (m/s)", "hourlydrybulbtemperature": "temperature", **_LCD},
+        stamps="instant",
+        north_is_360=True,
+        has_reports=True,
+        first_row=r"^[a-z]{3}\w{8};",
+    ),
+    Service(
+        "NOAA LCD station record",
+        ["hourlywindspeed", "reporttype|reporttpye|hourlydrybulbtemp.*|station"],
+        {"hourlywindspeed": "speed (mph)", "hourlydrybulbtemp(erature|f)": "temperature (F)", **_LCD},
+        stamps="instant",
+        north_is_360=True,
+        has_reports=True,
+    ),
+    Service(
+        "Iowa ASOS station record",
+        ["valid", "sknt|sped"],
+        {
+            "sknt": "speed (knots)",
+            "sped": "speed (mph)",
+            "drct": "direction",
+            "tmpc": "temperature",
+            "tmpf": "temperature (F)",
+        },
+        utc_offset_h=0,
+        stamps="instant",
+        north_is_360=True,
+        has_reports=True,
+    ),
+    Service(
+        "NDBC buoy record",
+        ["yy|yyyy", "wspd|spd", "gst|gdr|wvht"],
+        {
+            "wspd|spd": "speed (m/s)",
+            "wdir|wd|dir": "direction",
+            "atmp": "temperature",
+            "pres|bar": "pressure",
+        },
+        utc_offset_h=0,
+        stamps="end",
+    ),
+    Service(
+        "Copernicus Marine in-situ record",
+        ["variable", "platformid", "time", "value", "valueqc"],
+        {
+            "wspd": "speed (m/s)",
+            "wspdqc": "speed flag",
+            "wdir": "direction",
+            "wdirqc": "direction flag",
+            "dryt": "temperature",
+            "drytqc": "temperature flag",
+        },
+        utc_offset_h=0,
+        bad_codes="[349]",
+        unpack=_copernicus_rows,
+    ),
+    Service(
+        "Meteostat station record",
+        ["wspd", "wpgt|coco|tsun|wspdsource"],
+        {**_METEOSTAT, "wspdsource": "speed flag"},
+        utc_offset_h=0,
+        bad_codes="(?!)",
+        doubtful_codes=".*(mosmix|forecast).*",
+    ),
+    Service(
+        "Meteostat station record",
+        ["wspd", "dwpt|tavg", "rhum|prcp|pres"],
+        _METEOSTAT,
+        caution="its columns are Meteostat's, so wspd is read in km/h. If it is not, give --speed-unit.",
+    ),
+    Service(
+        "Environment Canada station record",
+        ["climateid(entifier)?|hmdx|stnpress", "wind(spd|speed)"],
+        {
+            "wind(spd|speed)": "speed (km/h)",
+            "wind(spd|speed)flag": "speed flag",
+            "winddir(ection)?": "direction (tens of deg)",
+            "temp": "temperature",
+            "(stnpress|stationpressure)": "pressure",
+        },
+        bad_codes="m",
+        doubtful_codes="e",
+        north_is_360=True,
+    ),
+    Service(
+        "Met Éireann station record",
+        ["wdsp", "wddir|ind|ddhm"],
+        {"wdsp": "speed (knots)", "wddir": "direction", "temp": "temperature"},
+        utc_offset_h=0,
+        north_is_360=True,
+        above=[rf"station height\W+(?P<elevation_m>{_N})"],
+    ),
+    Service(
+        "Met Office MIDAS station record",
+        ["ob(end)?time", "srcid|metdomainname|windspeedunitid"],
+        {
+            "(mean)?windspeed": "speed (knots)",
+            "winddirection|meanwinddir": "direction",
+            "airtemperature": "temperature",
+            "stnpres": "pressure",
+        },
+        utc_offset_h=0,
+        north_is_360=True,
+        above=[
+            r"(?m)^location\Wg\W(?P<latitude>-?[\d.]+)\W(?P<longitude>-?[\d.]+)",
+            r"(?m)^height\Wg\W(?P<elevation_m>-?[\d.]+)",
+        ],
+    ),
+    Service(
+        "Météo-France station record",
+        ["numposte|numersta", "ffm?"],
+        {
+            "ffm?": "speed at 10 m (m/s)",
+            "qffm?": "speed flag",
+            "dd": "direction at 10 m",
+            "qdd": "direction flag",
+            "tm?": "temperature",
+            "pstat|pres": "pressure",
+            "glo": "global radiation (J/cm2)",
+            "alti": "elevation",
+        },
+        utc_offset_h=0,
+        stamps="end",
+        bad_codes="2",
+        north_is_360=True,
+    ),
+    Service(
+        "MeteoSwiss station record",
+        ["f(kl|u3|ve)010[zhd]0"],
+        {
+            "fkl010[zhd]0": "speed (m/s)",
+            "fu3010[zhd]0": "speed (km/h)",
+            "fve010[zhd]0": "speed (m/s)",
+            "dkl010[zhd]0": "direction",
+            "tre200[shd]0": "temperature",
+            "presta[shd]0": "pressure",
+            "gre000[zhd]0": "global radiation",
+        },
+        utc_offset_h=0,
+        stamps="end",
+    ),
+    Service(
+        "SMHI station record",
+        ["vindhastighet", "kvalitet"],
+        {"vindhastighet": "speed (m/s)", "vindriktning": "direction", "kvalitet": "flag"},
+        utc_offset_h=0,
+        bad_codes="r",
+        doubtful_codes="y",
+        north_is_360=True,
+        above=[
+            rf"marken\).*\n.*[;,\t](?P<height_m>{_N})",
+            rf"(?m):\d\d\W(?P<elevation_m>{_N})\W(?P<latitude>{_N})\W(?P<longitude>{_N})\W*$",
+        ],
+    ),
+    Service(
+        "FMI station record",
+        ["havaintoasema|observationstation|aikavyöhyke", ".*(windspeed|tuulennopeus).*"],
+        {".*(pressure|ilmanpaine).*|ylin.*": "", "ilmanlämpötila|lämpötilankeskiarvo": "temperature"},
+        reads_others=True,
+    ),
+    Service(
+        "Bureau of Meteorology station record",
+        ["stationnumber", "miformatin.*|.*speedinkmh.*"],
+        {"standarddeviation.*": ""},
+        reads_others=True,
+        bad_codes="[wsi]",
+    ),
+    Service(
+        "ZephIR lidar record",
+        [r"horizontalwindspeedat\d+m", "packetsinaverage.*|metwindspeed|infoflags"],
+        # The small weather station on the lidar's lid is no level of its profile.
+        {"metwind.*|(upper|lower)temp|infoflags": ""},
+        reads_others=True,
+    ),
+    Service("Windcube lidar record", [r"\d+mwindspeeddispersion"], reads_others=True),
+    Service("windPRO export", ["meanwindspeeduid.*"], reads_others=True, bad_codes="(?!0$).+"),
+)
+
+HEADERLESS: Mapping[str, Sequence[str]] = {
+    # By the pattern of a file's first line, the names of its columns: ISD-Lite, and Meteostat's older dumps.
+    r"\d{4}( +\d\d?){3}( +-?\d+){8} *": [
+        *("year", "month", "day", "hour", "temperature", "dew_point", "sea_level_pressure"),
+        *("wind_direction", "wind_speed", "sky_cover", "one_hour_rain", "six_hour_rain"),
+    ],
+    r"\d{4}-\d\d-\d\d,\d\d?(,[-\d.]*){11}": [
+        *("date", "hour", "temp", "dwpt", "rhum", "prcp", "snow"),
+        *("wdir", "wspd", "wpgt", "pres", "tsun", "coco"),
+    ],
+}
+
+
+def bare_names(table: Table) -> list[str]:
+    """In lower case, without punctuation and without what stands in brackets."""
+    return [plain(re.sub(r"\(.*?\)|\[.*?\]", "", name)) for name in table.names]
+
+
+def service_of(table: Table) -> Service | None:
+    names = bare_names(table)
+    for service in SERVICES:
+        if (
+            all(any(re.fullmatch(mark, name) for name in names) for mark in service.marks)
+            and len(table)
+            and re.search(service.first_row, ";".join(table.row(0)).lower())
+        ):
+            return service
+    return None

@@ -1,0 +1,124 @@
+"""From the columns of a table to channels: what each stands for, and which of its cells count."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from geowind.arrays import floats
+from geowind.errors import InputError, Warn, listed
+from geowind.readers.channels import Column, as_channels
+from geowind.readers.columns import Meaning, meaning, meanings
+from geowind.readers.fills import declared_fills
+from geowind.readers.flags import with_flags
+from geowind.readers.preamble import stated_height_m, stated_speed_unit
+from geowind.readers.providers import Source
+from geowind.readers.record import NO_DIRECTION, Channel, Hints
+from geowind.readers.table import plain
+from geowind.readers.words import COMPASS
+
+_SPEEDS = ("speed", "north", "east")
+_CALM, _VARIABLE = ("calm", "clm"), ("vrb", "var", "variable")
+
+
+def table_channels(
+    source: Source, timed: Collection[int], step_s: float, hints: Hints, warn: Warn
+) -> list[Channel]:
+    """All that the columns hold, but for those of the time. A column that the user chose comes first."""
+    table = source.table
+    chosen = table.named(hints.column) if hints.column else None
+    used = [at for at in range(len(table.names)) if at == chosen or not (at in timed or at in source.unused)]
+    used.sort(key=lambda at: at != chosen)
+    found = meanings(table.header)
+    if chosen is not None:
+        if (quantity := found[chosen].quantity) not in (None, *_SPEEDS):
+            warn(f'"{table.names[chosen]}" is taken for a wind speed, though its name suggests a {quantity}.')
+        found[chosen] = replace(found[chosen], quantity="speed")
+    found = [_explained(source, at, own, hints, warn) if at in used else own for at, own in enumerate(found)]
+    if chosen is not None:
+        found[chosen] = replace(found[chosen], quantity="speed")
+    columns = {at: _column(source, at, found[at]) for at in used if found[at].quantity}
+    flagged = with_flags(source, columns, [at for at in used if at not in columns], warn)
+    channels = as_channels(flagged, step_s, hints.speed_unit)
+    speeds = [channel for channel in channels if channel.quantity == "speed"]
+    if chosen is not None and not any(
+        c.name == columns[chosen].name and np.isfinite(c.values).any() for c in speeds
+    ):
+        raise InputError(
+            f'"{table.names[chosen]}" has no wind speeds: it is blank, flagged, or often below zero. Choose '
+            "another with --column."
+        )
+    if not speeds:
+        others = listed((f'"{name}"' for i, name in enumerate(table.names) if name and i not in timed), 20)
+        raise InputError(f"none of its columns is named as a wind speed. Choose one with --column: {others}.")
+    if len(speeds) == 1 and (height_m := source.height_m or stated_height_m(table.preamble)):
+        channels = [replace(c, height_m=c.height_m or height_m) if c is speeds[0] else c for c in channels]
+    return channels
+
+
+def _explained(source: Source, column: int, own: Meaning, hints: Hints, warn: Warn) -> Meaning:
+    """With what the provider's usage or the text above the table adds to a column's name."""
+    table, name = source.table, source.table.names[column]
+    if column in source.labels:
+        usual = meaning(source.labels[column])
+        # The digits in a service's codes are no heights.
+        height_m = usual.height_m or meaning(table.header[column].removeprefix(name)).height_m
+        if usual.quantity != "speed":
+            return usual
+        if own.speed_unit:
+            return replace(own, quantity="speed", height_m=height_m)
+        own, unit = Meaning("speed", height_m, "speed"), usual.speed_unit
+    elif own.quantity in _SPEEDS and not own.speed_unit:
+        unit = stated_speed_unit(table.preamble, name)
+    else:
+        return own
+    if not unit:
+        return own
+    if hints.speed_unit:
+        if hints.speed_unit != unit:
+            warn(
+                f'"{name}" is in {unit} by its file, but is read in {hints.speed_unit}, as --speed-unit says.'
+            )
+        return own
+    if source.service.caution:
+        warn(source.service.caution)
+    said = meaning(unit)
+    return replace(own, words=f"{own.words} in {said.words}", scale=said.scale)
+
+
+def _column(source: Source, number: int, found: Meaning) -> Column:
+    table, name = source.table, source.table.names[number]
+    grouped = found.quantity not in (*_SPEEDS, "deviation", "direction", "temperature")
+    try:
+        values, unreadable = table.readings(number, grouped=grouped)
+    except InputError:
+        if found.quantity != "pressure":
+            raise
+        # Either reading of 1.013 is the same pressure, since its unit follows from its size.
+        values, unreadable = table.readings(number, grouped=False)
+    causes = {}
+    if found.quantity in ("speed", "direction") and unreadable.any():
+        which, cells = table.distinct(number)
+        spelt = floats([_spelt_out(plain(cell), found) for cell in cells])[which]
+        values = np.where(unreadable, spelt, values)
+        causes[NO_DIRECTION] = np.isinf(values)
+        unreadable = unreadable & np.isnan(values)
+    if found.quantity == "direction" and source.service.north_is_360:
+        causes[NO_DIRECTION] = np.isinf(values) | (values == 0) | (values * found.scale == 990)
+    causes["not a number"] = unreadable
+    # The night's radiation is 0, whatever else that stands for.
+    if codes := [code for code in declared_fills(table.preamble) if code or not grouped]:
+        causes["fill value"] = np.isin(values, codes)
+    name = name if table.names.count(name) == 1 else f"{name} (column {number + 1})"
+    return Column(name, found, values, causes)
+
+
+def _spelt_out(word: str, found: Meaning) -> float:
+    """A calm or a point of the compass as a number. It is infinite where the wind has no direction."""
+    if found.quantity == "speed":
+        return 0 if word in _CALM else np.nan
+    point = re.sub("(?<=[ns])(or|ou)th|(?<=e)ast|(?<=w)est", "", word)
+    if point in COMPASS:
+        return 22.5 * COMPASS.index(point) / found.scale
+    return np.inf if word in (*_CALM, *_VARIABLE) else np.nan

@@ -1,0 +1,38 @@
+"""Directions in other units than degrees from 0 to 360, where only their values show it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geowind.errors import Warn
+from geowind.readers.record import Channel, Series
+
+_FEWEST_RECORDS = 200
+"""In fewer, the wind may really keep to the north-north-east."""
+
+
+def with_vanes_in_degrees(series: Series, warn: Warn) -> Series:
+    channels = [_in_degrees(c, warn) if c.quantity == "direction" else c for c in series.channels]
+    return replace(series, channels=[channel for channel in channels if channel])
+
+
+def _in_degrees(vane: Channel, warn: Warn) -> Channel | None:
+    """None for the numbers of sectors, which do not say where the first one lies."""
+    values, known = vane.values, vane.values[np.isfinite(vane.values)]
+    top = np.abs(known).max(initial=0)
+    if known.size >= _FEWEST_RECORDS and top <= 36 and np.unique(known).size > 3:
+        are_whole, finding = (known % 1 == 0).all(), f'"{vane.name}" never passes {top:.3g}, so'
+        if not are_whole and 3 < top < 6.3:
+            warn(f"{finding} its directions are taken to be in radians. If they are not, remove the column.")
+            values = np.minimum(np.degrees(values), 360)
+        elif are_whole and top > 32:
+            warn(f"{finding} its directions are taken to be in tens of degrees. If not, remove the column.")
+            values = 10 * values
+        elif are_whole:
+            warn(
+                f"{finding} it may hold the numbers of sectors, and is not used. Give directions in degrees."
+            )
+            return None
+    if np.mean((values < 0) & (values >= -180.5)) > 0.05 and not (values > 180).any():
+        values = np.where(values >= -180.5, values % 360, values)
+    return replace(vane, values=values)
