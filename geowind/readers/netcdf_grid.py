@@ -48,10 +48,15 @@ def netcdf_band(path: Path, variable: str | None, band: int | None) -> Band:
         along = [f"{name} ({listed(data[name].values, 6)})" for name, size in others.items() if size > 1]
         number = chosen_band(band, math.prod(others.values()), f" along {listed(along)}" * bool(along))
         place = np.unravel_index(number - 1, tuple(others.values())) if others else ()
-        plane = values.variable.isel(dict(zip(others, map(int, place), strict=True)))
+        chosen = dict(zip(others, map(int, place), strict=True))
+        plane = values.variable.isel(chosen)
         tags = {str(key): str(value) for key, value in values.attrs.items()} | {
             "NETCDF_VARNAME": str(values.name)
         }
+        if (
+            level := values.isel(chosen).coords.get("height", data.get("height"))
+        ) is not None and not level.ndim:
+            tags["height"] = f"{float(level):g}"
         unit, mapped = str(values.attrs.get("units", "")), mapped_crs(data, values)
 
         def at(rows: Ints, cols: Ints) -> Floats:

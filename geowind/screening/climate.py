@@ -10,6 +10,7 @@ from geowind.energy.hub_wind import HubWind, NodeShare, RecordedWind, WeibullWin
 from geowind.energy.record_mean import RecordMeans
 from geowind.errors import Warn, located, warn_at
 from geowind.readers.raster import Quantity
+from geowind.screening.atlas import check_atlas, sample_of
 from geowind.screening.limits import check_nodes
 from geowind.screening.records import gather_records, is_stepwise, reduced_height
 from geowind.screening.sectors import Sector, open_sectors, sector_wind
@@ -20,9 +21,11 @@ from geowind.spatial.grid import Cells, Grid
 from geowind.spatial.resample import node_weights
 from geowind.wind import air, profile
 from geowind.wind.histogram import SpeedHistograms
-from geowind.wind.law import Law, follows_levels
+from geowind.wind.law import Law, assumed_shear_in_words, follows_levels
 
 ASSUMED_K = 2.0
+_FAR_RATIO = 1.55
+"""Of a hub's height to the wind's. Nearer than this, a wrong shear changes the speed by about 2 % or less."""
 _SPEED = Quantity("a mean wind speed or Weibull A", 0, 40, "m/s", can_be_zero=False)
 WIND_QUANTITIES = {
     "weibull_a": _SPEED,
@@ -154,6 +157,8 @@ def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], prog
 
     speeds = by_height(wind.speed_key) if wind.speed_key else {}
     shapes = by_height("weibull_k") if wind.weibull_k is not None else {}
+    if speeds:
+        check_atlas(sources, sample_of(speeds, grid), sample_of(shapes, grid))
     sectors: dict[float, Sequence[Sector]] = {}
     if wind.resource_grid:
         speeds, sectors = open_sectors(sources, grid)
@@ -166,12 +171,32 @@ def open_wind(sources: Sources, grid: Grid, hub_heights_m: Iterable[float], prog
         if not isinstance(value := getattr(wind, key), str | None)
     }
     law = next((key for key in ("shear", "roughness_m") if key in others), str(wind.shear))
-    records = None
+    records, hubs_m = None, set(hub_heights_m)
     if wind.reanalysis:
-        hubs_m = set(hub_heights_m)
         atlas_m = {profile.nearest_height(speeds, hub) for hub in hubs_m if speeds}
         records = _open_records(sources, grid, sorted(hubs_m | atlas_m), law, progress)
+    levels_m = records.levels_m if records else ()
+    if law == "auto" and max(len(speeds), len(levels_m)) == 1:
+        _warn_of_assumed_shear(sources, min(speeds or levels_m), hubs_m)
     return WindSource(speeds, wind.speed_key != "weibull_a", shapes, records, law, others, sectors)
+
+
+def _warn_of_assumed_shear(sources: Sources, from_m: float, hubs_m: Iterable[float]) -> None:
+    far_m = max(hubs_m, key=lambda hub_m: max(hub_m / from_m, from_m / hub_m), default=from_m)
+    if max(far_m / from_m, from_m / far_m) > _FAR_RATIO:
+        shears = {
+            where: shear
+            for setting, where, shear in (
+                ("onshore", "on land", profile.LAND_SHEAR),
+                ("offshore", "at sea", profile.SEA_SHEAR),
+            )
+            if setting in sources.study.region.screen
+        }
+        sources.warn(
+            f"wind.shear is not given, and the wind is known at {from_m:g} m only. It is extrapolated "
+            f"{assumed_shear_in_words(from_m, far_m, shears)} Give the wind at a second height, or set "
+            "wind.shear or wind.roughness_m."
+        )
 
 
 def _nodes_under(sources: Sources, grid: Grid) -> Grid:

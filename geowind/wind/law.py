@@ -14,6 +14,20 @@ def follows_levels(law: str, levels: Iterable[float]) -> bool:
     return law == "auto" and len(list(levels)) > 1
 
 
+def assumed_shear_in_words(from_m: float, to_m: float, shears: Mapping[str, float]) -> str:
+    """How much rests on a default exponent. `shears` holds each under the words for where it applies."""
+
+    def change(shear: float) -> str:
+        return f"{100 * (profile.power_law(1.0, from_m, to_m, shear) - 1):+.0f} %"
+
+    exponents = " and ".join(f"{shear:.3g} {where}" for where, shear in shears.items())
+    return (
+        f"to the hub at {to_m:g} m by the power law, with an assumed shear exponent of {exponents}. That "
+        f"changes the speed by {' and '.join(map(change, shears.values()))}. Real exponents of 0.08 to 0.3 "
+        f"would give {change(0.08)} to {change(0.3)}."
+    )
+
+
 @dataclass(frozen=True)
 class Law:
     name: str

@@ -1,0 +1,86 @@
+"""An atlas that is not what the study says, and a shear that nothing in the study gives."""
+
+import numpy as np
+import pytest
+import rasterio
+import xarray as xr
+
+import geowind
+from tests.reanalyses import SPEEDS, dataset, on_map
+from tests.worlds import warned
+
+
+def said(world, changes):
+    """What `check` says of the wind."""
+    found = geowind.check_study(world.study(changes))
+    assert not found.problems
+    return "\n".join(warning for warning in found.warnings if warning.startswith("wind"))
+
+
+def means(layer, height_m=100):
+    return {"wind.weibull_a": None, "wind.mean_speed": layer, "wind.height_m": height_m}
+
+
+def level(world, name, value):
+    return world.raster(name, lambda east, _: value * (1 + 0.05 * east))
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "value", "words"),
+    [
+        ("weibull_k", "layer.tif", 7.0, "Weibull A or a mean speed"),
+        ("weibull_a", "layer.tif", 2.1, "not Weibull k"),
+        ("weibull_a", "layer.tif", 0.4, "capacity factor"),
+        ("weibull_a", "layer.tif", 33.0, "in percent"),
+        ("weibull_a", "KEN_wind-speed_100m.tif", 7.0, "Give it as wind.mean_speed"),
+        ("weibull_a", "KEN_air-density_100m.tif", 1.1, "holds an air density"),
+        ("weibull_a", "KEN_combined-Weibull-A_50m.tif", 7.0, "its height is 50 m"),
+        ("weibull_k", "KEN_combined-Weibull-A_100m.tif", 4.0, "holds Weibull A"),
+    ],
+)
+def test_a_layer_that_holds_something_else_is_named(world, key, name, value, words):
+    assert words in said(world, {f"wind.{key}": level(world, name, value)})
+
+
+@pytest.mark.parametrize(
+    "name", ["gwa3_250m_wind-speed_100m.tif", "ws_2015_30m_resolution.tif", "gwa100.tif"]
+)
+def test_a_sound_atlas_gets_no_word(world, name):
+    assert not said(world, means(level(world, name, 7)))
+
+
+def test_a_and_k_swapped_as_numbers_on_a_map(world):
+    result = world.screen({"wind.weibull_a": 1.9, "wind.weibull_k": 6.5, "region.screen": "onshore"})
+    assert warned(result, "swapped", "1.9", "6.5")
+
+
+def test_a_height_in_the_metadata_counts(world):
+    with rasterio.open(world.folder / level(world, "x.tif", 7), "r+") as file:
+        file.set_band_description(1, "Mean wind speed at 150 m")
+    assert "its height is 150 m" in said(world, means("x.tif"))
+    axes = {"height": [50, 100], "lat": [53.5, 54.5, 55.5], "lon": [3.5, 4.5, 5.5]}
+    xr.Dataset({"wspd": (list(axes), np.full((2, 3, 3), 7.0))}, axes).to_netcdf(world.folder / "x.nc")
+    layer = {"path": "x.nc", "crs": "EPSG:4326"}
+    assert "its height is 50 m" in said(world, means(layer | {"band": 1}))
+    assert not said(world, means(layer | {"band": 2}))
+
+
+def test_heights_that_are_mixed_up(world):
+    low, high = level(world, "one.tif", 6), level(world, "two.tif", 7)
+    assert "falls with height from 50 to 150 m" in said(world, means({50: high, 150: low}, None))
+    assert "is the same" in said(world, means({50: low, 150: low}, None))
+    assert not said(world, means({50: low, 150: high}, None))
+
+
+def test_an_assumed_shear_is_named_where_it_matters(world):
+    tall = {"onshore.hub_heights_m": [150]}
+    # By hand: 3^(1/7) = 1.170 and 3^0.11 = 1.128.
+    words = said(world, tall | {"wind.height_m": 50})
+    assert "0.143 on land and 0.11 at sea. That changes the speed by +17 % and +13 %" in words
+    assert not said(world, tall)
+    assert not said(world, tall | {"wind.height_m": 50, "wind.roughness_m": 0.1})
+
+
+def test_a_reanalysis_at_one_height_has_an_assumed_shear_too(world):
+    assert warned(on_map(world, dataset({"si10": SPEEDS})), "assumed shear", "10 m", "+39 %")
+    assert not warned(on_map(world, dataset({"si10": SPEEDS, "ws50": 1.2 * SPEEDS})), "assumed shear")
