@@ -1,13 +1,15 @@
 """Power curves from their points, and from plain tables."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from geowind.arrays import Floats
-from geowind.errors import InputError, Warn, listed
+from geowind.arrays import Floats, floats
+from geowind.errors import InputError, Warn, listed, suggestion
 from geowind.readers.columns import KW_PER_UNIT, M_S_PER_UNIT
 from geowind.readers.table import plain, read_table
 from geowind.turbines.curve import Curve
@@ -27,6 +29,7 @@ _SPEED_UNITS = {"m/s": "ms1?|mps|msec", "km/h": "kmh|kmhr|kph", "knots": "knots?
 _POWER_UNITS = {"W": "w|watts?", "kW": "kw|kwe|kilowatts?", "MW": "mw|mwe|megawatts?"}
 _SPEED = rf"(?=.)(?:{_SPEED_NAMES})(?:{'|'.join(_SPEED_UNITS.values())})?"
 _POWER = rf"(?=.)(?:{_POWER_NAMES})(?:{'|'.join(_POWER_UNITS.values())})?"
+_LOWEST_CUT_OUT_M_S = 19.5
 _THRUST = r"ct|thrustcoeff?(?:icient)?(?:ct)?"
 
 
@@ -61,7 +64,7 @@ def datasheet_from_points(name: str, speeds_m_s: Floats, power_kw: Floats, ct: F
 def read_curve_table(path: Path, warn: Warn) -> Datasheet:
     table = read_table(path, [_SPEED, _POWER], "speed_m_s and power_kw", warn)
     speed, power, thrust = (table.find(pattern) for pattern in (_SPEED, _POWER, _THRUST))
-    for column, name, units in ((speed, "speed", M_S_PER_UNIT), (power, "power", KW_PER_UNIT)):
+    for column, name, units in ((speed, "speed", _SPEED_UNITS), (power, "power", _POWER_UNITS)):
         if column is None:
             raise InputError(
                 f"the unit under its column of {name} is not known. Use one of: {listed(units)}."
@@ -95,6 +98,63 @@ def read_curve_table(path: Path, warn: Warn) -> Datasheet:
         powers * KW_PER_UNIT[power_unit or "kW"],
         None if thrust is None else table.numbers(thrust, grouped=False),
     )
+
+
+def running_between(curve: Curve, cut_in_m_s: float, cut_out_m_s: float) -> Curve:
+    """The same curve, but zero below cut-in and above cut-out."""
+    own = floats(curve.speeds_m_s)
+    speeds = np.clip(own, cut_in_m_s, cut_out_m_s)
+    return datasheet_from_points(
+        "", speeds, np.where(speeds == own, curve.values, curve(speeds)), None
+    ).power_kw
+
+
+def with_sharp_cut_out(sheet: Datasheet, warn: Warn) -> Datasheet:
+    """A line from full power to a zero far beyond it would give energy above the cut-out speed."""
+    curve = sheet.power_kw
+    last = int(np.flatnonzero(floats(curve.values) > 0)[-1])
+    cut_out_m_s, zero_m_s = curve.speeds_m_s[last], curve.span_m_s[1]
+    if (
+        cut_out_m_s < _LOWEST_CUT_OUT_M_S
+        or zero_m_s - cut_out_m_s < 1.5
+        or curve.values[last] < curve.peak / 2
+    ):
+        return sheet
+    warn(
+        f"its last power is at {cut_out_m_s:g} m/s, which is taken as the cut-out, though the next zero is at "
+        f"{zero_m_s:g} m/s. If the turbine winds down between them, add a point there."
+    )
+    return replace(sheet, power_kw=running_between(curve, 0, cut_out_m_s))
+
+
+def chosen_turbine(names: Collection[str], name: str | None) -> str:
+    """The only turbine in a file, or the one that the user names."""
+    if len(names) == 1:
+        return next(iter(names))
+    if name is None or name not in names:
+        hint = suggestion(name, names) if name else 'Choose one: { curve = "...", name = "..." }.'
+        raise InputError(f"it holds the turbines {listed(names)}. {hint}")
+    return name
+
+
+def number_list(key: str, values: Any) -> Floats:
+    """YAML takes 3.35e6, with no sign in its exponent, for text."""
+    try:
+        if isinstance(values, list) and all(isinstance(v, str | int | float) for v in values):
+            found = floats([float(value) for value in values])
+            if found.size and np.isfinite(found).all():
+                return found
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(f"{key} must hold numbers only. Correct it.")
+
+
+def positive_number(table: Mapping[str, Any], key: str, most: float) -> float | None:
+    if table.get(key) is None:
+        return None
+    if not 0 <= (value := float(number_list(key, [table[key]])[0])) <= most:
+        raise InputError(f"{key} is {value:g}, but must lie between 0 and {most:g}. Check its unit.")
+    return value
 
 
 def middle_height_m(offered: Iterable[object]) -> float | None:

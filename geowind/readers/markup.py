@@ -1,7 +1,9 @@
 """XML and YAML, read within limits and without following any reference."""
 
+import json
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -49,6 +51,11 @@ def parse_yaml(text: str, include: Callable[[str], object]) -> Any:
         raise InputError(
             f"it has over {LONGEST_YAML:,} letters, which is the limit for YAML. Give one turbine."
         )
+
+    # JSON is YAML too, but for the tabs that may indent it.
+    if text.lstrip().startswith("{") and "\t" in text:
+        with suppress(ValueError, RecursionError):
+            text = json.dumps(json.loads(text), ensure_ascii=False)
 
     class Loader(yaml.SafeLoader):
         depth = 0

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from geowind.errors import Warn, located, warn_at
 from geowind.readers.archive import is_workbook
-from geowind.readers.curves import read_curve_table
+from geowind.readers.curves import read_curve_table, with_sharp_cut_out
 from geowind.readers.oedb import is_oedb, oedb_turbine
 from geowind.readers.text import read_text
+from geowind.readers.turbine_lists import is_pow, is_sam_library, read_pow, sam_turbine
 from geowind.readers.turbine_yaml import is_turbine_yaml, read_turbine_yaml
 from geowind.readers.wtg import read_wtg
 from geowind.turbines.turbine import Datasheet
@@ -16,9 +17,17 @@ def read_datasheet(path: Path, name: str | None, rated_kw: float | None, warn: W
     """`name` and `rated_kw` are the user's, which some formats need."""
     warn = warn_at(path.name, warn)
     with located(path.name):
-        text = "" if is_workbook(path) else read_text(path, lambda _: None).lstrip()
-        if text.startswith("<"):
-            return read_wtg(text, path.stem, warn)
-        if is_turbine_yaml(text):
-            return read_turbine_yaml(path, name, rated_kw, warn)
-        return oedb_turbine(path, name, warn) if is_oedb(text) else read_curve_table(path, warn)
+        return with_sharp_cut_out(_read(path, name, rated_kw, warn), warn)
+
+
+def _read(path: Path, name: str | None, rated_kw: float | None, warn: Warn) -> Datasheet:
+    text = "" if is_workbook(path) else read_text(path, lambda _: None).lstrip()
+    if text.startswith("<"):
+        return read_wtg(text, path.stem, warn)
+    if is_turbine_yaml(text):
+        return read_turbine_yaml(path, name, rated_kw, warn)
+    if is_sam_library(text):
+        return sam_turbine(text, name, warn)
+    if is_pow(text):
+        return read_pow(text)
+    return oedb_turbine(path, name, warn) if is_oedb(text) else read_curve_table(path, warn)

@@ -1,4 +1,4 @@
-"""Turbines in YAML: windIO's for plants, and the specifications of NREL's turbine-models."""
+"""Turbines in YAML or JSON: finding them in a file, windIO's for plants, and NREL's turbine-models."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -8,20 +8,39 @@ from typing import Any
 
 import numpy as np
 
-from geowind.arrays import Floats, floats
-from geowind.errors import InputError, Warn, listed, located, suggestion
-from geowind.readers.curves import datasheet_from_points, middle_height_m, read_curve_table
+from geowind.arrays import Floats
+from geowind.errors import InputError, Warn, located
+from geowind.readers.curves import (
+    chosen_turbine,
+    datasheet_from_points,
+    middle_height_m,
+    number_list,
+    positive_number,
+    read_curve_table,
+    running_between,
+)
 from geowind.readers.markup import parse_yaml
 from geowind.readers.text import read_text
+from geowind.readers.turbine_tools import POWER_KEYS, from_tool, is_tool_turbine
 from geowind.turbines.curve import Curve
 from geowind.turbines.shapes import BETZ_LIMIT, power_from_coefficients, power_of_iea37
 from geowind.turbines.turbine import Datasheet
 
 _MARK = re.compile(
-    r"""(?m)^[\s{-]{0,40}["']?"""
-    r"""(performance|power_curve_file|turbines|turbine_types|wind_farm|airfoils)["']? ?:"""
+    r"""(?m)(^[\s{-]{0,40}["']?|[{,] ?")"""
+    r"(performance|power_curve_file|turbines|turbine_types?|wind_farm|airfoils|power_thrust_table"
+    rf"""|(?i:{POWER_KEYS})(?=["']? ?:\s*(#.*\s*)?([\[{{]|- |\w+:)))["']? ?:"""
 )
-_HOLDERS = ("wind_farm", "turbines", "turbine_types")
+_HOLDERS = (
+    "wind_farm",
+    "farm",
+    "turbines",
+    "turbine_types",
+    "turbine_type",
+    "turbine",
+    "properties",
+    "Turbine",
+)
 _DEEPEST = 4
 
 
@@ -44,12 +63,15 @@ def read_turbine_yaml(path: Path, name: str | None, rated_kw: float | None, warn
         return from_nrel_spec(document, path, warn)
     found = {_name(spec, path): spec for spec in _turbines(document, files, 1)}
     if not found:
-        raise InputError("it has no turbine with a performance table. Give a turbine file of a windIO plant.")
-    if len(found) > 1 and name not in found:
-        hint = suggestion(name, found) if name else 'Choose one: { curve = "...", name = "..." }.'
-        raise InputError(f"it holds the turbines {listed(found)}. {hint}")
-    name = str(name) if len(found) > 1 else next(iter(found))
-    sheet = _from_windio(name, found[name], rated_kw, files, warn)
+        raise InputError(
+            "it has no turbine with a performance table or a power curve. Give a turbine file of a windIO "
+            "plant, atlite, FLORIS or SAM."
+        )
+    spec = found[name := chosen_turbine(found, name)]
+    if "performance" in spec:
+        sheet = _from_windio(name, spec, rated_kw, files, warn)
+    else:
+        sheet = from_tool(name, spec, rated_kw, warn)
     return replace(sheet, files=tuple(files[1:]))
 
 
@@ -74,7 +96,7 @@ def _opened(value: Any, files: list[Path]) -> Any:
 
 def _turbines(value: Any, files: list[Path], depth: int) -> Iterator[Mapping[str, Any]]:
     value = _opened(value, files)
-    if isinstance(value, dict) and "performance" in value:
+    if isinstance(value, dict) and ("performance" in value or is_tool_turbine(value)):
         yield value
     elif depth <= _DEEPEST and isinstance(value, dict | list):
         inner = value if isinstance(value, list) else [value[key] for key in _HOLDERS if key in value]
@@ -86,35 +108,15 @@ def _turbines(value: Any, files: list[Path], depth: int) -> Iterator[Mapping[str
 
 
 def _name(spec: Mapping[str, Any], path: Path) -> str:
-    name = spec.get("name")
+    name = spec.get("name", spec.get("turbine_type"))
     return str(name).strip() if isinstance(name, str | int | float) and name else path.stem
-
-
-def _numbers(key: str, values: Any) -> Floats:
-    """YAML takes 3.35e6, with no sign in its exponent, for text."""
-    try:
-        if isinstance(values, list) and all(isinstance(v, str | int | float) for v in values):
-            found = floats([float(value) for value in values])
-            if found.size and np.isfinite(found).all():
-                return found
-    except (ValueError, OverflowError):
-        pass
-    raise InputError(f"{key} must hold numbers only. Correct it.")
-
-
-def _positive(table: Mapping[str, Any], key: str, most: float) -> float | None:
-    if table.get(key) is None:
-        return None
-    if not 0 <= (value := float(_numbers(key, [table[key]])[0])) <= most:
-        raise InputError(f"{key} is {value:g}, but must lie between 0 and {most:g}. Check its unit.")
-    return value
 
 
 def _points(performance: Mapping[str, Any], kind: str, files: list[Path]) -> tuple[Floats, Floats] | None:
     if (table := _opened(performance.get(f"{kind}_curve"), files)) is None:
         return None
     keys = f"{kind}_wind_speeds", f"{kind}_values"
-    speeds, values = (_numbers(key, table.get(key) if isinstance(table, dict) else None) for key in keys)
+    speeds, values = (number_list(key, table.get(key) if isinstance(table, dict) else None) for key in keys)
     if speeds.size != values.size or (np.diff(speeds) < 0).any() or not 0 <= speeds[0] <= speeds[-1] <= 200:
         raise InputError(f"{keys[0]} must rise, in m/s, and have one of {keys[1]} each. Correct them.")
     return speeds, values
@@ -125,10 +127,10 @@ def _from_windio(
 ) -> Datasheet:
     if not isinstance(performance := _opened(spec["performance"], files), dict):
         raise InputError("performance must be a table, with a power_curve, a Cp_curve or rated values.")
-    rotor_m, hub_m = (_positive(spec, key, 500) or None for key in ("rotor_diameter", "hub_height"))
-    rated_kw = (_positive(performance, "rated_power", 1e9) or 0) / 1000 or None
+    rotor_m, hub_m = (positive_number(spec, key, 500) or None for key in ("rotor_diameter", "hub_height"))
+    rated_kw = (positive_number(performance, "rated_power", 1e9) or 0) / 1000 or None
     cut_in, rated_m_s, cut_out = (
-        _positive(performance, f"{key}_wind_speed", 100) for key in ("cutin", "rated", "cutout")
+        positive_number(performance, f"{key}_wind_speed", 100) for key in ("cutin", "rated", "cutout")
     )
     if table := _points(performance, "power", files):
         power = datasheet_from_points(name, table[0], table[1] / 1000, None).power_kw
@@ -137,7 +139,7 @@ def _from_windio(
             raise InputError(
                 f"its Cp reaches {table[1].max():g}, but must lie between 0 and 0.593. Correct it."
             )
-        efficiency = _positive(performance, "generator_efficiency", 1)
+        efficiency = positive_number(performance, "generator_efficiency", 1)
         power = power_from_coefficients(table[0], table[1] * (efficiency or 1), rotor_m, cap_kw or rated_kw)
         if not efficiency:
             warn(
@@ -155,9 +157,7 @@ def _from_windio(
             "performance needs a power_curve, or a Cp_curve and a rotor_diameter, or rated_power with rising "
             "cutin_wind_speed, rated_wind_speed and cutout_wind_speed. Add one."
         )
-    speeds = np.clip(power.speeds_m_s, cut_in or 0, cut_out or np.inf)
-    values = np.where(speeds == power.speeds_m_s, power.values, power(speeds))
-    power = datasheet_from_points(name, speeds, values, None).power_kw
+    power = running_between(power, cut_in or 0, cut_out or np.inf)
     thrust = _points(performance, "Ct", files)
     if thrust and not 0 <= thrust[1].min() <= thrust[1].max() <= 3:
         raise InputError(
@@ -179,8 +179,8 @@ def from_nrel_spec(spec: Mapping[str, Any], path: Path, warn: Warn) -> Datasheet
     return replace(
         sheet,
         name=_name(spec, path),
-        rated_kw=_positive(spec, "rated_power", 1e9) or None,
-        rotor_m=_positive(spec, "rotor_diameter", 500) or None,
+        rated_kw=positive_number(spec, "rated_power", 1e9) or None,
+        rotor_m=positive_number(spec, "rotor_diameter", 500) or None,
         hub_height_m=middle_height_m(heights if isinstance(heights, list) else [heights]),
         files=(curve,),
     )

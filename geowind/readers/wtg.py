@@ -7,8 +7,9 @@ import numpy as np
 
 from geowind.arrays import floats
 from geowind.errors import InputError, Warn
-from geowind.readers.curves import datasheet_from_points
+from geowind.readers.curves import datasheet_from_points, running_between
 from geowind.readers.markup import parse_xml
+from geowind.turbines.curve import Curve
 from geowind.turbines.turbine import Datasheet
 from geowind.wind.air import STANDARD_DENSITY_KG_M3, speed_factor
 
@@ -48,13 +49,14 @@ def _in_standard_air(table: Element, density_kg_m3: float) -> Datasheet:
     stated = {} if limits is None else limits.attrib
     first = max(_number(stated.get("LowSpeedCutIn", "0"), "LowSpeedCutIn"), speeds.min())
     last = min(_number(stated.get("HighSpeedCutOut", "0"), "HighSpeedCutOut") or np.inf, speeds.max())
+    power = running_between(sheet.power_kw, first, last)
+    factor = float(speed_factor(density_kg_m3))
     running = np.unique(np.clip(speeds, first, last))
-    return datasheet_from_points(
-        "",
-        running * speed_factor(density_kg_m3),
-        sheet.power_kw(running),
-        sheet.ct(running) if sheet.ct else None,
+    # Just under cut-out, since a table may repeat that speed with zeros.
+    thrust = (
+        Curve.through(running * factor, sheet.ct(running - 1e-9 * (running == last))) if sheet.ct else None
     )
+    return Datasheet("", Curve.through(floats(power.speeds_m_s) * factor, power.values), thrust)
 
 
 def _size(text: str | None, name: str) -> float | None:

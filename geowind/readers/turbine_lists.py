@@ -1,0 +1,67 @@
+"""Turbines whose curve is a bare list: a row of SAM's library, and the WindPower program's `.pow` file."""
+
+import csv
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from geowind.errors import InputError, Warn, located
+from geowind.readers.curves import chosen_turbine, datasheet_from_points, number_list, running_between
+from geowind.turbines.turbine import Datasheet
+
+_SAM_HEADER = re.compile(r'(?i)"?name"?([,;\t]).*wind speed array.*power curve array')
+_POW_SPEEDS_M_S = np.arange(1.0, 31)
+_POW = re.compile(r'.*[^\W\d].*\n(?:[ \t]*"?[ \t]*[\d.]+[ \t]*"?[ \t]*\r?(?:\n|$)){34}')
+"""A name, the rotor's diameter, a number that is not used, cut-out, cut-in, and the kW at 1 to 30 m/s."""
+
+
+def is_sam_library(text: str) -> bool:
+    return bool(_SAM_HEADER.match(text[:500]))
+
+
+def sam_turbine(text: str, name: str | None, warn: Warn) -> Datasheet:
+    """Its names may hold commas with no quotes around them, so a row is read outward from its two lists."""
+    header = _SAM_HEADER.match(text[:500])
+    assert header
+    rows: dict[str, list[list[str]]] = {}
+    try:
+        for row in csv.reader(text.splitlines()[1:], delimiter=header[1]):
+            if (at := next((i for i, cell in enumerate(row[:-1]) if "|" in cell), 0)) >= 4:
+                rows.setdefault(header[1].join(row[: at - 3]).strip(), []).append(row[at - 3 : at + 2])
+    except csv.Error as error:
+        raise InputError(
+            f"it cannot be read as SAM's library of turbines ({error}). Download it again."
+        ) from error
+    if not rows:
+        raise InputError("it has the header of SAM's library, but no turbine. Download it again.")
+    name = chosen_turbine(rows, name)
+    if len(rows[name]) > 1:
+        warn(f'it has {len(rows[name])} curves named "{name}". The first is used.')
+    rating, rotor, _, *lists = (cell.replace(",", ".") for cell in rows[name][0])
+    with located(name):
+        rated_kw, rotor_m = number_list("kW Rating and Rotor Diameter", [rating, rotor]).tolist()
+        speeds, power_kw = (number_list("its curve", cell.strip("| ").split("|")) for cell in lists)
+        if speeds.size != power_kw.size:
+            raise InputError(
+                f"it has {speeds.size} speeds, but {power_kw.size} powers. Give one for each speed."
+            )
+        sheet = datasheet_from_points(name, speeds, power_kw, None)
+    return replace(sheet, rated_kw=rated_kw or None, rotor_m=rotor_m or None)
+
+
+def is_pow(text: str) -> bool:
+    return bool(_POW.match(text[:2000]))
+
+
+def read_pow(text: str) -> Datasheet:
+    name, *lines = (line.strip(' \t"') for line in text.splitlines()[:35])
+    numbers = number_list("each line under its name", lines)
+    rotor_m, _, cut_out_m_s, cut_in_m_s = numbers[:4].tolist()
+    if not cut_in_m_s < 8 < cut_out_m_s or not 0 < rotor_m <= 500:
+        raise InputError(
+            "it looks like a .pow file of the WindPower program, but its lines 2, 4 and 5 are not the "
+            "rotor's diameter, cut-out and cut-in. Give a table with the columns speed_m_s and power_kw."
+        )
+    sheet = datasheet_from_points(name, _POW_SPEEDS_M_S, numbers[4:], None)
+    return replace(sheet, power_kw=running_between(sheet.power_kw, cut_in_m_s, cut_out_m_s), rotor_m=rotor_m)
