@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from geowind.arrays import Array, Bools, Floats, Ints
 from geowind.errors import InputError, Warn, listed, percentage
 from geowind.readers.record import NO_DIRECTION, RANGES, Channel, Series
 from geowind.wind import faults
-from geowind.wind.calendar import RecordCalendar
+from geowind.wind.calendar import RecordCalendar, hours
 
 _SOUND_SHARE = 0.8
 """A sensor is sound if it has this share of the valid records of the best of its kind."""
@@ -65,11 +66,12 @@ class Checked:
 
     def coverage(self, valid: Bools) -> pd.DataFrame:
         """For each month of the record, the share of it that has valid values."""
-        months = self.series.times.astype("datetime64[M]")
-        starts = np.arange(months[0], months[-1] + np.timedelta64(2, "M"))
-        hours = np.diff(starts.astype("datetime64[h]")).astype(float)
-        counts = np.bincount((months[valid] - months[0]).astype(np.int64), minlength=hours.size)
-        expected = np.maximum(np.round(hours / RecordCalendar(self.series.times).step_hours), 1)
+        times = self.series.times
+        first, last = times[[0, -1]].astype("datetime64[M]")
+        starts = np.arange(first, last + np.timedelta64(2, "M"))
+        month_hours = np.diff(starts.astype("datetime64[h]")).astype(float)
+        counts = np.diff(np.searchsorted(times[valid], starts.astype(times.dtype)))
+        expected = np.maximum(np.round(month_hours / RecordCalendar(times).step_hours), 1)
         return pd.DataFrame(
             {
                 "month": starts[:-1].astype(str),
@@ -90,10 +92,9 @@ def best_first(channels: Sequence[Channel]) -> list[Channel]:
 
 
 def _mean(channel: Channel) -> float:
+    known = np.isfinite(channel.values)
     return (
-        float(np.nanmean(channel.values))
-        if valid_count(channel) and channel.quantity != "direction"
-        else np.nan
+        float(channel.values.mean(where=known)) if known.any() and channel.quantity != "direction" else np.nan
     )
 
 
@@ -102,8 +103,8 @@ def stamp(time: Array) -> str:
 
 
 def _longest_spell(where: Bools, times: Array) -> tuple[str, str]:
-    starts, lengths = faults.runs(where)
-    longest = np.argmax(lengths * where[starts])
+    starts, lengths = faults.spells(where)
+    longest = lengths.argmax()
     return stamp(times[starts[longest]]), stamp(times[starts[longest] + lengths[longest] - 1])
 
 
@@ -161,24 +162,23 @@ def first_of_each_stamp(times: Array, values: Floats, warn: Warn) -> tuple[Ints,
 
 
 def _each_stamp_once(series: Series, warn: Warn) -> tuple[Ints | slice, dict[str, int]]:
-    waits, no_time = np.diff(series.times), np.timedelta64(0, "s")
+    waits = np.diff(series.times).astype(np.int64)
     # A buoy's latest records come first, which is no fault.
-    for direction in (1, -1):
-        if waits.size and (direction * waits > no_time).all():
-            return slice(None, None, direction), {}
+    if waits.size and not np.isnat(series.times).any() and (waits.min() > 0 or waits.max() < 0):
+        return slice(None, None, int(np.sign(waits[0]))), {}
     return first_of_each_stamp(series.times, np.column_stack([c.values for c in series.channels]), warn)
 
 
 def _count_gaps(times: Array, step_hours: float, warn: Warn) -> int:
-    missing = np.maximum(np.round(np.diff(times) / np.timedelta64(1, "h") / step_hours) - 1, 0).astype(
-        np.int64
-    )
-    for gap in np.flatnonzero(missing * step_hours == 24):
+    waits = np.diff(times)
+    gaps = np.flatnonzero(waits > hours(step_hours))
+    missing = np.round(waits[gaps] / hours(step_hours)).astype(np.int64) - 1
+    for at in np.flatnonzero(missing * step_hours == 24):
         # Many models and weather files have no leap day.
-        if stamp(times[gap] + (times[gap + 1] - times[gap]) // 2)[5:10] == "02-29":
-            missing[gap] = 0
+        if stamp(times[gaps[at]] + waits[gaps[at]] // 2)[5:10] == "02-29":
+            missing[at] = 0
     if total := int(missing.sum()):
-        longest = missing.argmax()
+        longest = gaps[missing.argmax()]
         warn(
             f"{total:,} records ({percentage(total / (total + times.size))}) are missing, in "
             f"{np.count_nonzero(missing):,} gap(s), the longest from {stamp(times[longest])} to "
@@ -188,7 +188,7 @@ def _count_gaps(times: Array, step_hours: float, warn: Warn) -> int:
 
 
 def _setting_aside(channel: Channel, cause: str, where: Bools) -> Channel:
-    if not (where := where & np.isfinite(channel.values)).any():
+    if not (where.any() and (where := where & np.isfinite(channel.values)).any()):
         return channel
     return replace(
         channel, values=np.where(where, np.nan, channel.values), set_aside={**channel.set_aside, cause: where}
@@ -213,7 +213,7 @@ def _without_outages(channels: list[Channel], times: Array, step_hours: float, w
     ]
     if not speeds or not (out := faults.outages(speeds, deviations, directions, air, step_hours)).any():
         return channels
-    number, spells = np.fmax.reduce(speeds), out[faults.runs(out)[0]].sum()
+    number, spells = reduce(np.fmax, speeds), faults.spells(out)[0].size
     warn(
         f"in {out.sum():,} records ({percentage(out.mean())}) every wind sensor has one and the same number, "
         f"such as {number[out][0]:g}. They are set aside as {spells:,} outage(s) of the logger, the longest "
@@ -245,7 +245,7 @@ def _without_failures(channels: Sequence[Channel], step_hours: float) -> list[Ch
         )
         for name, own in speeds.items()
     }
-    wind_m_s = np.fmax.reduce([channel.values for channel in speeds.values()]) if speeds else None
+    wind_m_s = reduce(np.fmax, (channel.values for channel in speeds.values())) if speeds else None
     checked = []
     for channel in channels:
         if channel.quantity == "direction":
@@ -285,7 +285,7 @@ def _report_losses(channel: Channel, times: Array, warn: Warn) -> None:
 def _report_doubtful_calms(channel: Channel, times: Array, step_hours: float, warn: Warn) -> None:
     if (doubtful := faults.doubtful_calms(channel.values, step_hours)).any():
         first, last = _longest_spell(doubtful, times)
-        spells = doubtful[faults.runs(doubtful)[0]].sum()
+        spells = faults.spells(doubtful)[0].size
         warn(
             f"{_named(channel)}: {spells:,} long or sudden calm(s), with {percentage(doubtful.mean())} of "
             f"the records, are kept as real. The longest is from {first} to {last}. Blank them if they were "

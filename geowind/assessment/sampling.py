@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geowind.arrays import Array, Floats
+from geowind.arrays import Array, Floats, Ints
 from geowind.errors import listed
 from geowind.readers.channels import BEAUFORT
 from geowind.readers.record import Channel
 from geowind.wind.calendar import COARSEST_STEP_HOURS
-from geowind.wind.faults import runs
+from geowind.wind.faults import spells
 
 _WINDIEST_M_S, _WINDIEST_SHEAR, _WINDIEST_ALOFT_M_S = 9.0, 0.14, 13.0
 """Few sites have a higher mean at 10 m than the first, or at any height than the last."""
@@ -45,15 +45,18 @@ def sampling_cautions(times: Array, speeds_m_s: Floats, step_hours: float) -> It
     yield from uneven_hours(times, step_hours)
 
 
+def _seconds(times: Array) -> Ints:
+    return times.astype("datetime64[s]", copy=False).view(np.int64)
+
+
 def _sign_of_means(times: Array, speeds_m_s: Floats, step_hours: float) -> str | None:
-    seconds = times.astype("datetime64[s]").astype(np.int64)
-    days = seconds // _DAY_S
-    waits_days = np.diff(days[runs(days)[0]])
+    waits_days = np.diff(_seconds(times) // _DAY_S)
+    waits_days = waits_days[waits_days > 0]
     if waits_days.size >= 2 and np.mean((waits_days >= 27) & (waits_days <= 32)) > 0.8:
         return "it has one day for each month, so it looks like monthly means by hour of the day (12 × 24)"
     if waits_days.size < 7 or not np.ptp(speeds_m_s):
         return None
-    lengths = runs(speeds_m_s)[1]
+    lengths = spells(speeds_m_s[1:] == speeds_m_s[:-1])[1] + 1
     if lengths[lengths * step_hours >= 23].sum() > 0.8 * speeds_m_s.size:
         return "its speed stays the same for whole days, so it looks like daily or monthly means"
     day = round(24 / step_hours)
@@ -71,9 +74,7 @@ def uneven_hours(times: Array, step_hours: float) -> Iterator[str]:
     width = max(round(step_hours), 1)
     if width >= 24 or 24 % width or times[-1] - times[0] < np.timedelta64(2, "D"):
         return
-    counts = np.bincount(
-        times.astype("datetime64[s]").astype(np.int64) // _HOUR_S % 24 // width, minlength=24 // width
-    )
+    counts = np.bincount(_seconds(times) % _DAY_S // (_HOUR_S * width), minlength=24 // width)
     # The first and the last day may be partial, and a few gaps fall unevenly by chance.
     slack = max(1 / step_hours, 1) + np.sqrt(counts.max())
     if (thin := np.flatnonzero(counts < max(_THIN_HOUR_SHARE * counts.max() - slack, counts.max() / 4))).size:

@@ -98,7 +98,7 @@ def _with_components_joined(columns: Sequence[Column]) -> list[Column]:
 def _channel(column: Column, speed_unit: str | None, step_s: float) -> Channel | None:
     """None where the values show that the name stands for something else."""
     quantity, words, raw = str(column.meaning.quantity), column.meaning.words, column.values
-    is_code, scaled, unit = looks_filled(raw), raw * column.meaning.scale, None
+    is_code, scaled, unit = looks_filled(raw), _times(raw, column.meaning.scale), None
     low, high = RANGES[quantity]
     if quantity == "speed" and _is_signed(raw):
         return None
@@ -106,13 +106,13 @@ def _channel(column: Column, speed_unit: str | None, step_s: float) -> Channel |
         # The scale is defined by v = 0.836 B^1.5.
         values, unit = 0.836 * raw * np.sqrt(np.abs(raw)), BEAUFORT
     elif quantity in ("speed", "deviation"):
-        values, unit = raw * M_S_PER_UNIT[speed_unit or "m/s"], speed_unit
+        values, unit = _times(raw, M_S_PER_UNIT[speed_unit or "m/s"]), speed_unit
     elif quantity == "temperature":
         in_fahrenheit = re.search(r"\b(f|tf|tmpf|fahrenheit)\b", words)
-        in_kelvin = np.median(_usual(scaled[~is_code])) > 150
+        in_kelvin = np.median(_usual(scaled, is_code)) > 150
         values = (scaled - 32) / 1.8 if in_fahrenheit else scaled - ZERO_CELSIUS_K * in_kelvin
     elif quantity == "pressure":
-        if (factor := _pa_per_unit(scaled[~is_code])) is None:
+        if (factor := _pa_per_unit(scaled, is_code)) is None:
             return None
         values = scaled * (133.322 if re.search(r"\bmm ?hg\b", words) else factor)
     elif quantity == "direction":
@@ -134,7 +134,7 @@ def _channel(column: Column, speed_unit: str | None, step_s: float) -> Channel |
         if (new := where & ~lost).any():
             causes[cause] = new | causes.get(cause, False)
             lost |= new
-    values = floats(np.where(lost, np.nan, values))
+    values = floats(np.where(lost, np.nan, values) if causes else values)
     return Channel(column.name, quantity, values, column.meaning.height_m, causes, unit=unit)
 
 
@@ -144,15 +144,20 @@ def _is_signed(values: Floats) -> bool:
     return below.size >= max(0.05 * values.size, 2) and bool(np.ptp(below))
 
 
-def _usual(values: Floats) -> Floats:
-    """A sample of the values, without the zeros of a logger's outage. It is never empty."""
-    known = values[np.isfinite(values) & (values != 0)]
+def _times(values: Floats, factor: float) -> Floats:
+    """Without the copy of a long column that a factor of 1 would make."""
+    return values if factor == 1 else values * factor
+
+
+def _usual(values: Floats, is_code: Bools) -> Floats:
+    """A sample of the values, without codes and the zeros of a logger's outage. It is never empty."""
+    known = values[np.isfinite(values) & (values != 0) & ~is_code]
     return known[:: known.size // 5000 + 1] if known.size else floats([np.nan])
 
 
-def _pa_per_unit(values: Floats) -> float | None:
+def _pa_per_unit(values: Floats, is_code: Bools) -> float | None:
     """A pressure's unit follows from its size. None if it is no pressure."""
-    usual, (low, high) = _usual(values), RANGES["pressure"]
+    usual, (low, high) = _usual(values, is_code), RANGES["pressure"]
     typical = np.median(usual)
     fitting = [factor for factor in _PA_PER_UNIT.values() if low < typical * factor < high]
     # P is also the name of power, which varies far more.

@@ -37,9 +37,9 @@ def declared_fills(preamble: str) -> list[float]:
 
 def looks_filled(values: Floats) -> Bools:
     """Where a value is one of the usual codes."""
-    size = np.abs(values)
-    found = size > _CODES[0] - 0.01
-    large = size[found]
+    least = _CODES[0] - 0.01
+    found = (values > least) | (values < -least)
+    large = np.abs(values[found])
     found[found] = np.isin(large.round(2), _CODES) | (large > _LARGEST_VALUE)
     return found
 

@@ -18,9 +18,10 @@ def with_vanes_in_degrees(series: Series, warn: Warn) -> Series:
 
 def _in_degrees(vane: Channel, warn: Warn) -> Channel | None:
     """None for the numbers of sectors, which do not say where the first one lies."""
-    values, known = vane.values, vane.values[np.isfinite(vane.values)]
-    top = np.abs(known).max(initial=0)
-    if known.size >= _FEWEST_RECORDS and top <= 36 and np.unique(known).size > 3:
+    values = vane.values
+    top = np.fmax.reduce(np.abs(values), initial=0)
+    known = values[np.isfinite(values)] if top <= 36 else values[:0]
+    if known.size >= _FEWEST_RECORDS and np.unique(known).size > 3:
         are_whole, finding = (known % 1 == 0).all(), f'"{vane.name}" never passes {top:.3g}, so'
         if not are_whole and 3 < top < 6.3:
             warn(f"{finding} its directions are taken to be in radians. If they are not, remove the column.")

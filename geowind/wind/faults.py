@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from geowind.arrays import Array, Bools, Floats, Ints
+from geowind.arrays import Bools, Floats, Ints
 
 CALM_M_S = 0.5
 """A still cup anemometer reads its offset, which lies below this."""
@@ -20,61 +20,87 @@ _SPIKE_M_S = 20
 
 def calm_m_s(speed_m_s: Floats) -> float:
     """The highest speed that is a calm. A few makes have a larger offset, which is their lowest reading."""
-    lowest = float(np.min(speed_m_s, where=np.isfinite(speed_m_s), initial=np.inf))
+    lowest = float(np.fmin.reduce(speed_m_s, initial=np.inf))
     return max(lowest, CALM_M_S) if lowest <= 2 * CALM_M_S else CALM_M_S
 
 
-def runs(values: Array) -> tuple[Ints, Ints]:
-    """The start and length of each stretch of equal values."""
-    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))[: values.size]
-    return starts, np.diff(starts, append=values.size)
+def spells(where: Bools) -> tuple[Ints, Ints]:
+    """The start and length of each stretch that is true.
+
+    >>> [part.tolist() for part in spells(np.array([True, True, False, True]))]
+    [[0, 3], [2, 1]]
+    """
+    edges = np.flatnonzero(np.diff(where, prepend=False, append=False))
+    return edges[::2], edges[1::2] - edges[::2]
 
 
-def _run_means(values: Floats, starts: Ints) -> Floats:
+def _rows(starts: Ints, lengths: Ints) -> Ints:
+    """All the positions in some spells."""
+    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
+
+
+def _marked(known: Bools, rows: Ints) -> Bools:
+    """A mask of the whole record, from positions among its known values."""
+    found = np.zeros(known.size, dtype=bool)
+    found[np.flatnonzero(known)[rows] if rows.size and not known.all() else rows] = True
+    return found
+
+
+def _known(values: Floats) -> tuple[Bools, Floats]:
     known = np.isfinite(values)
-    counts = np.add.reduceat(known.astype(float), starts)
-    return np.add.reduceat(np.where(known, values, 0), starts) / np.where(counts > 0, counts, np.nan)
+    return known, values if known.all() else values[known]
 
 
-def _too_many_repeats(lengths: Ints) -> float:
+def _spell_means(values: Floats, starts: Ints, lengths: Ints) -> Floats:
+    within, spell = values[_rows(starts, lengths)], np.repeat(np.arange(starts.size), lengths)
+    counts = np.bincount(spell, np.isfinite(within), starts.size)
+    return np.bincount(spell, np.nan_to_num(within), starts.size) / np.where(counts > 0, counts, np.nan)
+
+
+def _too_many_repeats(lengths: Ints, records: int) -> float:
     """Coarsely rounded values repeat by chance, so the limit follows from how often this record's do.
 
-    It is twice the length that chance would give once in a thousand such records.
+    It is twice the length that chance would give once in a thousand such records. `lengths` are those of the
+    stretches of two or more equal values.
     """
-    usual = np.minimum(lengths, np.percentile(lengths, 95, method="lower")).mean()
-    if lengths.size < 3 or usual == 1:
+    counts = np.bincount(lengths, minlength=2)
+    counts[1] = records - lengths.sum()
+    stretches = int(counts.sum())
+    # The longest twentieth may be faults, and count as no longer than the rest.
+    longest = np.searchsorted(counts.cumsum(), int(0.95 * (stretches - 1)) + 1)
+    usual = np.minimum(np.arange(counts.size), longest) @ counts / stretches
+    if stretches < 3 or usual == 1:
         return _FEWEST_REPEATS
-    return max(_FEWEST_REPEATS, 2 * math.log(1e-3 / lengths.size) / math.log(1 - 1 / usual))
+    return max(_FEWEST_REPEATS, 2 * math.log(1e-3 / stretches) / math.log(1 - 1 / usual))
 
 
 def stuck(values: Floats, fewest: float, wind_m_s: Floats | None = None) -> Bools:
     """One value `fewest` times or more, and more often than by chance. In light wind a vane may rest."""
-    found, known = np.zeros(values.size, dtype=bool), np.isfinite(values)
-    if known.any():
-        starts, lengths = runs(values[known])
-        is_stuck = lengths >= max(fewest, _too_many_repeats(lengths))
-        if wind_m_s is not None:
-            is_stuck &= ~(_run_means(wind_m_s[known], starts) < BREEZE_M_S)
-        found[known] = np.repeat(is_stuck, lengths)
-    return found
+    known, own = _known(values)
+    if not own.size:
+        return known
+    starts, repeats = spells(own[1:] == own[:-1])
+    is_stuck = repeats + 1 >= max(fewest, _too_many_repeats(repeats + 1, own.size))
+    starts, lengths = starts[is_stuck], repeats[is_stuck] + 1
+    if wind_m_s is not None and starts.size:
+        is_stuck = ~(_spell_means(wind_m_s[known], starts, lengths) < BREEZE_M_S)
+        starts, lengths = starts[is_stuck], lengths[is_stuck]
+    return _marked(known, _rows(starts, lengths))
 
 
 def dead(speed_m_s: Floats, witnesses_m_s: Sequence[Floats], step_hours: float) -> Bools:
     """Calms that cannot be real: the other anemometers had a breeze, or they last for days."""
-    found, known = np.zeros(speed_m_s.size, dtype=bool), np.isfinite(speed_m_s)
-    if not known.any():
-        return found
-    is_calm = speed_m_s[known] <= calm_m_s(speed_m_s)
-    starts, lengths = runs(is_calm)
-    is_dead = lengths > max(LONGEST_CALM_HOURS / step_hours, _FEWEST_REPEATS)
+    known, own = _known(speed_m_s)
+    starts, lengths = spells(own <= calm_m_s(own))
     testimony = np.full(starts.size, np.nan)
-    for witness in witnesses_m_s:
+    for witness in witnesses_m_s if starts.size else ():
         if (both := (witness > CALM_M_S) & (speed_m_s > CALM_M_S)).any():
             # On a still night the air may move high up and rest below, so a higher sensor counts for less.
-            trust = min(speed_m_s[both].mean() / witness[both].mean(), 1) ** 2
-            testimony = np.fmin(testimony, trust * _run_means(witness[known], starts))
-    found[known] = np.repeat(is_dead | (testimony > BREEZE_M_S), lengths) & is_calm
-    return found
+            trust = min(speed_m_s.sum(where=both) / witness.sum(where=both), 1) ** 2
+            beside = witness if own is speed_m_s else witness[known]
+            testimony = np.fmin(testimony, trust * _spell_means(beside, starts, lengths))
+    is_dead = (lengths > max(LONGEST_CALM_HOURS / step_hours, _FEWEST_REPEATS)) | (testimony > BREEZE_M_S)
+    return _marked(known, _rows(starts[is_dead], lengths[is_dead]))
 
 
 def doubtful_calms(speed_m_s: Floats, step_hours: float) -> Bools:
@@ -82,24 +108,21 @@ def doubtful_calms(speed_m_s: Floats, step_hours: float) -> Bools:
 
     The second kind counts only where it makes up 1 % of the record, and so can move its mean.
     """
-    is_calm = speed_m_s <= calm_m_s(speed_m_s)
-    starts, lengths = runs(is_calm)
-    before, after = speed_m_s[np.maximum(starts - 1, 0)], speed_m_s[np.append(starts[1:], -1)]
-    is_long = is_calm[starts] & (lengths > max(LONG_CALM_HOURS / step_hours, 2))
-    is_sudden = (
-        is_calm[starts] & (lengths >= max(1 / step_hours, 3)) & (np.minimum(before, after) > BREEZE_M_S)
-    )
-    return np.repeat(is_long | (is_sudden & (lengths[is_sudden].sum() >= 0.01 * is_calm.size)), lengths)
+    starts, lengths = spells(speed_m_s <= calm_m_s(speed_m_s))
+    before, after = (speed_m_s.take(edge, mode="clip") for edge in (starts - 1, starts + lengths))
+    is_sudden = (lengths >= max(1 / step_hours, 3)) & (np.minimum(before, after) > BREEZE_M_S)
+    is_sudden &= lengths[is_sudden].sum() >= 0.01 * speed_m_s.size
+    doubtful = is_sudden | (lengths > max(LONG_CALM_HOURS / step_hours, 2))
+    return _marked(np.ones(speed_m_s.size, dtype=bool), _rows(starts[doubtful], lengths[doubtful]))
 
 
 def spikes(speed_m_s: Floats) -> Bools:
     """Lone values far above both neighbours, and at twice the record's storms."""
-    found, known = np.zeros(speed_m_s.size, dtype=bool), np.isfinite(speed_m_s)
-    if (speeds := speed_m_s[known]).size > 2:
-        around = np.pad(speeds, 1, mode="reflect")
-        jumps = speeds > np.maximum(around[:-2], around[2:]) + _SPIKE_M_S
-        found[known] = jumps & (speeds > 2 * np.percentile(speeds, 99))
-    return found
+    known, speeds = _known(speed_m_s)
+    rows = np.flatnonzero(speeds > _SPIKE_M_S) if speeds.size > 2 else np.arange(0)
+    before, after = np.abs(rows - 1), np.where(rows + 1 < speeds.size, rows + 1, rows - 1)
+    rows = rows[speeds[rows] > np.maximum(speeds[before], speeds[after]) + _SPIKE_M_S]
+    return _marked(known, rows[speeds[rows] > 2 * np.percentile(speeds, 99)] if rows.size else rows)
 
 
 def outages(
@@ -126,14 +149,18 @@ def outages(
         The time between two records.
     """
     wind = [*speeds_m_s, *deviations_m_s, *directions_deg]
-    level, found = reduce(np.fmax, wind), np.zeros(wind[0].size, dtype=bool)
-    rows = np.flatnonzero(level == reduce(np.fmin, wind))
-    if not rows.size:
+    found = np.zeros(wind[0].size, dtype=bool)
+    # Nearly all rows are ruled out by the first sensor and the last.
+    rows = np.flatnonzero(~((wind[0] < wind[-1]) | (wind[0] > wind[-1])))
+    level = reduce(np.fmax, (values[rows] for values in wind))
+    is_same = level == reduce(np.fmin, (values[rows] for values in wind))
+    if not is_same.any():
         return found
-    starts = np.flatnonzero(np.append(True, (np.diff(rows) > 1) | (np.diff(level[rows]) != 0)))
+    rows, level = rows[is_same], level[is_same]
+    starts = np.flatnonzero(np.append(True, (np.diff(rows) > 1) | (np.diff(level) != 0)))
     lengths = np.diff(starts, append=rows.size)
     first, last = rows[starts], rows[starts + lengths - 1]
-    before, after, number = np.maximum(first - 1, 0), np.minimum(last + 1, level.size - 1), level[first]
+    before, after, number = np.maximum(first - 1, 0), np.minimum(last + 1, found.size - 1), level[starts]
     cups, spreads, vanes = (
         sum((np.isfinite(values[first]) for values in kind), np.zeros(first.size, dtype=np.int64))
         for kind in (speeds_m_s, deviations_m_s, directions_deg)
