@@ -11,6 +11,7 @@ from geowind.errors import InputError, located
 from geowind.readers.place_files import label, matching_files, read_record
 from geowind.readers.record import Atlas, Hints, Record
 from geowind.readers.text import existing
+from geowind.screening.atlas import check_atlas
 from geowind.screening.climate import ASSUMED_K, WIND_QUANTITIES
 from geowind.screening.sectors import open_sectors
 from geowind.screening.sources import Sources
@@ -135,6 +136,7 @@ def from_study(sources: Sources, options: Options) -> tuple[str, Record]:
             z: floats(k)
             for z, k in ({1.0: ASSUMED_K} if wind.weibull_k is None else by_height("weibull_k")).items()
         }
+        check_atlas(sources, speeds, known)
     shapes = {z: float(profile.shape_from_levels(known, z)) for z in speeds}
     if wind.speed_key == "mean_speed":
         speeds = {z: float(weibull.scale_from_mean(speed, shapes[z])) for z, speed in speeds.items()}

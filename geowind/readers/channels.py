@@ -102,7 +102,7 @@ def _channel(column: Column, speed_unit: str | None, step_s: float) -> Channel |
     low, high = RANGES[quantity]
     if quantity == "speed" and _is_signed(raw):
         return None
-    if quantity == "speed" and not speed_unit and re.search(r"\b(bft|beaufort)\b", words):
+    if quantity == "speed" and not speed_unit and re.search(r"\b(bft|beaufort|force)\b", words):
         # The scale is defined by v = 0.836 B^1.5.
         values, unit = 0.836 * raw * np.sqrt(np.abs(raw)), BEAUFORT
     elif quantity in ("speed", "deviation"):

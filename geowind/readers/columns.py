@@ -36,7 +36,7 @@ FLAG_WORDS = (
     r"ice(?! free)|iced|icing|disabled|excluded?|errors?"
 )
 _DERIVED = (
-    rf"\b(w?s?max\w*|w?s?min|minimum|\w*gusts?|gst|peak|highest|lowest|extreme|count|uncertainty|ti|"
+    rf"\b(w?s?max\w*|w?s?min|minimum|\w*gusts?|gst|peak|highest|lowest|extreme|count|uncert\w*|ti|"
     rf"turb\w* int\w*|var|variance|source|comments?|{FLAG_WORDS})\b|"
     r"^hi (speed|dir)|b[öo]e\b|rafale|r[áa]faga|racha|puuska|byvind"
 )

@@ -22,6 +22,7 @@ LEAST_PACKETS = 0.5
 """Of a step's usual count."""
 LEAST_CNR_DB = -23.0
 """A Windcube's own limit, for files that state none."""
+_MOST_CODES = 50
 _WIND = ("speed", "deviation", "direction", "east", "north")
 _FILLERS = (
     r"data|sample|record|row|time|stamp|control|code|check|is|of|in|at|for|average|avg|mean|station|height|uid|"
@@ -85,7 +86,9 @@ def _faults(source: Source, number: int, words: str, warn: Warn) -> Iterator[tup
     if "cnr" in words:
         yield "weak signal", values < (stated(table, r"cnr ?threshold") or LEAST_CNR_DB)
     elif re.search("packets|samples", words):
-        yield "few samples", values < LEAST_PACKETS * (np.percentile(known, 75) if known.size else 0)
+        full = np.percentile(known, 90) if known.size else 0
+        # A column that numbers the samples has no usual count.
+        yield "few samples", (values < LEAST_PACKETS * full) & (np.mean(values >= 0.7 * full) > 0.4)
     elif ("avail" in words and top > 0) or (re.search("qual|valid|qf", words) and 50 < usual <= top <= 100):
         yield "low availability", values < LEAST_AVAILABILITY * (1 if top <= 1 else 100)
     elif not (known % 1).any():
@@ -136,7 +139,7 @@ def _bad_codes(
 
 def _guessed(name: str, counts: pd.Series, warn: Warn) -> list[str]:
     """Of codes that nothing explains. Most records are sound, so a usual 0 or 1 is taken to say so."""
-    if counts.size < 2:
+    if not 2 <= counts.size <= _MOST_CODES:
         return []
     usual, share = str(counts.idxmax()), counts.max() / counts.sum()
     is_plain = usual in ("", "0", "false") or bool(re.fullmatch(_GOOD, usual))

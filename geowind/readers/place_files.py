@@ -22,6 +22,7 @@ from geowind.readers.vanes import with_vanes_in_degrees
 from geowind.readers.wasp import is_wind_climate, read_wind_climate
 from geowind.readers.weather_years import as_one_year, is_epw, is_srw, read_epw, read_srw
 from geowind.readers.wind_tables import as_record, find_wind_table
+from geowind.readers.zarr_store import is_zarr
 from geowind.wind.calendar import hours
 
 
@@ -61,7 +62,7 @@ def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
 
 def _files_in(path: Path) -> list[Path]:
     """A file itself, or those that an archive holds. DWD packs its one table among notes on the station."""
-    if container_kind(path) != "archive":
+    if container_kind(path) != "archive" or any(map(is_zarr, (unpacked(path), *unpacked(path).glob("*/")))):
         return [path]
     files = [
         file
@@ -76,7 +77,10 @@ def _read_each(paths: Sequence[Path], hints: Hints, warn: Callable[[Path, str], 
     opened: list[tuple[Path, Record | Table]] = []
     for path in paths:
         with located(label([path])):
-            opened += [(path, _open(file, hints, partial(warn, path))) for file in _files_in(path)]
+            files = _files_in(path)
+        for file in files:
+            with located(label([file])):
+                opened.append((file, _open(file, hints, partial(warn, file))))
     tables = [found for _, found in opened if isinstance(found, Table)]
     hints = replace(hints, date_order=hints.date_order or shared_date_order(tables))
     records = []

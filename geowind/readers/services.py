@@ -39,6 +39,7 @@ class Service:
     """A pattern in the first row, whose cells are parted by semicolons."""
     unpack: Callable[[Table], Table] | None = None
     caution: str | None = None
+    """A warning for speeds whose unit neither their name nor the user gives."""
 
 
 def _isd_fields(table: Table) -> Table:
@@ -152,6 +153,12 @@ SERVICES = (
         has_reports=True,
     ),
     Service(
+        "NOAA GSOD station record",
+        ["wdsp", "mxspd"],
+        {"wdsp": "speed (knots)", "temp": "temperature (F)"},
+        utc_offset_h=0,
+    ),
+    Service(
         "Iowa ASOS station record",
         ["valid", "sknt|sped"],
         {
@@ -206,6 +213,12 @@ SERVICES = (
         ["wspd", "dwpt|tavg", "rhum|prcp|pres"],
         _METEOSTAT,
         caution="its columns are Meteostat's, so wspd is read in km/h. If it is not, give --speed-unit.",
+    ),
+    Service(
+        "Visual Crossing series",
+        ["windspeed", "feelslike", "precipprob|sealevelpressure"],
+        {"windspeed": "speed", "winddir": "direction"},
+        caution="Visual Crossing gives km/h or mph, and its file does not say which. Give --speed-unit.",
     ),
     Service(
         "Environment Canada station record",

@@ -73,16 +73,12 @@ def _explained(source: Source, column: int, own: Meaning, hints: Hints, warn: Wa
         unit = stated_speed_unit(table.preamble, name)
     else:
         return own
-    if not unit:
-        return own
-    if hints.speed_unit:
-        if hints.speed_unit != unit:
-            warn(
-                f'"{name}" is in {unit} by its file, but is read in {hints.speed_unit}, as --speed-unit says.'
-            )
-        return own
-    if source.service.caution:
+    if hints.speed_unit and unit not in (None, hints.speed_unit):
+        warn(f'"{name}" is in {unit} by its file, but is read in {hints.speed_unit}, as --speed-unit says.')
+    if source.service.caution and not hints.speed_unit:
         warn(source.service.caution)
+    if hints.speed_unit or not unit:
+        return own
     said = meaning(unit)
     return replace(own, words=f"{own.words} in {said.words}", scale=said.scale)
 

@@ -50,18 +50,14 @@ def _has_speed(hints: Hints, table: Table) -> bool:
 def _is_by_month_or_hour(table: Table) -> bool:
     """Whether months or hours of the day, with no date, head its rows or its columns."""
     names = bare_names(table)
-    if len(names) < 2 or not len(table) or time_columns(table):
-        return False
-    if sum(bool(re.fullmatch(_MONTH, name)) for name in names) >= 12:
-        return True
+    months = sum(bool(re.fullmatch(_MONTH, name)) for name in names)
     counters = [c for c, name in enumerate(names) if re.fullmatch("month|mo|hour(ofday)?|hr|hh", name)]
+    if not (counters or months >= 12) or len(names) < 2 or not len(table) or time_columns(table):
+        return False
     # A histogram may count hours too, and may have a month beside its frequency.
-    frequency = histogram_columns(table).get("frequency")
-    if frequency is not None:
-        return frequency in counters and names[frequency] != "hours" and _counts_up(table.head(frequency))
-    return bool(counters) and (
-        len(names) > 24 or any(meaning(name).quantity == "speed" for name in table.header)
-    )
+    if (frequency := histogram_columns(table).get("frequency")) is not None and months < 12:
+        return frequency in counters and _counts_up(table.head(frequency))
+    return len(names) > 12 or any(meaning(name).quantity == "speed" for name in table.header)
 
 
 def _counts_up(cells: list[str]) -> bool:

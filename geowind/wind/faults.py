@@ -135,8 +135,8 @@ def outages(
     """Spells in which a logger wrote one number for all its wind sensors, which was no weather.
 
     A calm reads 0 too, and many stations give it a direction of 0. So zeros are an outage only if the air's
-    sensors leap with them, or if they break into a breeze and either two anemometers and a vane have them, or
-    one and a vane have them for longer than a still night.
+    sensors leap with them, or on three of four signs: several anemometers have them, a vane has them, they
+    break into a breeze, and they outlast a still night.
 
     Parameters
     ----------
@@ -173,9 +173,8 @@ def outages(
         has_number = (own == number) | (own < low) | (own > high)
         air_leaps |= has_number & (values[last] == own) & (change > np.where(is_long, 0, leap))
     is_abrupt = reduce(np.fmax, [v[edge] for v in speeds_m_s for edge in (before, after)]) > BREEZE_M_S
-    zeros = air_leaps | (vanes > 0) & np.where(
-        cups > 1, is_abrupt | is_long, is_abrupt & is_long & (cups > 0)
-    )
+    signs = (cups > 1).astype(int) + (vanes > 0) + is_abrupt + is_long
+    zeros = air_leaps | ((signs >= 3) & (cups > 0))
     # A speed may equal its direction by chance, but not for long, nor on many sensors.
     count = cups + spreads + vanes
     others = (cups > 0) & (count > cups) & (air_leaps | (lengths >= 3) | (count >= 4))

@@ -72,6 +72,11 @@ def test_a_masts_calm_stays_where_the_wind_dies_down_or_the_vane_goes_on(tmp_pat
     assert (found.records, warned(found, "kept as real")) == (STEPS, True)
 
 
+def test_days_of_zeros_on_two_anemometers_are_outages_without_a_vane(tmp_path):
+    found = site(saved(tmp_path, frame(ws80=(WIND + 3) * ~BAD, ws40=(WIND + 2) * ~BAD)))
+    assert faults(found) == {("ws80", "logger outage"): 240, ("ws40", "logger outage"): 240}
+
+
 def test_zeros_of_one_anemometer_and_its_vane_go_if_long_and_are_named_if_short(tmp_path):
     table = frame(ws80=(WIND + 3) * ~BAD, wd78=DEG * ~BAD)
     assert site(saved(tmp_path, table)).records == STEPS - 240
@@ -158,6 +163,10 @@ def test_codes_that_cannot_be_known_are_named_until_a_legend_explains_them(tmp_p
     assert (found.records, warned(found, '"quality"', "all count")) == (STEPS, True)
     found = site(under(tmp_path, "Quality codes:\n3 = good\n7 = iced", table))
     assert (found.records, warned(found, '"quality"')) == (STEPS - 240, False)
+
+
+def test_a_column_that_numbers_the_samples_is_no_flag(tmp_path):
+    assert faults(site(saved(tmp_path, frame(ws80=WIND, samples=np.arange(STEPS))))) == {}
 
 
 def test_flagged_data_that_windographer_included_are_named(tmp_path):

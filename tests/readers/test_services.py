@@ -249,6 +249,22 @@ def test_the_user_may_choose_another_column_or_unit(tmp_path):
     assert warned(found, "km/h", "--speed-unit")
 
 
+@pytest.mark.parametrize(
+    ("header", "per_m_s", "words"),
+    [
+        ("DATE,WDSP,MXSPD,GUST", 3600 / 1852, None),
+        ("time,wspd,dwpt,rhum", 3.6, "Meteostat"),
+        ("time,wspd,temp,rhum", 1, None),
+        ("datetime,windspeed,feelslike,precipprob", 1, "km/h or mph"),
+    ],
+)
+def test_a_unit_that_a_few_columns_only_suggest_is_named(tmp_path, header, per_m_s, words):
+    rows = [f"{time},{per_m_s * speed},20,30" for time, speed in zip(TIMES, M_S, strict=True)]
+    found = site(written(tmp_path, [header, *rows]), height_m=10)
+    assert found.mean_speed_m_s == pytest.approx(M_S.mean())
+    assert warned(found, words or "", "--speed-unit") == bool(words)
+
+
 def test_special_reports_in_a_gale_do_not_raise_the_mean(tmp_path):
     routine = [row | {"t": row["t"] + pd.Timedelta("53min")} for row in ROWS]
     special = [
