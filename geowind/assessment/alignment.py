@@ -67,7 +67,7 @@ def hourly_load(load: Load, setup: Setup, clock: Clock, warn: Warn) -> tuple[Hou
     times, step_h = times[rows], RecordCalendar(times[rows]).step_hours
     since_midnight = (times[[0, -1]] - times[[0, -1]].astype("datetime64[D]")) / hours(step_h)
     found = "end" if since_midnight.tolist() == [1, 0] else "instant" if since_midnight[0] == 0.5 else "start"
-    stamps = settings.load_stamps or found
+    stamps = settings.load_stamps or load.position or found
     steps_h = own_steps_h(times)
     if steps_h.max() > 1.2 * steps_h.min():
         warn(

@@ -13,7 +13,7 @@ from geowind.errors import InputError, listed
 from geowind.readers.record import Atlas, Histogram
 from geowind.wind import air, directions, profile, weibull
 from geowind.wind.fits import Distribution
-from geowind.wind.law import Law, follows_levels
+from geowind.wind.law import Law, assumed_shear_in_words, follows_levels
 
 TWELVE_SECTORS_DEG = floats(np.arange(0, 360, 30))
 _WATER_ROUGHNESS_M = 0.0002
@@ -82,8 +82,9 @@ def check_reach(setup: Setup, law: Law, from_m: float, to_m: float) -> None:
             "wind.shear."
         )
     if law.name == "auto" and abs(np.log(to_m / from_m)) > np.log(1.1):
+        shears = {"at sea" if setup.options.offshore else "on land": float(law.value)}
         setup.warn(
-            f"the wind is known at {from_m:g} m, and is taken to the hub {law_in_words(law)}. "
+            f"the wind is known at {from_m:g} m, and is taken {assumed_shear_in_words(from_m, to_m, shears)} "
             "Give --roughness, or set wind.shear."
         )
 

@@ -20,7 +20,7 @@ from geowind.errors import InputError, Warn, located, warn_at
 from geowind.readers.load import read_load
 from geowind.readers.record import Record, Series
 from geowind.readers.text import existing
-from geowind.readers.time_zones import in_standard_time
+from geowind.readers.time_zones import changes_clock, in_standard_time
 from geowind.screening.sources import Sources
 from geowind.study.hybrid import PV_COST_SOURCE
 from geowind.study.place import HybridOptions
@@ -154,8 +154,12 @@ def _supplies(
             "it does not say where it is, and the sun's place depends on that. Give --lat and --lon."
         )
     if (zone := setup.study.hybrid.weather_time_zone) is not None:
-        times, offset_h = in_standard_time(series.times, zone)
-        series = replace(series, times=times, utc_offset_h=offset_h)
+        # Stamps that state their zone have had their daylight saving taken out already.
+        if isinstance(zone, str) and series.utc_offset_h and not changes_clock(series.times, zone):
+            warn("its stamps state their time zone, so hybrid.weather_time_zone has no effect.")
+        else:
+            times, offset_h = in_standard_time(series.times, zone)
+            series = replace(series, times=times, utc_offset_h=offset_h)
     checked = check(series, warn, keep_stuck=setup.options.keep_stuck)
     times = checked.series.times
     if (step_h := RecordCalendar(times).step_hours) > COARSEST_STEP_HOURS:

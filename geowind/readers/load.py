@@ -1,22 +1,28 @@
 """A table of electrical load."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from geowind.arrays import Array, Floats
+from geowind.arrays import Array, Floats, floats
 from geowind.errors import InputError, Warn, listed
 from geowind.readers.columns import KW_PER_UNIT, meaning
+from geowind.readers.dates import Stamps
+from geowind.readers.load_values import screened
 from geowind.readers.numbers import is_number
 from geowind.readers.table import Table, find_table, plain
-from geowind.readers.time_columns import read_times, time_columns, without_footer
+from geowind.readers.time_columns import read_times, time_columns, timed_columns, without_footer
 from geowind.readers.wind_tables import is_series
 from geowind.wind.calendar import own_steps_h
 
 _LOAD = r"\b(load|demand|consum\w*|power|energy|last|verbrauch|demanda|charge|[kmg]?wh?)\b"
+_NO_LOAD = r"\b(generation|interchange|price)\b"
+_FORECAST = r"forecast|day ?ahead|predict|prognos|prévision|prevision|previst"
+_REVISED = r"\b(adjusted|imputed)\b"
+_TOTAL = r"\b(total|sum|summe|gesamt\w*|totaal)\b"
 _COUNTER = r"|hours?|hr|h|t|index|step|time(step)?|no|n|id|row|hourofyear"
 _STEP_S_BY_ROWS = {24: 3600, 48: 1800, 96: 900, 168: 3600} | {
     hours * 3600 // step: step for hours in (8760, 8784) for step in (3600, 1800, 900, 600, 300, 60)
@@ -32,6 +38,8 @@ class Load:
     columns: Sequence[str]
     utc_offset_h: float | None
     has_unit: bool
+    position: str | None = None
+    """start or end: where in its step a stamp lies, if the table shows it."""
 
 
 def _is_bare(table: Table) -> bool:
@@ -45,18 +53,18 @@ def read_load(
 ) -> Load:
     """The sum of the chosen columns. `unit` is for those whose names state none."""
     table = without_footer(find_table(path, [is_series, _is_bare], "a time and a load", warn))
-    if timed := time_columns(table):
-        stamps = read_times(table, date_order)
-        times, offset_h = stamps.times, stamps.utc_offset_h
-    else:
-        times, offset_h = _counted_times(len(table), warn), None
-    columns = [table.named(name) for name in chosen] or [_only_load(table, set(timed.values()))]
+    stamps = (
+        read_times(table, date_order) if time_columns(table) else Stamps(_counted_times(len(table), warn))
+    )
+    times, timed = stamps.times, timed_columns(table)
+    _check_one_area(table, times, timed)
+    columns = [table.named(name) for name in chosen] or [_only_load(table, timed, warn)]
     if len(set(columns)) < len(columns):
         raise InputError("--load-column names one column twice. Give each once.")
-    kw, units = np.zeros(len(table)), []
+    parts_kw, units = {}, []
     for column in columns:
         named = meaning(table.header[column])
-        if named.quantity:
+        if named.quantity and not named.power_unit:
             warn(f'"{table.names[column]}" is taken for a load, though its name suggests a {named.quantity}.')
         units.append(named.power_unit or unit)
         if unit and units[-1] != unit:
@@ -65,10 +73,15 @@ def read_load(
             )
         own = units[-1] or "kW"
         size = KW_PER_UNIT[own.removesuffix("h")] / (own_steps_h(times) if own.endswith("h") else 1)
-        kw += size * _values(table, column, warn)
+        parts_kw[column] = size * _values(table, column, times, warn)
+    _check_counted_once(table, parts_kw, warn)
+    kw = floats(sum(parts_kw.values()))
     if not np.nansum(kw) > 0:
         raise InputError("it has no load above zero. Choose another column with --load-column.")
-    return Load(times, kw, [table.names[column] for column in columns], offset_h, all(units))
+    # ENTSO-E has a blank row for the hour that the clocks skip in spring.
+    kept = ~(np.isnat(times) & np.isnan(kw))
+    names = [table.names[column] for column in columns]
+    return Load(times[kept], kw[kept], names, stamps.utc_offset_h, all(units), stamps.position)
 
 
 def _counted_times(rows: int, warn: Warn) -> Array:
@@ -84,40 +97,72 @@ def _counted_times(rows: int, warn: Warn) -> Array:
     return start + np.timedelta64(step_s, "s") * np.arange(rows)
 
 
-def _only_load(table: Table, timed: set[int]) -> int:
+def _says(table: Table, column: int, pattern: str) -> bool:
+    return bool(re.search(pattern, meaning(table.header[column]).words))
+
+
+def _check_one_area(table: Table, times: Array, timed: set[int]) -> None:
+    if not (stamps := np.unique(times).size) < 0.75 * times.size:
+        return
+    for column in sorted(set(range(len(table.names))) - timed):
+        if not any(map(is_number, table.head(column))):
+            which, areas = table.distinct(column)
+            if (
+                len(areas) <= 1000
+                and np.unique([which, times.astype(np.int64)], axis=1).shape[1] > 1.3 * stamps
+            ):
+                raise InputError(
+                    f"it mixes the rows of several areas or series, {listed(areas, 8)}, under "
+                    f'"{table.names[column]}". Keep the rows of one.'
+                )
+
+
+def _only_load(table: Table, timed: set[int], warn: Warn) -> int:
     numeric = [
         column
         for column, name in enumerate(table.names)
         if column not in timed
         and not re.fullmatch(_COUNTER, plain(name))
-        and any(map(is_number, table.text(column)[:1000]))
+        and any(map(is_number, table.distinct(column)[1][:1000]))
     ]
-    named = [column for column in numeric if re.search(_LOAD, meaning(table.header[column]).words)]
-    for found in (named, numeric):
+    named = [c for c in numeric if _says(table, c, _LOAD) and not _says(table, c, _NO_LOAD)]
+    measured = [column for column in named if not _says(table, column, _FORECAST)]
+    for found in (measured, named, numeric):
         if len(found) == 1:
+            if _says(table, found[0], _FORECAST):
+                warn(f'it has no measured load, so the forecast in "{table.names[found[0]]}" is used.')
             return found[0]
     if not numeric:
         raise InputError("it has no column of numbers. Add the load, in a column such as load_kw.")
     names = listed((f'"{table.names[column]}"' for column in numeric), 20)
     raise InputError(
-        f"it has the columns {names}. Choose the load with --load-column, and repeat that to add several up."
+        f"it has the columns {names}. Choose the load with --load-column, and repeat that to add up parts."
     )
 
 
-def _values(table: Table, column: int, warn: Warn) -> Floats:
+def _check_counted_once(table: Table, parts_kw: Mapping[int, Floats], warn: Warn) -> None:
+    """The columns that are added up must be parts of the load, and not that load over again."""
+    for column, own in parts_kw.items() if len(parts_kw) > 1 else ():
+        others = [other for other in parts_kw if other != column]
+        rest = sum(parts_kw[other] for other in others)
+        name, names = f'"{table.names[column]}"', listed(f'"{table.names[other]}"' for other in others)
+        is_estimate, is_total = (
+            _says(table, column, said) and not all(_says(table, other, said) for other in others)
+            for said in (f"{_FORECAST}|{_REVISED}", _TOTAL)
+        )
+        is_sum = np.nansum(np.abs(own - rest)) < 0.005 * np.nansum(own + 0 * rest)
+        if is_estimate or (is_total and is_sum):
+            what = "a forecast or a revised copy beside" if is_estimate else "the total of"
+            raise InputError(
+                f"{name} is {what} {names}, so adding them up would count the load twice. Leave it or them "
+                "out of --load-column."
+            )
+        if is_total or (is_sum and len(others) > 1):
+            warn(f"{name} looks like a total, and is added to {names}. If it holds them, they count twice.")
+
+
+def _values(table: Table, column: int, times: Array, warn: Warn) -> Floats:
     values, unreadable = table.readings(column)
-    name, known = table.names[column], values[np.isfinite(values)]
     if unreadable.mean() > 0.1:
         table.numbers(column)
-    peak = np.percentile(np.abs(known), 99) if known.size else 0
-    is_fill = np.isin(values, (-99, -999, -9999, -99_999, -999.9, -9999.9))
-    is_wild = ~is_fill & (np.abs(values) > 20 * peak) & (peak > 0)
-    for count, outcome in (
-        (unreadable.sum(), "are no numbers, and are set aside"),
-        (is_fill.sum(), "are fill values, and are set aside"),
-        (is_wild.sum(), "are over 20 times its usual peak, and are set aside"),
-        (((values < 0) & ~is_fill & ~is_wild).sum(), "are negative, and count as no load"),
-    ):
-        if count:
-            warn(f'{count:,} values of "{name}" {outcome}.')
-    return np.where(is_fill | is_wild, np.nan, np.maximum(values, 0))
+    return screened(table.names[column], times, values, unreadable, warn)

@@ -46,6 +46,9 @@ class Written:
     def with_clocks(self, which: Ints, clocks: Sequence[str]) -> "Written":
         """With other times of day: each different one, after each row's position among them."""
         clocks, are_intervals = _interval_starts(clocks)
+        # Without America's summer time beside it, CST may be China's.
+        if not any("cdt" in clock.lower() for clock in clocks):
+            clocks = ["?" if "cst" in clock.lower() else clock for clock in clocks]
         seconds, offsets_s = (own[which] for own in floats([time_of_day(clock) for clock in clocks]).T)
         return replace(
             self, seconds=seconds, offsets_s=offsets_s, are_intervals=are_intervals or self.are_intervals

@@ -17,11 +17,13 @@ _SEASONAL = (
     ("Europe/Lisbon", 0, "wet", "west"),
     ("Europe/London", 0, "gmt", "bst"),
     ("America/New_York", -5, "est", "edt"),
+    ("America/Chicago", -6, "cst", "cdt"),
     ("America/Denver", -7, "mst", "mdt"),
     ("America/Los_Angeles", -8, "pst", "pdt"),
     ("Australia/Sydney", 10, "aest", "aedt"),
 )
-"""CST and IST are left out, since each names several zones."""
+_CERTAIN_ALONE = ("cet", "mez", "eet", "aest")
+"""EST, CST and PST each name zones on several continents."""
 OFFSETS_H: Mapping[str, float] = {"z": 0, "utc": 0} | {
     name: offset_h + ahead for _, offset_h, *names in _SEASONAL for ahead, name in enumerate(names)
 }
@@ -51,9 +53,9 @@ def named_zone(text: str, times: Array) -> float | str | None:
     for place, offset_h, winter, summer in _SEASONAL:
         if {winter, summer} <= words:
             return place
-        if winter in words and winter != "gmt":
+        if winter in words and winter in _CERTAIN_ALONE:
             # People write CET for the clock on the wall, and for standard time all year.
-            return place if _changes_clock(times, place) else offset_h
+            return place if changes_clock(times, place) else offset_h
     if not re.search("utc|gmt|universal", text):
         return None
     if stated := re.search(r"(?:utc|gmt) ?([-+]) ?(\d\d?):?(\d\d)?", text):
@@ -61,7 +63,7 @@ def named_zone(text: str, times: Array) -> float | str | None:
     return 0.0
 
 
-def _changes_clock(times: Array, place: str) -> bool:
+def changes_clock(times: Array, place: str) -> bool:
     """Whether the stamps repeat or skip an hour just where a place's clocks do."""
 
     def uneven_steps(stamps: Array) -> int:

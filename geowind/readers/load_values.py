@@ -1,0 +1,98 @@
+"""The values of a load that are no measurements: fill values, a meter's outages and its running total."""
+
+import numpy as np
+
+from geowind.arrays import Array, Bools, Floats
+from geowind.errors import Warn
+from geowind.wind.calendar import hours
+from geowind.wind.faults import runs
+
+_NEGATIVE_FILLS = (-99, -99.9, -999, -999.9, -9999, -9999.9, -32_768, -99_999, -999_999)
+_POSITIVE_FILLS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 32_767, 65_535, 99_999, 999_999, 9_999_999)
+_BASE_SHARE = 0.05
+"""A load has a base if it hardly ever falls under this share of its median."""
+_MOST_OUTAGE_SHARE = 0.2
+"""More zeros than this are rather a season without load."""
+_LONG_WEEKEND_H, _LONGEST_STEADY_H = 4 * 24, 48
+
+
+def screened(name: str, times: Array, values: Floats, unreadable: Bools, warn: Warn) -> Floats:
+    """With NaN for what was set aside, and no value below zero."""
+    is_fill = _fills(values)
+    known = np.abs(values[np.isfinite(values) & ~is_fill])
+    peak = np.percentile(known, 99) if known.size else 0
+    is_wild = ~is_fill & (np.abs(values) > 20 * peak) & (peak > 0)
+    values = np.where(is_fill | is_wild, np.nan, values)
+    is_outage = _outages(times, values)
+    for count, outcome in (
+        (unreadable.sum(), "are no numbers, and are set aside"),
+        (is_fill.sum(), "are fill values, and are set aside"),
+        (is_wild.sum(), "are over 20 times its usual peak, and are set aside"),
+        ((values < 0).sum(), "are negative, and count as no load"),
+        (
+            is_outage.sum(),
+            "are zero, far below all the others, and are set aside as gaps in the metering. If there was "
+            "truly no load, write a small number such as 0.001",
+        ),
+    ):
+        if count:
+            warn(f'{count:,} values of "{name}" {outcome}.')
+    values = np.where(is_outage, np.nan, np.maximum(values, 0))
+    _report_doubts(name, times, values, warn)
+    return values
+
+
+def _has_base(values: Floats) -> bool:
+    above = values[values > 0]
+    return bool(above.size and np.percentile(above, 1) > _BASE_SHARE * np.median(above))
+
+
+def _fills(values: Floats) -> Bools:
+    """9999 may be a real load. It is a fill value if it is far from the others, or far commoner."""
+    is_fill, is_code = np.isin(values, _NEGATIVE_FILLS), np.isin(values, _POSITIVE_FILLS)
+    rest = values[np.isfinite(values) & ~is_fill & ~is_code]
+    if not (above := rest[rest > 0]).size:
+        return is_fill
+    commonest = np.unique(above, return_counts=True)[1].max()
+    for code in np.unique(values[is_code]):
+        is_apart = not 0.8 * above.min() < code < 1.2 * above.max()
+        is_fill |= (own := values == code) & (is_apart or own.sum() > 2 * commonest + 5)
+    # One negative number, such as -1, in a load that never nears zero is no export to the grid.
+    if (below := np.unique(rest[rest < 0])).size == 1 and _has_base(rest):
+        is_fill |= values == below[0]
+    return is_fill
+
+
+def _outages(times: Array, values: Floats) -> Bools:
+    """Zeros in a load with a base, unless they come back daily or weekly, as a plant's idle hours do."""
+    is_zero, known = values == 0, times[~np.isnat(times)]
+    if not (0 < is_zero.mean() < _MOST_OUTAGE_SHARE and _has_base(values) and np.ptp(known) > hours(14 * 24)):
+        return np.zeros(values.size, dtype=bool)
+    starts, _ = runs(is_zero)
+    begins = times[starts[is_zero[starts]]]
+    recur = np.isin(begins + hours(24), begins) | np.isin(begins + hours(7 * 24), begins)
+    is_routine = recur.mean() > 0.6 and begins.size > 0.5 * np.ptp(known) / hours(7 * 24)
+    return is_zero & (not is_routine)
+
+
+def _report_doubts(name: str, times: Array, values: Floats, warn: Warn) -> None:
+    starts, lengths = runs(values)
+    spans_h = np.nan_to_num(np.abs(times[starts + lengths - 1] - times[starts]) / hours(1))
+    varies = np.mean(lengths == 1) > 0.5 and starts.size > 100
+    for is_doubted, what in (
+        ((values[starts] == 0) & (spans_h > _LONG_WEEKEND_H), "is zero"),
+        ((values[starts] > 0) & (spans_h > _LONGEST_STEADY_H) & varies, "is stuck at one value"),
+    ):
+        if is_doubted.any():
+            longest = np.argmax(spans_h * is_doubted)
+            warn(
+                f'"{name}" {what} for {spans_h[longest] / 24:.0f} days from '
+                f"{np.datetime_as_string(times[starts[longest]], 'D')}, which is kept as real. Blank those "
+                "cells if they are a gap in the metering."
+            )
+    changes = np.diff(values[np.argsort(times, kind="stable")])
+    if (changes > 0).sum() > 100 * ((changes < 0).sum() + 1):
+        warn(
+            f'"{name}" only rises, as the cumulative reading of a meter does, but is taken for the load of '
+            "each step. Give the differences between the readings."
+        )
