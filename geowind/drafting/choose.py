@@ -14,8 +14,10 @@ from geowind.drafting.recognise import Find
 from geowind.errors import InputError, listed
 from geowind.readers.raster import open_raster
 from geowind.readers.reanalysis import open_reanalysis
+from geowind.readers.vector import read_features
 from geowind.screening.climate import ASSUMED_K
 from geowind.screening.extent import WIDEST_USUAL_DEGREES
+from geowind.screening.strays import find_strays
 from geowind.spatial import earth, shapes
 
 ASSUMED_HEIGHT_M = 100
@@ -66,11 +68,25 @@ class Choice:
         self.placed.setdefault(key, []).extend(find.label for find in finds)
         self.used += finds
         paths = list(dict.fromkeys(find.file for find in finds))
-        options = dict(finds[0].options)
+        options: dict[str, Any] = dict(finds[0].options)
         if len({find.options.get("layer") for find in finds}) > 1:
             options["layer"] = _pattern(finds)
+        needs_look = any(find.is_page or find.has_strays for find in finds)
+        if needs_look and (where := self._where(key, paths, finds[0])):
+            options["where"] = where
         path = paths[0] if len(paths) == 1 else paths
         return {"path": path, **options} if options else path
+
+    def _where(self, key: str, files: Sequence[str], first: Find) -> dict[str, list[object]]:
+        """The filter that some vector files need as one layer. What they lack together is warned of."""
+        paths = [self.folder / file for file in files]
+        features = read_features(paths, first.options.get("layer"), {}, None, lambda _: None)
+        strays = find_strays(key, features.attributes, {})
+        notes = [features.shortfall] * bool(features.shortfall)
+        if strays:
+            notes.append(f"{strays.cause}. The key where leaves them out." if strays.where else str(strays))
+        self.warnings += [f"{key}: {first.label}: {note}" for note in notes]
+        return strays.where if strays else {}
 
     def put(self, key: str, finds: Sequence[Find]) -> None:
         if finds:
@@ -296,10 +312,27 @@ def _region(choice: Choice, wind: Sequence[Find], relief: Sequence[Find]) -> Non
         )
 
 
+def _pages_among(finds: Sequence[Find]) -> list[list[Find]]:
+    """The finds in groups that each make one layer: the numbered pages of one download, or single files."""
+    groups: dict[str, list[Find]] = {}
+    for find in finds:
+        name = re.sub(r"[\d\s]|\b(page|part|offset)", "", find.words)
+        groups.setdefault(find.label if find.options else name, []).append(find)
+    return [
+        layer
+        for group in groups.values()
+        for layer in ([group] if any(find.is_page for find in group) else [[find] for find in group])
+    ]
+
+
 def _vectors(choice: Choice) -> None:
-    def most_detailed(finds: Sequence[Find]) -> list[Find]:
+    def most_detailed(finds: Sequence[Find]) -> Sequence[Find]:
         """By points for each degree of its extent, so that a world map does not win by its size."""
-        return sorted(finds, key=lambda find: -find.points / max(_outline([find]).length, 1e-6))[:1]
+        return max(
+            _pages_among(finds),
+            key=lambda own: sum(find.points for find in own) / max(_outline(own).length, 1e-6),
+            default=[],
+        )
 
     countries = [
         find
@@ -308,6 +341,7 @@ def _vectors(choice: Choice) -> None:
     ]
     choice.put("layers.land", most_detailed(choice.of("land") or countries))
     choice.put("layers.coastline", most_detailed(choice.of("coastline")))
+    choice.put("layers.lakes", most_detailed(choice.of("lakes")))
     for key, finds in (
         ("grid", choice.of("lines") or choice.of("substations")),
         ("ports", choice.of("ports")),
@@ -315,9 +349,9 @@ def _vectors(choice: Choice) -> None:
         # Files that need no other key can be read as one layer.
         choice.put(f"layers.{key}", finds[:1] if any(find.options for find in finds) else finds)
     choice.put("sites.candidates", choice.of("candidates")[:1])
-    for find in choice.of("exclusion"):
-        layer = choice.take("exclusions", [find])
-        name = find.options.get("layer", Path(find.file).stem)
+    for pages in _pages_among(choice.of("exclusion")):
+        layer = choice.take("exclusions", pages)
+        name = pages[0].options.get("layer", Path(pages[0].file).stem)
         choice.exclusions.append({"name": name} | (layer if isinstance(layer, dict) else {"path": layer}))
     choice.pass_over(
         choice.of("country", "waters"),

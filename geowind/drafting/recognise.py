@@ -16,7 +16,9 @@ from geowind.readers.raster import Raster, open_raster
 from geowind.readers.reanalysis import open_reanalysis
 from geowind.readers.table import plain
 from geowind.readers.vector import Features, layers_of, read_features
+from geowind.screening.feature_kinds import KINDS
 from geowind.screening.not_relief import TID_NAME, Doubt, doubt_of
+from geowind.screening.strays import doubt_of_name, find_strays
 from geowind.spatial.earth import Bounds
 
 DEEPEST = 3
@@ -62,6 +64,11 @@ _VECTORS = {
         r"admin 0|countr(y|ies)|gadm\d* \w+ 0\b|\badm ?0\b|boundary|\bregion\b|\baoi\b|study area",
         "",
     ),
+    "lakes": (
+        {2},
+        r"^(?!.*\b(land|park|district)\b).*(lakes?\b|\bglwd|gshhs \w l2|water ?bodies|\breservoirs)",
+        r"hylakid|lakename",
+    ),
     "land": (
         {2},
         r"^(ne \d+m |osm |simplified |(?!wet|dry)[a-z]{3} )?land\b(?! ?(cover|use|own|parcel))"
@@ -73,6 +80,12 @@ _VECTORS = {
     "substations": ({0, 2}, r"substation|grid nodes|\bbuses\b", r"voltage\w*"),
     "candidates": ({0, 2}, r"candidate|^(my )?sites\b", ""),
 }
+VECTOR_KEYS = {
+    **{role: f"layers.{role}" for role in ("land", "lakes", "coastline", "ports")},
+    **dict.fromkeys(("lines", "substations"), "layers.grid"),
+    "exclusion": "exclusions",
+}
+"""The key that each of these roles goes under."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +104,10 @@ class Find:
     cell_km: float = 0.0
     features: int = 0
     points: int = 0
+    is_page: bool = False
+    """Whether a server sent it as a part of a larger layer."""
+    has_strays: bool = False
+    """Whether some of its features do not suit its role."""
     members: tuple[Path, ...] = ()
     """The other files that it draws on."""
     doubt: Doubt | None = None
@@ -229,7 +246,13 @@ def _vector(path: Path, file: str, layer: str | None, only_name: str) -> Find:
         return Find(
             file, None, "it is a table with no coordinates" if is_other_table else str(error), options
         )
-    role = _role(features, names)
+    role, strays = _role(features, names), None
+    if key := VECTOR_KEYS.get(role or ""):
+        strays = find_strays(key, features.attributes, {})
+        if strays and strays.are_all_another_kind:
+            return Find(file, None, strays.cause, options)
+        if not strays and (doubt := doubt_of_name(key, layer or path.stem)):
+            return Find(file, None, doubt, options)
     if not role and re.search(_VECTORS["exclusion"][1], " ".join(names)):
         return Find(file, None, "it has no areas. To use it, add an exclusion with a buffer_m", options)
     kinds = " and ".join(
@@ -243,6 +266,8 @@ def _vector(path: Path, file: str, layer: str | None, only_name: str) -> Find:
         bounds=tuple(shapely.total_bounds(features.shapes)),
         features=len(features.shapes),
         points=int(shapely.get_num_coordinates(features.shapes).sum()),
+        is_page=bool(features.shortfall),
+        has_strays=strays is not None,
     )
 
 
@@ -261,4 +286,11 @@ def _role(features: Features, names: list[str]) -> str | None:
     by_column = [
         role for role, (_, marks) in possible.items() if any(re.fullmatch(marks, c) for c in columns if c)
     ]
-    return next(iter(by_name + by_column), None)
+    role = next(iter(by_name + by_column), None)
+    if role == "land" and features.attributes.text("featurecla").str.contains("Lake|Reservoir").all():
+        return "lakes"
+    # An answer from Overpass mixes lines with towers and substations, and may have no voltages.
+    is_grid = features.attributes.text("power").str.fullmatch(KINDS["layers.grid"].tags["power"]).to_numpy()
+    if role in (None, "lines", "substations") and is_grid.any():
+        return "lines" if 1 in shapely.get_dimensions(features.shapes[is_grid]) else "substations"
+    return role

@@ -1,12 +1,12 @@
 """The text of a drafted study file."""
 
-import json
 import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 from geowind.drafting.choose import WHERE_TO_GET, Choice
+from geowind.study.toml_text import toml
 
 _WIDTH = 108
 _KEYS = {
@@ -29,6 +29,7 @@ _KEYS = {
     "layers.elevation": ("Metres above sea level, negative at sea.", '"gebco.tif"'),
     "layers.depth": ("Metres below sea level.", None),
     "layers.land": ("All that it does not cover is sea.", '"ne_10m_land.zip"'),
+    "layers.lakes": ("No farm on land stands in them.", None),
     "layers.coastline": ("Distances to shore are measured to it.", None),
     "layers.grid": (
         "Farms connect to its nearest part. To keep to some: "
@@ -60,19 +61,6 @@ _REST = """\
 # discount_rate = 0.06
 # price_per_mwh = 90
 """
-
-
-def toml(value: Any) -> str:
-    r"""A value on one line.
-
-    >>> print(toml({"path": 'a "b"\\c.tif', "band": 1}))
-    { path = "a \"b\"\\c.tif", band = 1 }
-    """
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _comment(text: str, indent: str = "") -> list[str]:

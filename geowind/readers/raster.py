@@ -19,6 +19,7 @@ from geowind.readers.crs import settle_crs
 from geowind.readers.datasets import RESOURCE_GRID, Dataset, datasets_in
 from geowind.readers.mosaic import Source, Tile, lay_out
 from geowind.readers.netcdf_grid import netcdf_band
+from geowind.readers.sidecar import with_sidecar
 from geowind.readers.vrt import vrt_band
 from geowind.spatial import earth
 from geowind.spatial.grid import Grid
@@ -246,12 +247,11 @@ def _open_band(dataset: Dataset, variable: str | None, band: int | None, keep_op
             'it is a WAsP resource grid. Give it as wind.resource_grid = { path = "...", crs = "..." }.'
         )
     if dataset.format == "netCDF":
-        return netcdf_band(path, variable, band)
+        return with_sidecar(netcdf_band(path, variable, band), path, band or 1)
     if variable is not None:
         raise InputError(f'it has no variable "{variable}". Remove that key, or use band.')
     if dataset.format == "AAIGrid":
-        chosen_band(band, 1)
-        return ascii_band(path)
+        return with_sidecar(ascii_band(path), path, chosen_band(band, 1))
     if dataset.format == "VRT":
         return vrt_band(path, band, keep_open=keep_open)
     return gdal_band(path, dataset.format, band, keep_open=keep_open)

@@ -12,7 +12,9 @@ from geowind.readers.crs import parse_crs
 from geowind.readers.datasets import Dataset, datasets_in, format_of
 from geowind.readers.markup import parse_xml
 from geowind.readers.netcdf_grid import netcdf_band
+from geowind.readers.sidecar import read_sidecar
 from geowind.readers.text import existing, read_text
+from geowind.readers.vrt_packing import Packing, take_over
 
 MOST_SOURCES = 30_000
 """A model of the world's land in tiles of one degree has 26,000."""
@@ -48,18 +50,19 @@ def vrt_band(path: Path, band: int | None, *, keep_open: bool) -> Band:
 def _vetted(path: Path, files: list[Path], depth: int) -> str:
     if depth > DEEPEST:
         raise InputError(f"its VRTs draw on each other over {DEEPEST} deep, which is the limit. {_FLATTEN}")
-    root = parse_xml(read_text(path, lambda _: None))
+    root, packings = parse_xml(read_text(path, lambda _: None)), {}
     for element in root.iter():
         element[:] = [child for child in element if child.tag not in _IDLE]
         if (kind := element.get("subClass")) and kind not in _CLASSES:
             raise InputError(f"it uses {kind}, which can run code or read any file. {_FLATTEN}")
         if element.tag in _SOURCES:
-            element.text = _source((element.text or "").strip(), path.parent, files, depth)
+            element.text, packings[element] = _source((element.text or "").strip(), path.parent, files, depth)
         elif element.tag in _SYSTEMS:
             element.text = parse_crs(element.text) if element.text else None
         elif not _KNOWN.fullmatch(element.tag):
             raise InputError(f"it uses {element.tag}, which geowind does not follow. {_FLATTEN}")
         element.attrib = {key: value for key, value in element.items() if _ATTRIBUTES.fullmatch(key)}
+    take_over(root, packings)
     # Without a nodata value, GDAL gives 0 between the tiles, which would pass for sea level.
     for band in root.findall("VRTRasterBand") if root.find("GDALWarpOptions") is None else ():
         band[:] = [child for child in band if child.tag != "HideNoDataValue"]
@@ -87,7 +90,7 @@ def _blank_outside_warp(root: Element) -> None:
     SubElement(options, "Option", name="INIT_DEST").text = "NO_DATA"
 
 
-def _source(written: str, folder: Path, files: list[Path], depth: int) -> str:
+def _source(written: str, folder: Path, files: list[Path], depth: int) -> tuple[str, Packing]:
     """The name under which GDAL is to open a source, once that is known to be a sound local raster."""
     if len(files) >= MOST_SOURCES:
         raise InputError(f"it draws on over {MOST_SOURCES:,} files, which is the limit. {_FLATTEN}")
@@ -98,15 +101,18 @@ def _source(written: str, folder: Path, files: list[Path], depth: int) -> str:
         dataset = _local(written.replace("\\", "/"), folder)
         files.append(dataset.file)
         if dataset.format == "VRT":
-            return _vetted(dataset.path, files, depth + 1)
+            with opened(dataset.path, "VRT", text := _vetted(dataset.path, files, depth + 1)) as file:
+                return text, Packing.of(file)
         # GDAL itself reads these on past a cut.
         if dataset.format == "AAIGrid":
             ascii_band(dataset.path)
         elif dataset.format == "netCDF":
             netcdf_band(dataset.path, variable, 1)
-        with opened(dataset.path, dataset.format) as file:
+        name = f'NETCDF:"{dataset.path}":{variable}' if variable else str(dataset.path)
+        with opened(dataset.path, dataset.format, name) as file:
             files += [] if dataset.member else [Path(part) for part in file.files[1:]]
-    return f'NETCDF:"{dataset.path}":{variable}' if variable else str(dataset.path)
+            packing = Packing.of(file)
+        return name, replace(packing, crs=packing.crs or read_sidecar(dataset.path).crs)
 
 
 def _local(written: str, folder: Path) -> Dataset:

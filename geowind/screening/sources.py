@@ -19,6 +19,7 @@ from geowind.readers.reanalysis import Reanalysis, open_reanalysis
 from geowind.readers.resource_grid import ResourceGrid, read_resource_grid
 from geowind.readers.text import existing
 from geowind.readers.vector import Features, read_features
+from geowind.screening.strays import doubt_of_name, find_strays
 from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.fields import Field, Gridded, Uniform, Zoned
@@ -27,6 +28,7 @@ from geowind.storage.cache import open_cache
 from geowind.storage.checksums import Checksums
 from geowind.storage.digest import digest
 from geowind.study.study import Study
+from geowind.study.tables import Exclusion
 
 _MUST_BE_NEAR = ("layers.coastline", "layers.grid", "layers.ports")
 
@@ -146,9 +148,21 @@ class Sources:
                 if key in _MUST_BE_NEAR:
                     raise InputError(f"{cause}.")
                 warn(f"{cause}, if it is meant to.")
+            self._warn_of_strays(key, layer, features, warn)
         # A vector file may draw on others that GDAL does not name, so what was read counts too.
         self._shapes[key, features.digest(layer.column)] = None
         return features
+
+    def _warn_of_strays(self, key: str, layer: LayerTable, features: Features, warn: Warn) -> None:
+        if strays := find_strays(key, features.attributes, layer.where):
+            # The nearest line or port may lie anywhere, but an exclusion matters only near the region.
+            if isinstance(layer, Exclusion) and self.bounds:
+                near = earth.widen(self.bounds, layer.buffer_m / 1000)
+                if not shapes.cut_to(features.shapes[strays.mask], near).size:
+                    return
+            warn(str(strays))
+        elif not layer.where and (doubt := doubt_of_name(key, layer.layer or self.label(layer))):
+            warn(doubt)
 
     def polygons(self, key: str, layer: LayerTable) -> Array:
         features = self.features(key, layer)

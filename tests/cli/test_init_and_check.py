@@ -50,7 +50,10 @@ def test_galicia_under_its_providers_names_runs_unedited(shared, tmp_path, run):
     study = folder / "study.toml"
     assert [run("init", folder)[0], run("check", study)[0]] == [0, 0]
     status, out, _ = run("screen", study, "--json")
-    by_hand = geowind.Study.from_file(shared / "studies/galicia.toml", {"output.report": False})
+    built = {"path": str(data / "transmission_lines.gpkg"), "where": {"under_construction": False}}
+    by_hand = geowind.Study.from_file(
+        shared / "studies/galicia.toml", {"output.report": False, "layers.grid": built}
+    )
     expected = geowind.screen(by_hand, tmp_path / "by_hand").sites
     assert status == 0
     assert [site["lcoe_per_mwh"] for site in json.loads(out)["sites"]] == pytest.approx(

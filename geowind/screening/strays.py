@@ -1,0 +1,87 @@
+"""The features of a layer that were hardly meant, and the `where` that leaves them out."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind.arrays import Bools
+from geowind.errors import listed
+from geowind.readers.attributes import Attributes
+from geowind.readers.where import Where
+from geowind.screening.feature_kinds import KINDS, kind_marks, other_word
+from geowind.screening.feature_status import NOT_BUILT, NOT_IN_FORCE, Mark, status_marks
+from geowind.study.toml_text import toml
+
+_STATUSES = {
+    "layers.grid": (NOT_BUILT, "not yet built, or no longer in service"),
+    "layers.ports": (NOT_BUILT, "not yet built, or no longer in service"),
+    "exclusions": (NOT_IN_FORCE, "only proposed, or no longer in force"),
+}
+
+
+@dataclass(frozen=True)
+class Strays:
+    mask: Bools
+    cause: str
+    """How many there are, and what gives them away."""
+    where: dict[str, list[object]]
+    """The layer's whole filter, with them left out. Empty if no filter can do that."""
+    are_all_another_kind: bool
+
+    def __str__(self) -> str:
+        if self.where:
+            return f"{self.cause}. They are used too. To leave them out, set where = {toml(self.where)}."
+        fix = "Give another layer, or choose" if self.mask.all() else "Remove them from the file, or choose"
+        return f"{self.cause}. They are used all the same. {fix} those that you mean with where."
+
+
+def find_strays(key: str, attributes: Attributes, where: Where) -> Strays | None:
+    """Among the features that `where` has chosen. Nothing is said of an attribute that it names."""
+    filtered = {name.lower() for name in where}
+    mask, causes, telling = np.zeros(len(attributes.columns), dtype=bool), [], list[str]()
+
+    def note(marks: Iterable[Mark], what: str) -> None:
+        evidence, before = Counter[str](), mask.sum()
+        for name, marked in marks:
+            if name.lower() not in filtered and (new := marked & ~mask).any():
+                evidence.update(
+                    f"{name} = {text[:40]}" if text else f"no {name}" for text in attributes.text(name)[new]
+                )
+                telling.append(name)
+                mask[new] = True
+        if evidence:
+            shown = listed((text for text, _ in evidence.most_common()), most=5)
+            causes.append(f"{mask.sum() - before:,} of its {mask.size:,} features are {what} ({shown})")
+
+    if status := _STATUSES.get(key.partition("[")[0]):
+        note(status_marks(attributes, status[0]), status[1])
+    by_status, kind = mask.copy(), KINDS.get(key)
+    if kind and not filtered & kind.tags.keys():
+        marks = kind_marks(attributes, kind, by_voltage=any("volt" in name for name in filtered))
+        note(marks, f"not {kind.noun}, but such things as {kind.others}")
+    if not causes:
+        return None
+    added = _without(attributes, mask, [*(kind.tags if kind and (mask != by_status).any() else ()), *telling])
+    whole = {name: list(values) for name, values in where.items()} | added if added else {}
+    return Strays(mask, "; ".join(causes), whole, bool(mask.all() and not by_status.any()))
+
+
+def doubt_of_name(key: str, name: str) -> str:
+    """What a layer's own name says against the key that it is given under, if anything."""
+    if (kind := KINDS.get(key)) and (word := other_word(kind, name)):
+        return f'its name says "{word}", so it may not hold {kind.noun}. If so, give another layer.'
+    return ""
+
+
+def _without(attributes: Attributes, strays: Bools, names: Sequence[str]) -> dict[str, list[object]]:
+    """A filter on some of the named attributes that keeps just the other features, or else none."""
+    where: dict[str, list[object]] = {}
+    left = strays.copy()
+    for name in names if not strays.all() else ():
+        texts = attributes.text(name)
+        kept = sorted(set(texts[~strays]), key=lambda text: (not text, text))
+        if (dropped := left & ~texts.isin(kept).to_numpy()).any():
+            where[attributes.find(name) or name], left = list(kept), left & ~dropped
+    return {} if left.any() else where
