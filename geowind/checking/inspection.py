@@ -9,7 +9,8 @@ import numpy as np
 
 from geowind.by_place import LayerTable
 from geowind.checking import summary as summaries
-from geowind.checking.summary import LayerSummary, Sample
+from geowind.checking.summary import LayerSummary
+from geowind.screening.sample import Sample, values_at
 from geowind.errors import InputError
 from geowind.readers.raster import Quantity, Raster
 from geowind.readers.vector import Features
@@ -59,12 +60,9 @@ class _Remembering(Sources):
     def __init__(self, study: Study, warnings: list[str]) -> None:
         super().__init__(study, warnings.append)
         self._features: dict[tuple[str, str], Features] = {}
-        self._checked: dict[str, Raster] = {}
 
     def checked_raster(self, key: str, layer: LayerTable, quantity: Quantity, grid: Grid) -> Raster:
-        if key not in self._checked:
-            self._checked[key] = super().checked_raster(key, layer, quantity, grid)
-        return self._checked[key]
+        return self.checked.get(key) or super().checked_raster(key, layer, quantity, grid)
 
     def features(self, key: str, layer: LayerTable, *, has_column: bool = False) -> Features:
         if (known := (key, repr(layer))) not in self._features:
@@ -183,7 +181,7 @@ class Inspection:
             raster = sources.checked_raster(key, layer, quantity, self._grid)
         with sources.opening(key, layer):
             found = summaries.with_values(
-                self.layers[-1], summaries.values_at(raster, self._sample), self._sample
+                self.layers[-1], values_at(raster, self._sample), self._sample
             )
         if quantity:
             contents = sources.contents[key]

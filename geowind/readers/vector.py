@@ -1,5 +1,7 @@
 """Vector layers and tables of points, filtered, repaired and in longitude and latitude."""
 
+import os
+import re
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -186,8 +188,23 @@ def _read(dataset: Dataset, layer: str, crs: str | None, encoding: str | None, w
         geometry, table = read_places(
             dataset.path, crs is not None and not is_geographic(parse_crs(crs)), encoding, warn
         )
+    if _ends_short(dataset.path, table):
+        warn("its last line is short and has no line end, so it may be cut off. If so, download it again.")
     columns = pd.DataFrame({name: table.text(table.header.index(name)) for name in table.header})
     return _Part(geometry, columns, LONLAT, table=table)
+
+
+def _ends_short(path: Path, table: Table) -> bool:
+    """Whether the last cell is missing where all others are there, or has fewer decimals than all have."""
+    *others, last = (cell.strip() for cell in table.text(len(table.header) - 1))
+    with path.open("rb") as file:
+        file.seek(-1, os.SEEK_END)
+        if len(others) < 2 or not re.fullmatch(rb"[\w.]", file.read()):
+            return False
+    if not last:
+        return all(others)
+    decimals = {len(found[1]) if (found := re.fullmatch(r"-?\d+\.(\d+)", cell)) else 0 for cell in others}
+    return len(decimals) == 1 and len(last.partition(".")[2]) < decimals.pop() - 1
 
 
 def _in_lonlat(geometry: Array, declared: str | None, given: str | None, warn: Warn) -> tuple[Array, str]:

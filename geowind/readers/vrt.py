@@ -112,7 +112,10 @@ def _source(written: str, folder: Path, files: list[Path], depth: int) -> tuple[
         with opened(dataset.path, dataset.format, name) as file:
             files += [] if dataset.member else [Path(part) for part in file.files[1:]]
             packing = Packing.of(file)
-        return name, replace(packing, crs=packing.crs or read_sidecar(dataset.path).crs)
+        # GDAL's driver for ASCII grids takes neither of these from a sidecar.
+        sidecar = read_sidecar(dataset.path)
+        nodata = packing.nodata if math.isnan(sidecar.nodata) else (sidecar.nodata, *packing.nodata[1:])
+        return name, replace(packing, crs=packing.crs or sidecar.crs, nodata=nodata)
 
 
 def _local(written: str, folder: Path) -> Dataset:

@@ -103,7 +103,7 @@ def _from_raster(raster: Raster, exclusion: Exclusion, near: Bounds, grid: Grid,
         values = raster.read(block)
         if len(present) < 1000:
             present.update(np.unique(values[np.isfinite(values)]).tolist())
-        if (excluded := _excluded(values, exclusion)).any():
+        if (excluded := excluded_values(values, exclusion)).any():
             found.append(_outlines(excluded, block))
     if present and len(found) == 1:
         shown = listed((f"{value:g}" for value in sorted(present)), most=45)
@@ -114,7 +114,7 @@ def _from_raster(raster: Raster, exclusion: Exclusion, near: Bounds, grid: Grid,
     return np.concatenate(found)
 
 
-def _excluded(values: Floats, exclusion: Exclusion) -> Bools:
+def excluded_values(values: Floats, exclusion: Exclusion) -> Bools:
     """With both bounds, the band between them if `above` is the lower; else what lies beyond either."""
     # A file's single precision must not put 0.1 above a bound of 0.1.
     single, above, below = values.astype(np.float32), exclusion.above, exclusion.below

@@ -69,6 +69,8 @@ class Sources:
         """Likewise."""
         self.contents: dict[str, Contents] = {}
         """By key, what each raster of numbers holds in and around the region."""
+        self.checked: dict[str, Raster] = {}
+        """Those rasters, in their quantity's unit and without fill values."""
         self.checksums = Checksums()
         self.cache = open_cache(self.checksums, warn)
         self._reanalysis: Reanalysis | None = None
@@ -227,6 +229,7 @@ class Sources:
             )
             if not self.contents[key].count:
                 raise misses(raster.grid.bounds, grid.bounds)
+        self.checked[key] = raster
         return raster
 
     def valued_shapes(self, key: str, layer: LayerTable, quantity: Quantity) -> tuple[Array, Floats]:

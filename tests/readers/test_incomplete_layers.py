@@ -173,3 +173,17 @@ def test_geoparquet_and_feather(tmp_path, writer):
     path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(InputError, match="Download it again"):
         read(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_cut"),
+    [
+        ("lat,lon\n54.1234,4.1234\n54.2345,4.2345\n54.3456,4.3", True),
+        ("lat,lon,kv\n54.1,4.1,380\n54.2,4.2,220\n54.3,4", True),
+        ("lat,lon\n54.1234,4.1234\n54.2345,4.2345\n54.3456,4.3\n", False),
+        ("lat,lon\n54.1,4.125\n54.2,4.25\n54.3,4.3", False),
+    ],
+)
+def test_a_table_that_ends_in_the_middle_of_a_line(tmp_path, text, is_cut):
+    (tmp_path / "a.csv").write_text(text)
+    assert ("cut off" in read(tmp_path / "a.csv")[1]) == is_cut

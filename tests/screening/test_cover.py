@@ -1,0 +1,70 @@
+"""Layers that end inside the region. On the made-up coast, land is the western half of the degree square."""
+
+import numpy as np
+import pytest
+import shapely
+from rasterio.transform import from_origin
+
+from geowind.screening.cover import warn_of_cover
+from geowind.screening.job import prepare
+from geowind.screening.sources import Sources
+from geowind.screening.tasks import no_progress
+from tests.worlds import weibull_a, write_raster
+
+
+def said(world, key, changes):
+    sources = Sources(world.study({"region.resolution_m": 10_000} | changes), (found := []).append)
+    job = prepare(sources, no_progress)
+    warn_of_cover(sources, job.extent, job.ground)
+    return " ".join(line for line in dict.fromkeys(found) if line.startswith(key))
+
+
+def excluding(world, path, **keys):
+    return said(world, "exclusions", {"exclusions": [{"path": path, "values": [2], **keys}]})
+
+
+def classes(blank):
+    return lambda east, north: np.where(blank(east, north), np.nan, 1 + (np.round(north * 10) % 2))
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        (classes(lambda east, north: east > 0.5), ""),
+        (classes(lambda east, north: east < 0.5), ""),
+        (lambda east, north: np.where(north > 0.7, 2, np.nan), ""),
+        (lambda east, north: np.where(east > 0.7, np.nan, 1 + (east < 0.2)), ""),
+        (classes(lambda east, north: (east > 0.5) | ((east < 0.25) & (north > 0.6))), "10 % of the region"),
+        (classes(lambda east, north: (east > 0.75) & (north > 0.2)), "20 % of the region"),
+    ],
+    ids=["land cover", "sea bed", "mask", "land with a strip of sea", "hole on land", "hole at sea"],
+)
+def test_nodata_counts_only_where_the_raster_should_have_data(world, values, words):
+    message = excluding(world, world.raster("cover.tif", values))
+    assert words in message if words else not message
+
+
+def test_a_missing_tile_of_a_mask(world):
+    for west, north in ((4, 55), (4.5, 55), (4.5, 54.5)):
+        write_raster(world.folder / f"t{west}_{north}.tif", [[2, np.nan]] * 2, from_origin(west, north, 0.25, 0.25))
+    assert "25 % of the region" in excluding(world, "t4*.tif")
+
+
+@pytest.mark.parametrize(("margin", "is_short"), [(0, True), (0.1, False)])
+def test_a_buffer_needs_a_margin(world, margin, is_short):
+    path = world.raster("cover.tif", classes(lambda east, north: east > 9), margin=margin)
+    assert ("reaches 3,000 m beyond" in excluding(world, path, buffer_m=3000)) == is_short
+
+
+def test_wind_that_lacks_one_height_in_a_part(world):
+    low = world.raster("low.tif", lambda east, north: np.where(east < 0.3, np.nan, weibull_a(east, north) - 1))
+    message = said(world, "wind.weibull_a", {"wind.weibull_a": {50: low, 100: "a.tif"}, "wind.height_m": None})
+    assert message.startswith("wind.weibull_a.50: low.tif")
+    assert "30 % of the region" in message
+
+
+@pytest.mark.parametrize(("north", "is_clipped"), [(0.5, True), (3, False)])
+def test_land_that_was_clipped(world, north, is_clipped):
+    land = world.vector("clipped.gpkg", shapely.box(-2, -2, 0.5, north))
+    message = said(world, "layers.land", {"layers.land": land, "region.screen": "onshore"})
+    assert ("clipped" in message) == is_clipped
