@@ -20,7 +20,7 @@ class StudyCheck:
     """What `check_study` found."""
 
     problems: list[str]
-    """Each would stop a run."""
+    """Each would stop a run, or have it screen much of the world for want of a region."""
     warnings: list[str]
     """What a run would assume."""
     layers: list[LayerSummary]

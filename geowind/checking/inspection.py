@@ -10,20 +10,22 @@ import numpy as np
 from geowind.by_place import LayerTable
 from geowind.checking import summary as summaries
 from geowind.checking.summary import LayerSummary
-from geowind.screening.sample import Sample, values_at
 from geowind.errors import InputError
 from geowind.readers.raster import Quantity, Raster
 from geowind.readers.vector import Features
 from geowind.screening.candidates import read_candidates
 from geowind.screening.climate import WIND_QUANTITIES, open_wind
+from geowind.screening.cover import check_wind_reaches
 from geowind.screening.exclusions import open_exclusion
-from geowind.screening.extent import Extent, find_extent, find_region
+from geowind.screening.extent import Extent, find_extent, find_region, lack_of_region
+from geowind.screening.findings import finance_warnings
 from geowind.screening.ground import open_ground
-from geowind.screening.job import money_quantity
-from geowind.screening.limits import least_disk_bytes
+from geowind.screening.job import money_quantity, prepare
+from geowind.screening.limits import check_disk, least_disk_bytes
 from geowind.screening.plans import Plan, make_plans
 from geowind.screening.relief import RELIEF_QUANTITIES, open_relief
 from geowind.screening.rules import make_rules
+from geowind.screening.sample import Sample, values_at
 from geowind.screening.sectors import mean_speed_m_s
 from geowind.screening.sources import Sources
 from geowind.screening.tasks import Progress
@@ -120,7 +122,22 @@ class Inspection:
                 self._inspect(key, layer)
             failed += [key] * (len(self.problems) > before)
         if extent:
-            self._together(plans, extent, failed)
+            if self.problems or not self._as_a_run(extent):
+                self._together(plans, extent, failed)
+            self._sum_up(plans, failed)
+            region = self._study.region
+            if lacking := lack_of_region(bool(region.bbox or region.boundary), extent.region.bounds):
+                self.problems.append(lacking)
+                self.warnings[:] = [line for line in self.warnings if line != lacking]
+
+    def _as_a_run(self, extent: Extent) -> bool:
+        """Take the study through all that a run does before its first cell. Gives whether that went well."""
+        with self._noting():
+            job = prepare(self._sources, self._progress)
+            check_disk(extent.cells, self._study.path("."))
+            self.warnings += finance_warnings(self._study.finance)
+            check_wind_reaches(self._sources, extent, job.ground)
+        return not self.problems
 
     def _plans(self) -> list[Plan]:
         with self._noting():
@@ -180,9 +197,7 @@ class Inspection:
         if quantity:
             raster = sources.checked_raster(key, layer, quantity, self._grid)
         with sources.opening(key, layer):
-            found = summaries.with_values(
-                self.layers[-1], values_at(raster, self._sample), self._sample
-            )
+            found = summaries.with_values(self.layers[-1], values_at(raster, self._sample), self._sample)
         if quantity:
             contents = sources.contents[key]
             found = replace(found, lowest=contents.lowest, highest=contents.highest, unit=quantity.unit)
@@ -221,6 +236,8 @@ class Inspection:
         if ground and wind:
             with self._noting():
                 make_rules(sources, plans, extent.grid, ground, wind)
+
+    def _sum_up(self, plans: Sequence[Plan], failed: Sequence[str]) -> None:
         if self.job:
             self.job = replace(self.job, designs={plan.setting: len(plan.designs) for plan in plans})
         for found in self.layers:

@@ -5,15 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyproj
 import shapely
-from shapely import Geometry
 
-from geowind.arrays import Array, Floats, floats
-from geowind.readers.raster import Raster
+from geowind.arrays import Floats
 from geowind.readers.vector import Features
 from geowind.screening.sample import Sample
 from geowind.spatial import earth, shapes
 from geowind.spatial.grid import Grid
-
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from geowind.readers.raster import open_raster
 from geowind.readers.reanalysis import open_reanalysis
 from geowind.readers.vector import read_features
 from geowind.screening.climate import ASSUMED_K
-from geowind.screening.extent import WIDEST_USUAL_DEGREES
+from geowind.screening.extent import lack_of_region
 from geowind.screening.strays import find_strays
 from geowind.spatial import earth, shapes
 
@@ -302,8 +302,7 @@ def _region(choice: Choice, wind: Sequence[Find], relief: Sequence[Find]) -> Non
         choice.warnings.append(
             f"region.bbox: the region is cut to what the {name} covers: {earth.describe(common.bounds)}."
         )
-    is_wide = extent.bounds[2] - extent.bounds[0] > WIDEST_USUAL_DEGREES
-    if is_wide and not outlines:
+    if lack_of_region(bool(outlines) or "region.bbox" in choice.settings, extent.bounds):
         choice.missing.append("region")
     elif wind[0].cell_km > _COARSE_KM:
         wanted_m = 1000 * np.sqrt(shapes.area_km2(extent) / _CELLS)

@@ -1,5 +1,6 @@
 """GDAL's virtual rasters. GDAL gets a copy that holds only known elements and names only local rasters."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path

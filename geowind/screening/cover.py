@@ -9,7 +9,7 @@ import shapely
 
 from geowind.arrays import Bools, floats
 from geowind.by_place import LayerTable
-from geowind.errors import km2, percentage, warn_at
+from geowind.errors import InputError, km2, percentage, warn_at
 from geowind.readers.raster import Raster
 from geowind.screening.exclusions import excluded_values
 from geowind.screening.extent import Extent
@@ -52,7 +52,9 @@ class Screened:
     def off_coast(self) -> Bools:
         if self.ground.shore is None:
             return np.ones_like(self.on_land)
-        return self.ground.shore.to(earth.to_space(self.sample.longitude, self.sample.latitude))[0] > _COAST_KM
+        return (
+            self.ground.shore.to(earth.to_space(self.sample.longitude, self.sample.latitude))[0] > _COAST_KM
+        )
 
     def share(self, chosen: Bools, among: Bools) -> float:
         return float(self.sample.weight[chosen & among].sum() / (self.sample.weight[among].sum() or 1))
@@ -95,6 +97,19 @@ def warn_of_cover(sources: Sources, extent: Extent, ground: Ground) -> None:
         say("layers.land", study.layers.land, _land(screened))
 
 
+def check_wind_reaches(sources: Sources, extent: Extent, ground: Ground) -> None:
+    """Foresee a run's refusal of a wind whose rasters have data only beside the area to be screened."""
+    screened, wind = Screened(extent, ground, tuple(sources.study.region.screen)), sources.study.wind
+    key = f"wind.{wind.speed_key}"
+    rasters = [raster for own, raster in sources.checked.items() if f"{own}.".startswith(f"{key}.")]
+    has_data = np.any([np.isfinite(values_at(raster, screened.sample)) for raster in rasters], axis=0)
+    if rasters and not has_data.all() and screened.points.any() and not (has_data & screened.points).any():
+        raise InputError(
+            f"{key}: it has no data in the area to be screened ({earth.describe(extent.region.bounds)}). "
+            "Use a layer that covers the region."
+        )
+
+
 def _level(lacking: Bools, screened: Screened) -> Iterator[str]:
     if amount := screened.amount(lacking):
         yield f"it has no data for {amount} that the wind's other heights cover. Use a layer that covers it."
@@ -104,8 +119,8 @@ def _exclusion(raster: Raster, exclusion: Exclusion, screened: Screened) -> Iter
     sample = screened.sample
     values, on_tiles = values_at(raster, sample), _on_tiles(raster, sample)
     has_data, excluded = np.isfinite(values), excluded_values(values, exclusion)
-    # A mask holds only what it excludes, and nodata elsewhere. So does a raster with one class.
-    is_mask = (excluded == has_data).all() and np.unique(values[has_data]).size == 1
+    # A mask has one value, which it excludes, and nodata for all that is free.
+    is_mask = (excluded == has_data).all() and np.unique(values[has_data]).size <= 1
     lacking = ~on_tiles if is_mask else ~has_data
     if not lacking.any() and not exclusion.buffer_m:
         return

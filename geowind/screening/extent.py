@@ -15,7 +15,7 @@ from geowind.spatial import earth, region as regions, shapes
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.grid import Grid
 
-WIDEST_USUAL_DEGREES = 90
+_WIDEST_USUAL_DEGREES = 90
 _SUB_CELL_BUDGET = 16_000_000
 
 
@@ -45,14 +45,8 @@ def find_extent(sources: Sources) -> Extent:
             "Set region.resolution_m, and region.bbox or region.boundary."
         )
 
-    if (
-        not (settings.bbox or settings.boundary)
-        and region.bounds[2] - region.bounds[0] > WIDEST_USUAL_DEGREES
-    ):
-        sources.warn(
-            "region: it is not given, so all that the wind covers is screened "
-            f"({earth.describe(region.bounds)}). To screen less, set region.bbox or region.boundary."
-        )
+    if lacking := lack_of_region(bool(settings.bbox or settings.boundary), region.bounds):
+        sources.warn(lacking)
     beyond_wind_km2 = 0.0
     if wind_grid is not None:
         wind_grid = wind_grid.near(regions.middle(region)[0])
@@ -73,6 +67,16 @@ def find_extent(sources: Sources) -> Extent:
     parts = _parts(grid, region_km2, has_exclusions=bool(sources.study.exclusions))
     cells = min(region_km2 / math.prod(grid.cell_km), grid.size)
     return Extent(region, grid, Coverage.of(region, grid), parts, beyond_wind_km2, cells)
+
+
+def lack_of_region(is_given: bool, bounds: earth.Bounds) -> str:
+    """Why a study is not ready, if its wind spans much of the world and it does not say where to look."""
+    if is_given or bounds[2] - bounds[0] <= _WIDEST_USUAL_DEGREES:
+        return ""
+    return (
+        f"region: it is not given, so all that the wind covers is screened ({earth.describe(bounds)}). "
+        "Set region.bbox or region.boundary to the area that you mean."
+    )
 
 
 def _wind_grid(sources: Sources) -> tuple[str, Grid | None]:

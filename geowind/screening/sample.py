@@ -66,5 +66,3 @@ def values_at(raster: Raster, sample: Sample) -> Floats:
         window = raster.grid.window(*(range(axis[own].min(), axis[own].max() + 1) for axis in (rows, cols)))
         found[held[own]] = raster.read(window)[rows[own] - window.rows.start, cols[own] - window.cols.start]
     return found
-
-

@@ -1,5 +1,7 @@
 """Layers that end inside the region. On the made-up coast, land is the western half of the degree square."""
 
+import re
+
 import numpy as np
 import pytest
 import shapely
@@ -28,25 +30,27 @@ def classes(blank):
 
 
 @pytest.mark.parametrize(
-    ("values", "words"),
+    ("values", "percent"),
     [
-        (classes(lambda east, north: east > 0.5), ""),
-        (classes(lambda east, north: east < 0.5), ""),
-        (lambda east, north: np.where(north > 0.7, 2, np.nan), ""),
-        (lambda east, north: np.where(east > 0.7, np.nan, 1 + (east < 0.2)), ""),
-        (classes(lambda east, north: (east > 0.5) | ((east < 0.25) & (north > 0.6))), "10 % of the region"),
-        (classes(lambda east, north: (east > 0.75) & (north > 0.2)), "20 % of the region"),
+        (classes(lambda east, north: east > 0.5), 0),
+        (classes(lambda east, north: east < 0.5), 0),
+        (lambda east, north: np.where(north > 0.7, 2, np.nan), 0),
+        (lambda east, north: np.where(east > 0.7, np.nan, 1 + (east < 0.2)), 0),
+        (classes(lambda east, north: (east > 0.5) | ((east < 0.25) & (north > 0.6))), 10),
+        (classes(lambda east, north: (east > 0.75) & (north > 0.2)), 20),
     ],
     ids=["land cover", "sea bed", "mask", "land with a strip of sea", "hole on land", "hole at sea"],
 )
-def test_nodata_counts_only_where_the_raster_should_have_data(world, values, words):
-    message = excluding(world, world.raster("cover.tif", values))
-    assert words in message if words else not message
+def test_nodata_counts_only_where_the_raster_should_have_data(world, values, percent):
+    shares = re.findall(r"([\d.]+) % of the region", excluding(world, world.raster("cover.tif", values)))
+    assert sum(map(float, shares)) == pytest.approx(percent, abs=0.5)
 
 
 def test_a_missing_tile_of_a_mask(world):
     for west, north in ((4, 55), (4.5, 55), (4.5, 54.5)):
-        write_raster(world.folder / f"t{west}_{north}.tif", [[2, np.nan]] * 2, from_origin(west, north, 0.25, 0.25))
+        write_raster(
+            world.folder / f"t{west}_{north}.tif", [[2, np.nan]] * 2, from_origin(west, north, 0.25, 0.25)
+        )
     assert "25 % of the region" in excluding(world, "t4*.tif")
 
 
@@ -57,8 +61,12 @@ def test_a_buffer_needs_a_margin(world, margin, is_short):
 
 
 def test_wind_that_lacks_one_height_in_a_part(world):
-    low = world.raster("low.tif", lambda east, north: np.where(east < 0.3, np.nan, weibull_a(east, north) - 1))
-    message = said(world, "wind.weibull_a", {"wind.weibull_a": {50: low, 100: "a.tif"}, "wind.height_m": None})
+    low = world.raster(
+        "low.tif", lambda east, north: np.where(east < 0.3, np.nan, weibull_a(east, north) - 1)
+    )
+    message = said(
+        world, "wind.weibull_a", {"wind.weibull_a": {50: low, 100: "a.tif"}, "wind.height_m": None}
+    )
     assert message.startswith("wind.weibull_a.50: low.tif")
     assert "30 % of the region" in message
 
