@@ -11,7 +11,7 @@ import numpy as np
 from geowind.errors import InputError, Warn, listed, located, warn_at
 from geowind.readers.archive import is_workbook, unpacked
 from geowind.readers.containers import container_kind
-from geowind.readers.datasets import is_resource_grid
+from geowind.readers.datasets import is_resource_grid, is_zarr
 from geowind.readers.providers import SAME_PLACE_DEG
 from geowind.readers.reanalysis_point import read_point
 from geowind.readers.record import Channel, Hints, Record, Series
@@ -22,7 +22,6 @@ from geowind.readers.vanes import with_vanes_in_degrees
 from geowind.readers.wasp import is_wind_climate, read_wind_climate
 from geowind.readers.weather_years import as_one_year, is_epw, is_srw, read_epw, read_srw
 from geowind.readers.wind_tables import as_record, find_wind_table
-from geowind.readers.zarr_store import is_zarr
 from geowind.wind.calendar import hours
 
 
