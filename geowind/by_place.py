@@ -48,7 +48,8 @@ class LayerTable(Table):
     layer: str | None = None
     """Which layer of a GeoPackage, or which members of an archive. It may be a pattern."""
     where: dict[str, OneOrMore[Any]] = Field(default_factory=dict)
-    """A filter, such as `{ voltage = [300, 380] }`. A list means any of its values."""
+    """A filter on columns or OpenStreetMap's tags, such as `{ voltage = [300, 380] }`. A list means any of
+    its values, and `""` means no value."""
     column: str | None = None
     """The column with the values, or with the names."""
     variable: str | None = None

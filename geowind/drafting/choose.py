@@ -84,7 +84,9 @@ class Choice:
         strays = find_strays(key, features.attributes, {})
         notes = [features.shortfall] * bool(features.shortfall)
         if strays:
-            notes.append(f"{strays.cause}. The key where leaves them out." if strays.where else str(strays))
+            notes.append(
+                f"{strays.cause}. A filter (where) leaves them out." if strays.where else str(strays)
+            )
         self.warnings += [f"{key}: {first.label}: {note}" for note in notes]
         return strays.where if strays else {}
 

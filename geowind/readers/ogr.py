@@ -62,6 +62,8 @@ def read_layer(
         frame = pyogrio.read_dataframe(name, on_invalid="fix", **options)
         if not hasattr(frame, "crs"):
             raise InputError("it has no layer with geometry. Give a GeoPackage, GeoJSON or shapefile.")
+        if dataset.format == "FlatGeobuf" and len(frame) < (stated := pyogrio.read_info(name)["features"]):
+            raise InputError(f"it is cut short: it has {len(frame):,} of {stated:,} features. {_AGAIN}")
         crs = frame.crs.to_wkt() if frame.crs and has_crs else None
     return np.array(frame.geometry.array), pd.DataFrame(frame.drop(columns=frame.geometry.name)), crs, page
 
@@ -77,6 +79,8 @@ def _for_gdal(dataset: Dataset, encoding: str | None, warn: Warn) -> Iterator[tu
             text, has_crs = _without_crs_links(read_text(path, warn, encoding), warn)
             (path := copy.with_suffix(".json")).write_text(text, "utf-8", errors="replace")
             prefix, page = _json_driver(text), json_page(text)
+            if prefix == "GeoJSONSeq:":
+                _check_last_record(text)
         elif dataset.format in ("GML", "GPX"):
             root = parse_xml(text := read_text(path, warn, encoding))
             text, page = _plain_xml(text), gml_page(root)
@@ -110,6 +114,14 @@ def _json_driver(text: str) -> str:
     first, _, rest = text.lstrip().partition("\n")
     is_sequence = text.startswith("\x1e") or (first.rstrip().endswith("}") and rest.startswith("{"))
     return "GeoJSONSeq:" if is_sequence else "GeoJSON:"
+
+
+def _check_last_record(text: str) -> None:
+    """GDAL passes over a record that it cannot parse."""
+    try:
+        json.loads(text.rstrip().rpartition("\x1e" if "\x1e" in text else "\n")[2], strict=False)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"its last feature is damaged or cut short. {_AGAIN}") from error
 
 
 def _without_crs_links(text: str, warn: Warn) -> tuple[str, bool]:

@@ -187,3 +187,15 @@ def test_geoparquet_and_feather(tmp_path, writer):
 def test_a_table_that_ends_in_the_middle_of_a_line(tmp_path, text, is_cut):
     (tmp_path / "a.csv").write_text(text)
     assert ("cut off" in read(tmp_path / "a.csv")[1]) == is_cut
+
+
+@pytest.mark.parametrize(("name", "options"), [("a.geojsonl", {}), ("a.fgb", {"SPATIAL_INDEX": "NO"})])
+def test_a_stream_of_features_that_is_cut_is_refused(tmp_path, name, options):
+    frame, path = gpd.GeoDataFrame(geometry=shapely.points([4, 5, 6], 54), crs=4326), tmp_path / name
+    frame[:2].to_file(path, **options)
+    two_features = path.stat().st_size
+    frame.to_file(path, **options)
+    # A text that ends with a line is whole, but FlatGeobuf's header has the count.
+    path.write_bytes(path.read_bytes()[: two_features + 9 * (not options)])
+    with pytest.raises(InputError, match="cut short"):
+        read(path)
