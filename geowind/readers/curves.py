@@ -121,8 +121,8 @@ def with_sharp_cut_out(sheet: Datasheet, warn: Warn) -> Datasheet:
     ):
         return sheet
     warn(
-        f"its last power is at {cut_out_m_s:g} m/s, which is taken as the cut-out, though the next zero is at "
-        f"{zero_m_s:g} m/s. If the turbine winds down between them, add a point there."
+        f"its last power is at {cut_out_m_s:g} m/s, which is taken as the cut-out, though the next zero is "
+        f"at {zero_m_s:g} m/s. If the turbine winds down between them, add a point there."
     )
     return replace(sheet, power_kw=running_between(curve, 0, cut_out_m_s))
 

@@ -91,8 +91,9 @@ def describe(paths: Sequence[Path], warn: Warn, height_m: float | None = None) -
         names = listed(dict.fromkeys(name for file in files for name in file.names))
         causes = "".join(f"{wind.name} is {wind.fault}. " for wind in list(faulty.values())[:3])
         raise InputError(
-            f"{listed((path.name for path in paths), 3)}: there is no wind among the variables ({names}). "
-            f"{causes}It needs u and v at 10 to 200 m, such as u100 and v100, or a speed, such as ws100."
+            f"{listed((path.name for path in paths), 3)}: there is no {'usable ' * bool(causes)}wind among "
+            f"the variables ({names}). {causes}"
+            "It needs u and v at 10 to 200 m, such as u100 and v100, or a speed, such as ws100."
         )
     for wind in faulty.values():
         if wind.is_mendable:

@@ -6,39 +6,53 @@ from dataclasses import replace
 
 import numpy as np
 
-from geowind.errors import InputError, Warn, located
+from geowind.errors import InputError, Warn, listed, located
 from geowind.readers.curves import chosen_turbine, datasheet_from_points, number_list, running_between
+from geowind.readers.table import plain
 from geowind.turbines.turbine import Datasheet
 
-_SAM_HEADER = re.compile(r'(?i)"?name"?([,;\t]).*wind speed array.*power curve array')
+_SAM_HEADER = re.compile(r"(?im)^(?=.*wind speed array)(?=.*power curve array).*?([,;\t]).*")
+_SAM_COLUMNS = ("name", "kwrating", "rotordiameter", "windspeedarray", "powercurvearray")
+_HEAD_LETTERS = 5000
 _POW_SPEEDS_M_S = np.arange(1.0, 31)
 _POW = re.compile(r'.*[^\W\d].*\n(?:[ \t]*"?[ \t]*[\d.]+[ \t]*"?[ \t]*\r?(?:\n|$)){34}')
 """A name, the rotor's diameter, a number that is not used, cut-out, cut-in, and the kW at 1 to 30 m/s."""
 
 
 def is_sam_library(text: str) -> bool:
-    return bool(_SAM_HEADER.match(text[:500]))
+    return "|" in text and bool(_SAM_HEADER.search(text[:_HEAD_LETTERS]))
+
+
+def _sam_rows(text: str) -> dict[str, list[list[str]]]:
+    """By name, the other cells of `_SAM_COLUMNS` in each row that has it."""
+    header = _SAM_HEADER.search(text[:_HEAD_LETTERS])
+    assert header
+    try:
+        titles, *lines = csv.reader(text[header.start() :].splitlines(), delimiter=header[1])
+    except csv.Error as error:
+        raise InputError(f"it cannot be read as SAM's library ({error}). Download it again.") from error
+    names = [plain(title) for title in titles]
+    if lacking := [name for name in _SAM_COLUMNS if name not in names]:
+        raise InputError(f"it looks like SAM's library, but lacks the columns {listed(lacking)}. Add them.")
+    name_at, *others = map(names.index, _SAM_COLUMNS)
+    rows: dict[str, list[list[str]]] = {}
+    for cells in lines:
+        if lists_at := [i for i, cell in enumerate(cells) if "|" in cell]:
+            # Some names hold commas with no quotes around them, which shifts the cells after them.
+            end = name_at + 1 + max(lists_at[0] - min(others[2:]), 0)
+            row = [*cells[:name_at], header[1].join(cells[name_at:end]), *cells[end:], *[""] * len(names)]
+            rows.setdefault(row[name_at].strip(), []).append([row[at] for at in others])
+    return rows
 
 
 def sam_turbine(text: str, name: str | None, warn: Warn) -> Datasheet:
-    """Its names may hold commas with no quotes around them, so a row is read outward from its two lists."""
-    header = _SAM_HEADER.match(text[:500])
-    assert header
-    rows: dict[str, list[list[str]]] = {}
-    try:
-        for row in csv.reader(text.splitlines()[1:], delimiter=header[1]):
-            if (at := next((i for i, cell in enumerate(row[:-1]) if "|" in cell), 0)) >= 4:
-                rows.setdefault(header[1].join(row[: at - 3]).strip(), []).append(row[at - 3 : at + 2])
-    except csv.Error as error:
-        raise InputError(
-            f"it cannot be read as SAM's library of turbines ({error}). Download it again."
-        ) from error
+    rows = _sam_rows(text)
     if not rows:
         raise InputError("it has the header of SAM's library, but no turbine. Download it again.")
     name = chosen_turbine(rows, name)
     if len(rows[name]) > 1:
         warn(f'it has {len(rows[name])} curves named "{name}". The first is used.')
-    rating, rotor, _, *lists = (cell.replace(",", ".") for cell in rows[name][0])
+    rating, rotor, *lists = (cell.replace(",", ".") for cell in rows[name][0])
     with located(name):
         rated_kw, rotor_m = number_list("kW Rating and Rotor Diameter", [rating, rotor]).tolist()
         speeds, power_kw = (number_list("its curve", cell.strip("| ").split("|")) for cell in lists)

@@ -28,7 +28,7 @@ from geowind.turbines.turbine import Datasheet
 
 _MARK = re.compile(
     r"""(?m)(^[\s{-]{0,40}["']?|[{,] ?")"""
-    r"(performance|power_curve_file|turbines|turbine_types?|wind_farm|airfoils|power_thrust_table"
+    r"(performance|power_curve_file|turbines|turbine_types|layout_x|wind_farm|airfoils|power_thrust_table"
     rf"""|(?i:{POWER_KEYS})(?=["']? ?:\s*(#.*\s*)?([\[{{]|- |\w+:)))["']? ?:"""
 )
 _HOLDERS = (

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from geowind.arrays import Ints, floats
-from geowind.errors import Warn, percentage
+from geowind.errors import InputError, Warn, percentage
 from geowind.readers.reanalysis import Reanalysis
 from geowind.readers.reanalysis_levels import speed_cautions
 from geowind.readers.reanalysis_steps import daily_cycle_cautions
@@ -45,17 +45,22 @@ def gather_records(
         if ((counts == assumed) | (counts == 0)).all():
             break
 
+    if not counts.any():
+        raise InputError(
+            "it has no data in the region: its speeds there are all blank, zero, fill values or outside "
+            "their valid range. Use files that cover the region."
+        )
     found = {height: builders.pop(height).finish() for height in heights_m}
-    if (live := counts[:, counts.any(axis=0)]).size:
-        for caution in (*calendar.cautions(live), *daily_cycle_cautions(reanalysis.times)):
-            warn(caution)
-        if (gaps := 1 - live.mean(axis=1).sum() / calendar.month.size) > 1e-9:
-            warn(f"{percentage(gaps)} of its values are missing. The rest of each month stands in for them.")
-        top = found[max(heights_m)].moments[0]
-        for caution in speed_cautions(
-            false_calms / (calendar.month.size * window.size), float(np.nanmedian(top)), max(heights_m)
-        ):
-            warn(caution)
+    live = counts[:, counts.any(axis=0)]
+    for caution in (*calendar.cautions(live), *daily_cycle_cautions(reanalysis.times)):
+        warn(caution)
+    if (gaps := 1 - live.mean(axis=1).sum() / calendar.month.size) > 1e-9:
+        warn(f"{percentage(gaps)} of its values are missing. The rest of each month stands in for them.")
+    top = found[max(heights_m)].moments[0]
+    for caution in speed_cautions(
+        false_calms / (calendar.month.size * window.size), float(np.nanmedian(top)), max(heights_m)
+    ):
+        warn(caution)
     for height, count in bounded.items():
         if count:
             warn(
