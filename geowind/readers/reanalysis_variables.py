@@ -36,6 +36,7 @@ _OTHER_QUANTITIES = {
     "a current of the sea": r"sea water|current|stokes|\bice\b|ocean\w* (\w+ )?veloc",
     "a spread or an anomaly": r"deviation|variance|spread|anomal|tendency|error|uncertaint",
 }
+_USUAL_M = 10.0
 NEUTRAL = "a neutral wind, not the real one"
 
 
@@ -67,6 +68,7 @@ def _part(text: object) -> str | None:
 def winds_in(data: xr.Dataset, given_m: float | None) -> list[Wind]:
     """The surest first. `given_m` is the height of wind that states none."""
     named_m = {own[0] for name in data.data_vars if (own := named_height(str(name)))}
+    named_m |= {_USUAL_M for name in data.data_vars if str(name).lower() in AT_10_M}
     found = [wind for variable in data.data_vars.values() if (wind := _as_wind(variable, given_m, named_m))]
     found.sort(key=lambda wind: (_part(wind.name) is None, bool(wind.doubt)))
     sure = {(wind.part, z) for wind in found if not (wind.fault or wind.doubt) for z in wind.levels}
@@ -138,9 +140,11 @@ def _placed(
             wind, fault=f"one of several along {extra[0]}. Keep one member of that axis", is_mendable=True
         )
     if not levels:
+        # A scalar height may belong to the variable that is named for it, or to the temperature.
         if named_height(wind.name):
-            # Any other scalar height belongs to the variable that is named for it, or to the temperature.
             single_m = [z for z in single_m if z > SCREEN_M and z not in named_m]
+        elif wind.name.lower() in AT_10_M:
+            single_m = [z for z in single_m if z == _USUAL_M or z not in named_m]
         wind = _at_one_height(wind, described_height_m(said), single_m, given_m)
         levels = wind.levels
     if not levels:
@@ -160,7 +164,7 @@ def _at_one_height(
     named_m, in_metres = named_height(wind.name) or (None, False)
     # A height of 2 m or less is the thermometer's, unless nothing else gives one.
     scalar_m = next((z for z in single_m if z > SCREEN_M), None)
-    usual_m = 10.0 if wind.name.lower() in AT_10_M else None
+    usual_m = _USUAL_M if wind.name.lower() in AT_10_M else None
     stated = (described_m, named_m, scalar_m, usual_m, *single_m, given_m)
     if (height_m := next((z for z in stated if z is not None), None)) is None:
         return wind
@@ -185,6 +189,11 @@ def _at_one_height(
         doubt = (
             f"{wind.name} is taken to be at the file's height of {height_m:g} m. If that is the "
             "temperature's, put the wind's own height in its name, as in u10 or ws10."
+        )
+    elif usual_m not in (None, height_m) and described_m is None:
+        doubt = (
+            f"{wind.name} is usually at 10 m, but is taken to be at the file's height of {height_m:g} m. If "
+            "that is another variable's, put 10m in its name."
         )
     is_bare = named_m is not None and not in_metres and described_m is None and height_m not in single_m
     return replace(wind, levels={height_m: {}}, doubt=doubt, states_metres=not is_bare)

@@ -125,6 +125,15 @@ def test_heights_that_disagree(tmp_path, variables, coordinates, height_m, words
     assert words in said if words else not said
 
 
+@pytest.mark.parametrize("height_m", [10.0, 100.0])
+def test_two_merged_heights_share_one_scalar_coordinate(tmp_path, height_m):
+    merged = dataset(
+        pair("uas", "vas") | pair("ua100m", "va100m", 1.3 * SPEEDS), height=scalar(height_m, "m")
+    )
+    series, said = at_place(tmp_path, merged)
+    assert (by_height(series), said) == ({10: pytest.approx(SPEEDS), 100: pytest.approx(1.3 * SPEEDS)}, "")
+
+
 def test_a_speed_that_kept_the_description_of_its_source_goes_by_its_name(tmp_path):
     said = {"long_name": "10 metre wind speed"}
     series, _ = at_place(tmp_path, dataset({"ws100": (1.4 * SPEEDS, said), "si10": (SPEEDS, said)}))
