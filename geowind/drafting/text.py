@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from geowind.drafting.choose import WHERE_TO_GET, Choice
+from geowind.drafting.choice import Choice
+from geowind.drafting.choose import WHERE_TO_GET
 from geowind.study.toml_text import toml
 
 _WIDTH = 108
