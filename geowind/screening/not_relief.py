@@ -25,7 +25,7 @@ _BY_WORDS = {
     _TID: (r"tid|type identifier", (0, 255)),
     _PICTURE: (r"colou?r(ed|i[sz]ed)?|rgba?|hypso\w*|tint(ed)?|preview|quicklook", (0, 255)),
     _HILLSHADE: (r"\w*hill ?shad\w*|shad(e|ed|ing)|shadedrelief|hs|shd|schummerung|ombrage|sombreado", _ANY),
-    "a map of slope": (r"slopes?|slp|gradient|steepness|(hang)?neigung|pentes?|pendientes?", (0, 400)),
+    "a map of slope": (r"slope\w*|slp|gradient|steepness|(hang)?neigung|pentes?|pendientes?", (0, 400)),
     _ASPECT: (r"aspect|asp|exposition|northness|eastness", (-1, 360)),
     "a map of roughness or ruggedness": (r"rough(ness)?|rugged(ness)?|rugosity|tri|vrm|rix", (0, 1000)),
     "a terrain index": (r"tpi|twi|bpi|curv(ature)?|position index|wetness|sky ?view|svf", (-500, 500)),
@@ -33,7 +33,7 @@ _BY_WORDS = {
     "a map of errors": (r"errors?|uncertainty|std|stdev|stddev|deviation|variance|rmse|hem", (0, 1000)),
     "a map of heights above the ground": (r"ndsm|ndom|chm|canopy", (-50, 400)),
     _MASK: (r"(land|sea|water)?mask|msk|wbm|edm|flm", (0, 255)),
-    "a map of counts or sources": (r"counts?|num|number|stk|sid|source id\w*|quality|qa", (0, math.inf)),
+    "a map of counts or sources": (r"counts?|num|number|stk|sid|source id\w*|qa", (0, math.inf)),
     _CLASSES: (r"land ?(cover|use)|lulc|lccs|landforms?|geomorphons?|classification", (0, 999)),
 }
 _OTHER_UNIT = r"deg(rees?)?|°|rad(ians?)?|%|percent|m ?/ ?s|m s\W*1"
