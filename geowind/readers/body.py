@@ -1,7 +1,8 @@
 """Which lines under a header are the table's rows, and which are notes, gaps or another table."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -29,9 +30,17 @@ class _Lines:
         self._mark_starts = _line_starts(self._marks)
         self.is_empty: Bools = np.diff(self._mark_starts) == np.diff(self.starts)
 
-    def texts(self, first: int) -> Iterator[str]:
-        for line in range(first, self.is_empty.size):
-            yield self.data[self.starts[line] : self.starts[line + 1]].decode()
+    def row_at(self, line: int, above: int) -> tuple[int, list[str]]:
+        """The cells of the row that begins on a line, after the number of the line that follows it."""
+        count = self.is_empty.size
+        texts = (self.data[self.starts[own] : self.starts[own + 1]].decode() for own in range(line, count))
+        # Only a row whose quote is still open reads past the last line.
+        last, row = next(split_rows(chain(texts, ["\n"]), self.delimiter.decode(), above + line))
+        if last - above > count:
+            raise InputError(
+                f"line {above + line + 1}: a quote is opened and never closed. Check its quotes."
+            )
+        return last - above, row
 
     def are_odd(self, header: Sequence[str], width: int) -> Bools:
         """Those with too many cells or an open quote, and those that begin like a comment or the header."""
@@ -66,41 +75,45 @@ class _Lines:
 
 def read_body(sheet: Sheet, layout: Layout, warn: Warn) -> tuple[FileCells, Ints]:
     """The cells under a header, and each row's line in the file."""
-    header, width, above = layout.header[1], len(layout.names), layout.last_line
+    width, above = len(layout.names), layout.last_line
     lines = _Lines(_after(sheet.content(width), above), sheet.delimiter)
+    is_kept, rows = _find_rows(lines, sheet, layout, warn)
+    if not rows.size:
+        raise InputError("the table has a header but no rows. Add some.")
+    check_cells(rows.size * width)
+    sample = [lines.row_at(line, above)[1] for line in rows[:SAMPLE_ROWS].tolist()]
+    sizes = np.diff(lines.starts) * is_kept
+    starts = (np.cumsum(sizes) - sizes)[rows]
+    return FileCells(sample, width, lines.only(is_kept), starts, sheet.delimiter), above + rows + 1
+
+
+def _find_rows(lines: _Lines, sheet: Sheet, layout: Layout, warn: Warn) -> tuple[Bools, Ints]:
+    """Which lines belong to the table, and those on which its rows begin. A quoted cell may hold several."""
+    header, width, above = layout.header[1], len(layout.names), layout.last_line
     is_kept = ~lines.is_empty
     is_odd = lines.are_odd(header, width) & is_kept
     is_odd[np.flatnonzero(is_kept)[:SAMPLE_ROWS]] = True
-    begins_row, done, plain_rows = is_kept.copy(), 0, 0
+    begins_row, done = is_kept.copy(), 0
     for line in np.flatnonzero(is_odd).tolist():
         if line < done:
             continue
-        plain_rows += int(begins_row[done:line].sum())
-        last, row = next(split_rows(lines.texts(line), sheet.delimiter, above + line))
-        done = last - above
+        done, row = lines.row_at(line, above)
         is_row = any(row) and row != header and not is_comment(row)
         # Some services append a second table, of other columns, under the same first names.
-        if is_row and plain_rows > 1 and header[0] and row[0] == header[0] and not any(map(is_number, row)):
+        is_header = is_row and row[0] == header[0] != "" and not any(map(is_number, row))
+        if is_header and begins_row[:line].sum() > 1:
             warn(f"a second table begins on line {above + line + 1}, and is not read.")
             is_kept[line:] = begins_row[line:] = False
             break
         if is_row and any(row[width:]):
-            fix = (
-                "Name every column."
-                if sheet.name
-                else f'Put quotes around values that hold "{sheet.delimiter}".'
+            fix = f'Put quotes around values that hold "{sheet.delimiter}".'
+            raise InputError(
+                f"line {above + done} has {len(row)} values, but the header has {width}. "
+                + ("Name every column." if sheet.name else fix)
             )
-            raise InputError(f"line {last} has {len(row)} values, but the header has {width}. {fix}")
         is_kept[line:done], begins_row[line:done] = is_row, False
         begins_row[line] = is_row
-        plain_rows += is_row
-    if not (rows := np.flatnonzero(begins_row)).size:
-        raise InputError("the table has a header but no rows. Add some.")
-    check_cells(rows.size * width)
-    sample = [next(split_rows(lines.texts(line), sheet.delimiter))[1] for line in rows[:SAMPLE_ROWS]]
-    sizes = np.diff(lines.starts) * is_kept
-    starts = (np.cumsum(sizes) - sizes)[rows]
-    return FileCells(sample, width, lines.only(is_kept), starts, sheet.delimiter), above + rows + 1
+    return is_kept, np.flatnonzero(begins_row)
 
 
 def _after(data: bytes, lines: int) -> bytes:

@@ -138,7 +138,7 @@ class FileCells(Cells):
         except pd.errors.ParserError:
             frame = pd.DataFrame()
         if len(frame) != self._starts.size - 1:
-            raise InputError("a quote in it is opened and never closed. Check its quotes.")
+            raise InputError("its rows cannot be told apart. Check its quotes.")
         cut = []
         for column in as_text:
             texts = self._texts[column] = np.ascontiguousarray(frame[column], dtype=kinds[str(column)])
