@@ -44,15 +44,17 @@ class _Lines:
 
     def are_odd(self, header: Sequence[str], width: int) -> Bools:
         """Those with too many cells or an open quote, and those that begin like a comment or the header."""
-        marks, mark_starts = self._marks, self._mark_starts
-        if b'"' in marks:
-            marks = re.sub(rb'"[^"\n]*"', b"", marks.replace(b'""', b""))
-            mark_starts = _line_starts(marks)
-        ends_blank = (
-            np.frombuffer(self.data, np.uint8)[np.maximum(self.starts[1:] - 2, 0)] == self.delimiter[0]
-        )
-        odd: Bools = np.diff(mark_starts) - ends_blank > width
-        odd[np.searchsorted(mark_starts, [m.start() for m in re.finditer(b'"', marks)], "right") - 1] = True
+        letters, marks = (np.frombuffer(own, np.uint8) for own in (self.data, self._marks))
+        firsts, ends = self._mark_starts[:-1], self._mark_starts[1:] - 1
+        cells, is_open = np.diff(self._mark_starts), np.zeros(firsts.size, dtype=bool)
+        if b'"' in self._marks:
+            is_quote = marks == ord('"')
+            is_quoted = np.logical_xor.accumulate(is_quote)
+            # Each line begins outside of quotes, whatever those before it leave open.
+            is_quoted ^= np.repeat(np.append(False, is_quoted[ends[:-1]]), cells)
+            cells, is_open = np.add.reduceat(~(is_quoted | is_quote), firsts, dtype=np.int32), is_quoted[ends]
+        ends_blank = letters[np.maximum(self.starts[1:] - 2, 0)] == self.delimiter[0]
+        odd: Bools = is_open | (cells - ends_blank > width)
         name = re.escape(next(filter(None, header)).encode())
         mark = re.escape(self.delimiter)
         beginning = rb'\n(?=\D)(?:[\t "]*#|[\t "%b]*+(?:%b[\t "]*(?:%b|(?=\n))|(?=\n)))' % (mark, name, mark)
@@ -68,9 +70,8 @@ class _Lines:
         return bool(((first >= ord("0")) & (first <= ord("9"))).all())
 
     def only(self, lines: Bools) -> bytes:
-        if lines.all():
-            return self.data
-        return np.frombuffer(self.data, np.uint8)[np.repeat(lines, np.diff(self.starts))].tobytes()
+        edges = self.starts[np.flatnonzero(np.diff(lines, prepend=False, append=False))].tolist()
+        return b"".join([self.data[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)])
 
 
 def read_body(sheet: Sheet, layout: Layout, warn: Warn) -> tuple[FileCells, Ints]:

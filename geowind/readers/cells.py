@@ -15,19 +15,19 @@ from geowind.errors import InputError
 from geowind.readers.numbers import BLANKS, decimal_marks
 from geowind.readers.sheets import split_rows
 
-SAMPLE_ROWS = 200
+SAMPLE_ROWS = 50
 _PADDED_BYTES, _LONGEST_FIXED = 100_000, 64
 _BLANKS = sorted({spelt(blank) for blank in BLANKS for spelt in (str, str.upper, str.title)} | {"NaN"})
 
 
 def distinct(texts: Array) -> tuple[Ints, list[str]]:
-    """The different texts, stripped, after each text's position among them.
+    """The different texts, after each text's position among them.
 
     `texts` holds strings, or UTF-8 in bytes of one size.
     """
     if texts.dtype.kind != "S" or not texts.size:
         which, different = pd.factorize(texts)
-        return which, [text.strip() for text in different]
+        return which, list(different)
     # Eight bytes at a time are compared as one integer, so that no row needs a string of its own.
     words = texts.astype(f"S{-(-texts.itemsize // 8) * 8}", copy=False).view(np.int64).reshape(texts.size, -1)
     which, count = np.zeros(texts.size, dtype=np.int64), 1
@@ -40,7 +40,7 @@ def distinct(texts: Array) -> tuple[Ints, list[str]]:
             count = different.size
     examples = np.empty(count, dtype=texts.dtype)
     examples[which] = texts
-    return which, [text.decode(errors="replace").strip() for text in examples.tolist()]
+    return which, [text.decode(errors="replace") for text in examples.tolist()]
 
 
 class Cells:
@@ -57,7 +57,7 @@ class Cells:
         return self._sample[row]
 
     def text(self, column: int) -> Array:
-        """As `distinct` takes it."""
+        """As `distinct` takes it, and perhaps with spaces around its cells."""
         return np.array([row[column] for row in self._sample], dtype=object)
 
     def converted(self, column: int) -> Floats | None:
@@ -93,8 +93,10 @@ class FileCells(Cells):
         return self._padded(next(split_rows([text], self._delimiter))[1])
 
     def text(self, column: int) -> Array:
+        if column not in self._texts and self._text_bytes(column) <= _LONGEST_FIXED:
+            self._read([column], [])
         if column not in self._texts:
-            self._read([column], [], ".")
+            self._texts[column] = self._columns([column], dtype=object, na_filter=False)[column]
         return self._texts[column]
 
     def converted(self, column: int) -> Floats | None:
@@ -105,51 +107,52 @@ class FileCells(Cells):
         pattern = re.compile(rf"[-+]?\d*(\{decimal}\d*)?([eE][-+]?\d+)?")
         samples = [set(cells).difference(_BLANKS) for cells in zip(*self._sample, strict=True)]
         numeric = [column for column, cells in enumerate(samples) if all(map(pattern.fullmatch, cells))]
-        frame = self._read(sorted(set(range(self._width)).difference(numeric)), numeric, decimal)
+        others = sorted(set(range(self._width)).difference(numeric))
+        short = [column for column in others if self._text_bytes(column) <= _LONGEST_FIXED]
         has_one_mark = len(self.marks) == 1 or (not self.marks and self._delimiter == ",")
-        for column in numeric:
-            kind = frame[column].dtype.kind
+        for column, values in self._read(short, numeric, decimal).items():
             # Unless the table or the column shows its decimal mark, 1.234 may be over a thousand.
-            is_certain = kind == "f" and (has_one_mark or decimal_marks(samples[column], grouped=True))
-            if kind == "i" or (is_certain and not np.isinf(frame[column]).any()):
-                self._values[column] = floats(frame[column])
-        if unsure := [column for column in numeric if column not in self._values]:
-            self._read(unsure, [], decimal)
+            is_certain = has_one_mark or decimal_marks(samples[column], grouped=True)
+            kind = values.dtype.kind
+            if kind == "i" or (kind == "f" and is_certain and not np.isinf(values).any()):
+                self._values[column] = floats(values)
+        self._read([column for column in numeric if column not in self._values], [])
 
-    def _read(
-        self, as_text: list[int], as_numbers: list[int], decimal: str, *, in_full: bool = False
-    ) -> pd.DataFrame:
-        """Keeps the columns of text. pandas makes text of the others too, if they hold any."""
-        kinds = {str(column): object if in_full else self._kind_of_text(column) for column in as_text}
+    def _text_bytes(self, column: int) -> int:
+        """More than the sample's longest cell takes."""
+        return max(8 * (max(len(row[column].encode()) for row in self._sample) // 8 + 1), 16)
+
+    def _read(self, as_text: list[int], as_numbers: list[int], decimal: str = ".") -> dict[int, Array]:
+        """Keeps the texts, and gives what pandas makes of the numbers.
+
+        Texts are read as bytes of one size, which is far quicker than a string for each.
+        """
+        kinds = {str(column): f"S{self._text_bytes(column)}" for column in as_text}
+        found = self._columns(as_text + as_numbers, dtype=kinds, decimal=decimal, na_values=_BLANKS)
+        for column in as_text:
+            texts = np.ascontiguousarray(found.pop(column), dtype=kinds[str(column)])
+            # A cell that fills its bytes may have been cut.
+            if not texts.view(np.uint8)[texts.itemsize - 1 :: texts.itemsize].any():
+                self._texts[column] = texts
+        return found
+
+    def _columns(self, columns: list[int], **options: object) -> dict[int, Array]:
+        if not columns:
+            return {}
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 frame = pd.read_csv(
                     io.BytesIO(self._data),
                     sep=self._delimiter,
-                    decimal=decimal,
                     skipinitialspace=self._is_padded,
                     skip_blank_lines=False,
                     index_col=False,
-                    usecols=as_text + as_numbers,
-                    dtype=kinds,
+                    usecols=columns,
                     keep_default_na=False,
-                    na_values=dict.fromkeys(map(str, as_numbers), _BLANKS),
-                ).rename(columns=int)
+                    **options,
+                )
         except pd.errors.ParserError:
             frame = pd.DataFrame()
         if len(frame) != self._starts.size - 1:
             raise InputError("its rows cannot be told apart. Check its quotes.")
-        cut = []
-        for column in as_text:
-            texts = self._texts[column] = np.ascontiguousarray(frame[column], dtype=kinds[str(column)])
-            # A cell that fills its bytes may have been cut.
-            if texts.dtype.kind == "S" and texts.view(np.uint8)[texts.itemsize - 1 :: texts.itemsize].any():
-                cut.append(column)
-        if cut:
-            self._read(cut, [], decimal, in_full=True)
-        return frame
-
-    def _kind_of_text(self, column: int) -> str | type:
-        """Short texts are kept as bytes of one size, which is far quicker than a string for each."""
-        size = 8 * (max(len(row[column].encode()) for row in self._sample) // 8 + 1)
-        return f"S{max(size, 16)}" if size <= _LONGEST_FIXED else object
+        return {int(name): column.to_numpy() for name, column in frame.items()}

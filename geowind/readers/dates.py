@@ -33,10 +33,10 @@ _DATE = "|".join(
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
 _BEFORE_CLOCK = r"(?:\s+-\s+|\s+at\s+|[-t\s_:,;/.]{0,4})"
 _STAMP = re.compile(
-    rf"{_WEEKDAY}(?P<date>{_DATE})(?:{_BEFORE_CLOCK}(?P<clock>\d.*?|z|utc|gmt))??"
-    rf"(?P<end>\s*(?:[-–/]|to|bis)\s*(?:{_DATE})(?:\D.*)?)?"
+    rf"\s*{_WEEKDAY}(?P<date>{_DATE})(?:{_BEFORE_CLOCK}(?P<clock>\d.*?|z|utc|gmt))??"
+    rf"(?P<end>\s*(?:[-–/]|to|bis)\s*(?:{_DATE})(?:\D.*)?)?\s*"
 )
-_CLOCK_FIRST = re.compile(rf"(?P<clock>\d\d?:\d\d.*?),?\s+(?P<date>{_DATE})(?P<end>)")
+_CLOCK_FIRST = re.compile(rf"\s*(?P<clock>\d\d?:\d\d.*?),?\s+(?P<date>{_DATE})(?P<end>)\s*")
 _CLOCK = r"(\d\d?)(?:[:.h_]?([0-5]\d)(?:[:._]?([0-5]\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?|h|uhr)?"
 _ZONE = rf" ?[(\[]?(?:({'|'.join(OFFSETS_H)})|[a-z]+/[a-z]+(?=[)\]]))? ?(?:([-+])(\d\d?):?(\d\d)?)?[)\]]?"
 _TIME = re.compile(rf"(?:{_CLOCK})?{_ZONE}")

@@ -16,6 +16,7 @@ _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MARKED = re.compile(r"[+-]?[\d.,]*([.,])\d+([eE][+-]?\d+)?")
 _LONGEST = 40
+_DIGITS_AS_ONES = str.maketrans("23456789", "1" * 8)
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
 
 
@@ -26,7 +27,13 @@ def tidy(cell: str) -> str:
 
 def decimal_marks(cells: Iterable[str], *, grouped: bool) -> Counter[str]:
     """How many tidy cells show that the decimal mark is a point, and how many that it is a comma."""
-    return Counter(mark for cell in cells if len(cell) < _LONGEST and (mark := _decimal_mark(cell, grouped)))
+    # Only a leading zero and the count of digits matter, so few cells need a look of their own.
+    shapes = Counter("\0".join(cells).translate(_DIGITS_AS_ONES).split("\0"))
+    found: Counter[str] = Counter()
+    for shape, count in shapes.items():
+        if len(shape) < _LONGEST and (mark := _decimal_mark(shape, grouped)):
+            found[mark] += count
+    return found
 
 
 def _decimal_mark(cell: str, grouped: bool) -> str | None:

@@ -11,8 +11,7 @@ from geowind.arrays import Array, Floats, Ints, floats
 from geowind.readers.cells import distinct
 from geowind.readers.dates import DATE_ORDERS, DAY_S, days_of, match_stamp, time_of_day
 
-_SHAPE = bytes.maketrans(b"123456789 \t", b"000000000\1\1")
-"""Digits become zeros, and spaces a sign that is not stripped."""
+_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 _CLOCK_PAIR = re.compile(r"(\d\d?(?::\d\d){0,2})(\s*)(?:-|–|to)\s*(\d\d?(?::\d\d){0,2})")
 
 
@@ -60,7 +59,7 @@ def split_stamps(cells: Array) -> Written:
     letters = cells.view(np.uint8).reshape(cells.size, -1)
     # Stamps that differ only in their digits have their parts in the same places.
     shape_of, shapes = distinct(np.frombuffer(cells.tobytes().translate(_SHAPE), cells.dtype))
-    texts = [shape.replace("\1", " ").lower() for shape in shapes]
+    texts = [shape.lower() for shape in shapes]
     matches = [match_stamp(text) for text in texts]
 
     def part(name: str) -> tuple[Ints, list[str]]:

@@ -124,7 +124,9 @@ class Table:
 
     def distinct(self, column: int) -> tuple[Ints, list[str]]:
         """The different texts of a column, after each row's position among them."""
-        return distinct(self._texts(column))
+        which, cells = distinct(self._texts(column))
+        among, stripped = distinct(np.array([cell.strip() for cell in cells], dtype=object))
+        return among[which], stripped
 
     def text(self, column: int) -> list[str]:
         which, cells = self.distinct(column)

@@ -175,6 +175,7 @@ def _on_one_clock(
     # ENTSO-E names the zone after an interval's end, or in the stamps only around the change of clocks.
     said += re.findall(r"\([A-Z/]+\)$", table.row(0)[min(columns.values())])
     if not is_stated[np.isfinite(seconds)].all():
+        said += [_spelt(table, columns, row) for row in np.flatnonzero(is_stated)[:50]]
         said += [cell for column in zones[:1] for cell in table.distinct(column)[1][:3]]
         if (zone := named_zone(" ".join(said), times)) is not None:
             return in_standard_time(times, zone)

@@ -32,7 +32,7 @@ _CLOCK = re.compile(r"\d\d?[:h]\d\d.*")
 
 def _mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
     cells = table.head(column)
-    return bool(cells) and 2 * sum(map(bool, map(test, cells))) >= len(cells)
+    return bool(cells) and 2 * len([*filter(test, cells)]) >= len(cells)
 
 
 def time_columns(table: Table) -> dict[str, int]:

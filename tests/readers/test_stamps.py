@@ -42,7 +42,7 @@ def stamps_of(path, head, row, times=HOURS, foot=()):
             "%Y%m%d_%H%M",
         ),
         *("%Y-%m-%dT%H", "%a, %d %b %Y %H:%M:%S", "%m-%d-%y %I:%M:%S %p", "%Y/%m/%d %H:%M:%S.000"),
-        "{t.month}/{t.day}/{t.year} {t.hour}:00",
+        *("{t.month}/{t.day}/{t.year} {t.hour}:00", "{t.day:3}.{t.month}.{t.year} {t.hour:2}:00  "),
     ],
 )
 def test_a_date_with_any_separators(tmp_path, spelling):
@@ -188,3 +188,10 @@ def test_a_count_of_seconds_or_the_other_files_settle_the_order(tmp_path, spelli
     with pytest.raises(InputError, match="cannot be told apart"):
         read_times(days[0], None)
     assert (read_times(days[0], shared_date_order(days)).times == HOURS[:24]).all()
+
+
+def test_a_zone_that_only_the_stamps_of_the_repeated_hour_name(tmp_path):
+    times = pd.date_range("2021-10-30", periods=72, freq="h", tz="Europe/Helsinki")
+    rows = [f"{t:%Y-%m-%d %H:%M}" + f" {t:%Z}" * ((t.day, t.hour) == (31, 3)) + ",5" for t in times]
+    stamps = read_times(table_of(tmp_path / "a.csv", ["time,load", *rows]), None)
+    assert (stamps.times == times.tz_convert("Etc/GMT-2").tz_localize(None)).all()
