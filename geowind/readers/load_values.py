@@ -5,7 +5,7 @@ import numpy as np
 from geowind.arrays import Array, Bools, Floats
 from geowind.errors import Warn
 from geowind.wind.calendar import hours
-from geowind.wind.faults import runs
+from geowind.wind.faults import spells
 
 _NEGATIVE_FILLS = (-99, -99.9, -999, -999.9, -9999, -9999.9, -32_768, -99_999, -999_999)
 _POSITIVE_FILLS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 32_767, 65_535, 99_999, 999_999, 9_999_999)
@@ -68,17 +68,17 @@ def _outages(times: Array, values: Floats) -> Bools:
     is_zero, known = values == 0, times[~np.isnat(times)]
     if not (0 < is_zero.mean() < _MOST_OUTAGE_SHARE and _has_base(values) and np.ptp(known) > hours(14 * 24)):
         return np.zeros(values.size, dtype=bool)
-    starts, _ = runs(is_zero)
-    begins = times[starts[is_zero[starts]]]
+    begins = times[spells(is_zero)[0]]
     recur = np.isin(begins + hours(24), begins) | np.isin(begins + hours(7 * 24), begins)
     is_routine = recur.mean() > 0.6 and begins.size > 0.5 * np.ptp(known) / hours(7 * 24)
     return is_zero & (not is_routine)
 
 
 def _report_doubts(name: str, times: Array, values: Floats, warn: Warn) -> None:
-    starts, lengths = runs(values)
-    spans_h = np.nan_to_num(np.abs(times[starts + lengths - 1] - times[starts]) / hours(1))
-    varies = np.mean(lengths == 1) > 0.5 and starts.size > 100
+    starts, repeats = spells(values[1:] == values[:-1])
+    spans_h = np.nan_to_num(np.abs(times[starts + repeats] - times[starts]) / hours(1))
+    # A load that is made up of level stretches is no measurement, and cannot be stuck.
+    varies = values.size - repeats.sum() > max(2 * starts.size, 100)
     for is_doubted, what in (
         ((values[starts] == 0) & (spans_h > _LONG_WEEKEND_H), "is zero"),
         ((values[starts] > 0) & (spans_h > _LONGEST_STEADY_H) & varies, "is stuck at one value"),
