@@ -9,9 +9,9 @@ import pandas as pd
 from geowind.arrays import Array, Floats
 from geowind.assessment.climate import Climate
 from geowind.assessment.quality import Checked, stamp
-from geowind.assessment.sampling import uneven_hours
 from geowind.errors import InputError, Warn, listed
 from geowind.wind.calendar import RecordCalendar
+from geowind.wind.sampling import uneven_hours
 
 _FULL_ENOUGH = 0.8
 _FEWEST_PAIRS = {"D": 14, "M": 6}

@@ -1,7 +1,7 @@
 """From a checked series to the wind and the air at any hub, step by step."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -15,21 +15,24 @@ from geowind.assessment.climate import (
     settle_height,
     standard_air_in_words,
 )
-from geowind.assessment.quality import Checked, best_first, valid_count
-from geowind.assessment.sampling import sampling_cautions, unit_cautions
+from geowind.assessment.quality import Checked, best_first
 from geowind.assessment.setup import Setup
 from geowind.energy.hub_wind import HubWind, SteadyWind
 from geowind.energy.production import HOURS_PER_YEAR
 from geowind.errors import InputError, Warn, listed, percentage
+from geowind.readers.channels import BEAUFORT
 from geowind.readers.record import Channel
 from geowind.wind import air, profile
 from geowind.wind.calendar import RecordCalendar
 from geowind.wind.fits import Distribution
 from geowind.wind.law import Law
+from geowind.wind.sampling import sampling_cautions
 
 _WELL_APART, _TOO_CLOSE = 1.5, 1.1
 """Ratios of two heights. Between close sensors, their own errors swamp the shear."""
 _SCREEN_HEIGHT_M = 2.0
+_WINDIEST_M_S, _WINDIEST_SHEAR, _WINDIEST_ALOFT_M_S = 9.0, 0.14, 13.0
+"""Few sites have a higher mean at 10 m than the first, or at any height than the last."""
 
 
 def choose_sensor(checked: Checked, setup: Setup) -> Channel:
@@ -37,7 +40,7 @@ def choose_sensor(checked: Checked, setup: Setup) -> Channel:
     options, speeds = setup.options, checked.series.of("speed")
     if options.column:
         speeds = speeds[:1]
-    if not (speeds := [channel for channel in speeds if valid_count(channel)]):
+    if not (speeds := [channel for channel in speeds if channel.valid_count]):
         raise InputError(
             "no valid wind speed is left after quality control. Its values are all blank, fill values, out "
             "of range, flagged, or one value over and over. If they are real, give --keep-stuck. If they are "
@@ -137,7 +140,7 @@ def measured_climate(checked: Checked, sensor: Channel, setup: Setup, warn: Warn
         if mast.is_pinned and mast.height_m < max(mast.levels):
             law = Law("shear", float(np.clip(shear, *profile.SHEAR_BOUNDS)))
             hub_note = f"{law_in_words(law)}, from its own heights"
-    for caution in unit_cautions(sensor, speeds):
+    for caution in _unit_cautions(sensor, speeds):
         warn(caution)
 
     @cache
@@ -162,6 +165,21 @@ def measured_climate(checked: Checked, sensor: Channel, setup: Setup, warn: Warn
         shear=shear,
         year_share=min(hours.sum() / HOURS_PER_YEAR, 1),
     )
+
+
+def _unit_cautions(sensor: Channel, speeds_m_s: Floats) -> Iterator[str]:
+    """`speeds_m_s` are the sensor's valid values."""
+    height_m, mean = sensor.height_m or 10, speeds_m_s.mean()
+    if sensor.unit == BEAUFORT:
+        yield f'"{sensor.name}" is in Beaufort, whose steps are coarse, so the energy is only a rough figure.'
+    elif sensor.unit is None and mean > min(
+        _WINDIEST_M_S * (height_m / 10) ** _WINDIEST_SHEAR, _WINDIEST_ALOFT_M_S
+    ):
+        yield (
+            f'"{sensor.name}" names no unit, and its mean of {mean:.1f} would be rare in m/s at '
+            f"{height_m:g} m. If it is in km/h, knots or mph, give --speed-unit. If it is in tenths, end its "
+            'name with "(0.1 m/s)".'
+        )
 
 
 def _hours_of_a_year(checked: Checked, sensor: Channel, warn: Warn) -> Floats:

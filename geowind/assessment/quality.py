@@ -37,8 +37,8 @@ class Checked:
     def sound(self, quantity: str) -> list[Channel]:
         """In the order of `best_first`."""
         channels = best_first(self.series.of(quantity))
-        most = max(map(valid_count, channels), default=0)
-        return [channel for channel in channels if 0 < valid_count(channel) >= _SOUND_SHARE * most]
+        most = max((channel.valid_count for channel in channels), default=0)
+        return [channel for channel in channels if 0 < channel.valid_count >= _SOUND_SHARE * most]
 
     def nearest(self, quantity: str, height_m: float) -> Channel | None:
         """The sound sensor that is nearest to a height."""
@@ -59,7 +59,7 @@ class Checked:
 
     def sensors(self) -> pd.DataFrame:
         rows = [
-            (c.name, c.quantity, c.height_m, valid_count(c), c.values.size - valid_count(c), _mean(c))
+            (c.name, c.quantity, c.height_m, c.valid_count, c.values.size - c.valid_count, _mean(c))
             for c in self.series.channels
         ]
         return pd.DataFrame(rows, columns=["sensor", "quantity", "height_m", "valid", "set_aside", "mean"])
@@ -81,14 +81,10 @@ class Checked:
         )
 
 
-def valid_count(channel: Channel) -> int:
-    return int(np.count_nonzero(np.isfinite(channel.values)))
-
-
 def best_first(channels: Sequence[Channel]) -> list[Channel]:
     """Those that are nearly complete in the file's order, and then the others by their valid records."""
-    enough = _FULL_SHARE * max(map(valid_count, channels), default=0)
-    return sorted(channels, key=lambda channel: -min(valid_count(channel), enough))
+    enough = _FULL_SHARE * max((channel.valid_count for channel in channels), default=0)
+    return sorted(channels, key=lambda channel: -min(channel.valid_count, enough))
 
 
 def _mean(channel: Channel) -> float:
@@ -116,7 +112,7 @@ def check(series: Series, warn: Warn, *, keep_stuck: bool = False) -> Checked:
     step_hours = RecordCalendar(times).step_hours
     stamp_faults["missing"] = _count_gaps(times, step_hours, warn)
     # A column with nothing at all in it is a free channel, not a fault.
-    used = [c for c in series.channels if valid_count(c) or any(map(np.any, c.set_aside.values()))]
+    used = [c for c in series.channels if c.valid_count or any(map(np.any, c.set_aside.values()))]
     channels = [_in_order(channel, rows) for channel in used]
     can_fail = not (series.is_modelled or keep_stuck)
     if can_fail:
@@ -270,7 +266,7 @@ def _named(channel: Channel) -> str:
 def _report_losses(channel: Channel, times: Array, warn: Warn) -> None:
     # An outage has a warning of its own, and a calm has no direction to lose.
     if channel.set_aside.keys() - {_OUTAGE, NO_DIRECTION}:
-        lost = channel.values.size - valid_count(channel)
+        lost = channel.values.size - channel.valid_count
         causes = [
             f"{where.sum():,} {cause}"
             + " (longest from {} to {})".format(*_longest_spell(where, times)) * (cause in ("stuck", "dead"))

@@ -4,13 +4,16 @@ import re
 
 import numpy as np
 
-from geowind.arrays import Bools, Floats
+from geowind.arrays import Bools, Floats, floats
 
-_CODES = (
-    *(99, 99.9, 99.99, 888, 888.8, 999, 999.9, 999.99, 1000, 6999, 7777, 7999, 8888, 9990, 9998, 9999),
-    *(9999.9, 9999.99, 32_767, 32_768, 65_535, 99_999, 99_999.9),
+_CODES = floats(
+    [
+        *(99, 99.9, 99.99, 888, 888.8, 999, 999.9, 999.99, 1000, 6999, 7777, 7999, 8888, 9990, 9998, 9999),
+        *(9999.9, 9999.99, 32_767, 32_768, 65_535, 99_999, 99_999.9),
+    ]
 )
-"""With either sign."""
+"""In rising order. Each may have either sign."""
+_SINGLE_PRECISION = 2e-7
 _LARGEST_VALUE = 999_998
 _CHANCE_REPEATS = 5
 _GAP = r"(?:missing|no[ _-]?data|fill|invalid|error|null)"
@@ -38,9 +41,10 @@ def declared_fills(preamble: str) -> list[float]:
 def looks_filled(values: Floats) -> Bools:
     """Where a value is one of the usual codes."""
     least = _CODES[0] - 0.01
-    found = (values > least) | (values < -least)
+    found: Bools = (values > least) | (values < -least)
     large = np.abs(values[found])
-    found[found] = np.isin(large.round(2), _CODES) | (large > _LARGEST_VALUE)
+    nearest = _CODES.take(np.searchsorted(_CODES, large * (1 - _SINGLE_PRECISION)), mode="clip")
+    found[found] = (np.abs(large - nearest) <= _SINGLE_PRECISION * nearest) | (large > _LARGEST_VALUE)
     return found
 
 
@@ -51,8 +55,8 @@ def fills(values: Floats, is_code: Bools, is_impossible: Bools, *, is_speed: boo
     they outnumber all the other values within a tenth of their size.
     """
     found = is_code & is_impossible
-    for code in np.unique(values[is_code & ~found]):
-        own = values == code
+    for code in np.unique(values[is_code & ~found].round(2)):
+        own = is_code & (np.abs(values - code) < 0.005)
         near = np.count_nonzero(np.abs(values - code) <= 0.1 * abs(code)) - own.sum()
         if own.sum() > near + _CHANCE_REPEATS * (not is_speed) and (is_speed or not own.all()):
             found |= own

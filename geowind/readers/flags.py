@@ -1,18 +1,19 @@
 """Columns in which a logger, a lidar or an analyst says which values of other columns do not count."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from geowind.arrays import Bools, Floats, Ints
+from geowind.arrays import Bools, Ints
 from geowind.errors import Warn, listed
 from geowind.readers.channels import Column
 from geowind.readers.columns import FLAG_WORDS, meaning
 from geowind.readers.preamble import stated
-from geowind.readers.providers import Source
+from geowind.readers.providers import FlagCounts, Source
 from geowind.readers.table import Table
 from geowind.readers.words import words_of
 
@@ -26,8 +27,9 @@ _MOST_CODES = 50
 _WIND = ("speed", "deviation", "direction", "east", "north")
 _FILLERS = (
     r"data|sample|record|row|time|stamp|control|code|check|is|of|in|at|for|average|avg|mean|station|height|uid|"
-    r"percent|pct|db|m|ft|n(?:um|o|r)|number|logger|sensor|lidar|sodar"
+    r"percent|pct|db|m|mps|ft|n(?:um|o|r)|number|logger|sensor|lidar|sodar"
 )
+_MEASURES = "cnr|packets|samples|avail"
 _GOOD = (
     r"ok|okay|g|(probably )?good|valid|pass(ed)?|normal|none|accepted|approved|unflagged|fully operational"
 )
@@ -55,6 +57,16 @@ def with_flags(
     return list(flagged.values())
 
 
+def count_flags(tables: Sequence[Table]) -> FlagCounts:
+    """One day's file may be flagged throughout, so the usual code is that of all the files."""
+    counts: dict[str, Counter[str]] = {}
+    for table in tables:
+        for number, name in enumerate(table.names):
+            if re.search(rf"\b({FLAG_WORDS})\b", words := words_of(name)) and not re.search(_MEASURES, words):
+                counts.setdefault(name.lower(), Counter()).update(_counts(*_codes(table, number)))
+    return counts
+
+
 def _owners(table: Table, number: int, words: str, columns: Mapping[int, Column]) -> list[int]:
     """The columns that a flag speaks of: a sensor, a quantity, a height, or the whole row."""
     rest = meaning(re.sub(rf"\b({FLAG_WORDS})\b", "", words))
@@ -80,7 +92,7 @@ def _owners(table: Table, number: int, words: str, columns: Mapping[int, Column]
 
 def _faults(source: Source, number: int, words: str, warn: Warn) -> Iterator[tuple[str, Bools]]:
     table = source.table
-    values, is_text = table.readings(number, grouped=False)
+    values = table.readings(number, grouped=False)[0]
     known = values[np.isfinite(values) & (np.abs(values) < 9000)]
     usual, top = (float(np.median(known)), known.max()) if known.size else (np.nan, np.nan)
     if "cnr" in words:
@@ -92,16 +104,17 @@ def _faults(source: Source, number: int, words: str, warn: Warn) -> Iterator[tup
     elif ("avail" in words and top > 0) or (re.search("qual|valid|qf", words) and 50 < usual <= top <= 100):
         yield "low availability", values < LEAST_AVAILABILITY * (1 if top <= 1 else 100)
     elif not (known % 1).any():
-        which, codes = _codes(table, number, values, is_text)
-        causes = dict.fromkeys(_bad_codes(source, number, words, which, codes, warn), "flagged")
+        which, codes = _codes(table, number)
+        causes = dict.fromkeys(_bad_codes(source, number, words, _counts(which, codes), warn), "flagged")
         # Where a word is the flag, it is the cause too.
         causes |= {code: f"flagged {code[:30]}" for code in list(causes)[:10] if re.fullmatch(_BAD, code)}
         for cause in dict.fromkeys(causes.values()):
             yield cause, np.array([causes.get(code) == cause for code in codes])[which]
 
 
-def _codes(table: Table, number: int, values: Floats, is_text: Bools) -> tuple[Ints, list[str]]:
+def _codes(table: Table, number: int) -> tuple[Ints, list[str]]:
     """Each row's position among the different codes, and those in lower case."""
+    values, is_text = table.readings(number, grouped=False)
     if is_text.any():
         which, cells = table.distinct(number)
         return which, [re.sub(r"\.0+$|^(-|nan|n/?a|null)$", "", cell.lower()) for cell in cells]
@@ -109,42 +122,51 @@ def _codes(table: Table, number: int, values: Floats, is_text: Bools) -> tuple[I
     return which, ["" if np.isnan(code) else f"{code:.0f}" for code in numbers]
 
 
-def _bad_codes(
-    source: Source, number: int, words: str, which: Ints, codes: list[str], warn: Warn
-) -> list[str]:
-    table, service = source.table, source.service
-    counts = pd.Series(np.bincount(which), codes).groupby(level=0).sum()
-    name, marks = table.names[number], [code for code in counts.index if code]
+def _counts(which: Ints, codes: Sequence[str]) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for code, count in zip(codes, np.bincount(which, minlength=len(codes)).tolist(), strict=True):
+        counts[code] += count
+    return counts
+
+
+def _bad_codes(source: Source, number: int, words: str, own: Counter[str], warn: Warn) -> list[str]:
+    table, service, name = source.table, source.service, source.table.names[number]
+    counts = source.flag_counts.get(name.lower(), own) if table.names.count(name) == 1 else own
+    marks = sorted(filter(None, counts))
     if service.bad_codes:
         if doubtful := [code for code in marks if re.fullmatch(service.doubtful_codes, code)]:
             warn(
-                f'"{name}" flags {counts[doubtful].sum():,} records as estimated or unchecked '
-                f"({listed(doubtful, 4)}). They are kept. Remove those rows to use only checked measurements."
+                f'"{name}" flags {sum(counts[code] for code in doubtful):,} records as estimated or '
+                f"unchecked ({listed(doubtful, 4)}). They are kept. Remove those rows to leave them out."
             )
         return [code for code in marks if re.fullmatch(service.bad_codes, code)]
-    legend = " ".join(
-        re.findall(r"(?m)^.*(?:flag|status|qual|qc).*(?:\n\W*\w+ ?[=:].*)*", table.preamble.lower())
-    )
-    for text in (table.header[number].lower(), legend):
-        if good := {found[0] for found in re.findall(rf"\b(\d+|[a-z]) ?[=:] ?({_GOOD})\b", text)} & {*marks}:
-            return [code for code in marks if code not in good]
+    if good := _called_good(table.header[number]) & {*marks}:
+        return [code for code in marks if code not in good]
     if {*marks} <= _YES | _NO:
         if re.search(r"\b(valid|validity|available)\b", words):
             return [code for code in marks if code in _NO]
         if re.search(r"\b(invalid|flagged|ic(e|ed|ing)|disabled|excluded?|errors?)\b", words):
             return [code for code in marks if code in _YES]
+    legend = re.findall(r"(?mi)^.*(?:flag|status|qual|qc).*(?:\n\W*\w+ ?[=:].*)*", table.preamble)
+    if good := _called_good(" ".join(legend)) & {*marks}:
+        return [code for code in marks if code not in good]
     bad = [code for code in marks if re.fullmatch(_BAD, code) and not code.startswith("no ")]
-    return bad + _guessed(name, counts.drop(bad), warn)
+    return bad + _guessed(name, Counter({code: counts[code] for code in counts if code not in bad}), warn)
 
 
-def _guessed(name: str, counts: pd.Series, warn: Warn) -> list[str]:
+def _called_good(legend: str) -> set[str]:
+    return {found[0] for found in re.findall(rf"\b(\d+|[a-z]) ?[=:] ?({_GOOD})\b", legend.lower())}
+
+
+def _guessed(name: str, counts: Counter[str], warn: Warn) -> list[str]:
     """Of codes that nothing explains. Most records are sound, so a usual 0 or 1 is taken to say so."""
-    if not 2 <= counts.size <= _MOST_CODES:
+    if not 2 <= len(counts) <= _MOST_CODES:
         return []
-    usual, share = str(counts.idxmax()), counts.max() / counts.sum()
+    ((usual, count),) = counts.most_common(1)
+    share = count / counts.total()
     is_plain = usual in ("", "0", "false") or bool(re.fullmatch(_GOOD, usual))
     sound = {"", usual, *["0"] * (usual == "")}
-    others = [code for code in counts.index if code not in sound and not re.fullmatch(_GOOD, code)]
+    others = [code for code in sorted(counts) if code not in sound and not re.fullmatch(_GOOD, code)]
     if not others:
         return []
     finding = f'"{name}" looks like a column of flags, but the file does not say what its codes mean.'

@@ -12,6 +12,7 @@ from geowind.errors import InputError, Warn, listed, located, warn_at
 from geowind.readers.archive import is_workbook, unpacked
 from geowind.readers.containers import container_kind
 from geowind.readers.datasets import is_resource_grid, is_zarr
+from geowind.readers.flags import count_flags
 from geowind.readers.providers import SAME_PLACE_DEG
 from geowind.readers.reanalysis_point import read_point
 from geowind.readers.record import Channel, Hints, Record, Series
@@ -55,8 +56,9 @@ def read_record(paths: Sequence[Path], hints: Hints, warn: Warn) -> Record:
         warn(f"{label(files)}: {message}")
     if len(records) == 1 and not isinstance(records[0].data, Series):
         return records[0]
+    placed = next((record for record in records if record.latitude is not None), records[0])
     with located(label(paths)):
-        return replace(records[0], data=with_vanes_in_degrees(_joined(records), warn_at(label(paths), warn)))
+        return replace(placed, data=with_vanes_in_degrees(_joined(records), warn_at(label(paths), warn)))
 
 
 def _files_in(path: Path) -> list[Path]:
@@ -72,7 +74,7 @@ def _files_in(path: Path) -> list[Path]:
 
 
 def _read_each(paths: Sequence[Path], hints: Hints, warn: Callable[[Path, str], None]) -> list[Record]:
-    """All tables are found before any is read, since one day's file may not show the order of its dates."""
+    """All tables are found before any is read, as one day may not show the date order or usual flag."""
     opened: list[tuple[Path, Record | Table]] = []
     for path in paths:
         with located(label([path])):
@@ -82,10 +84,14 @@ def _read_each(paths: Sequence[Path], hints: Hints, warn: Callable[[Path, str], 
                 opened.append((file, _open(file, hints, partial(warn, file))))
     tables = [found for _, found in opened if isinstance(found, Table)]
     hints = replace(hints, date_order=hints.date_order or shared_date_order(tables))
-    records = []
+    flag_counts, records = count_flags(tables) if len(tables) > 1 else {}, []
     for path, found in opened:
         with located(label([path])):
-            record = as_record(found, hints, partial(warn, path)) if isinstance(found, Table) else found
+            record = (
+                as_record(found, flag_counts, hints, partial(warn, path))
+                if isinstance(found, Table)
+                else found
+            )
         records.append(
             replace(record, data=as_one_year(record.data)) if isinstance(record.data, Series) else record
         )

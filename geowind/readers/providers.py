@@ -1,19 +1,22 @@
 """Who wrote a table, and what follows from that: the place, the clock, heights and units."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from geowind.errors import Warn
-from geowind.readers.numbers import is_number
 from geowind.readers.preamble import NUMBER, as_number, stated, stated_offset_h, stated_stamps
-from geowind.readers.services import Service, bare_names, service_of
+from geowind.readers.services import Service, service_of
 from geowind.readers.table import Table
+from geowind.readers.words import bare_names
 
 SAME_PLACE_DEG = 0.05
 """A buoy swings on its mooring, and a lidar's GPS wanders."""
+FlagCounts = Mapping[str, Counter[str]]
+"""By a column's name in lower case, how often it has each code in all the files of a record."""
 _PLACE = {
     "latitude": r"\blat(?:itude)?",
     "longitude": r"\blon(?:g|gitude)?",
@@ -41,13 +44,15 @@ class Source:
     """By column, what it stands for in plain words, where its name does not say."""
     unused: frozenset[int] = frozenset()
     """The columns that count only if the user chooses them."""
+    flag_counts: FlagCounts = field(default_factory=dict)
 
 
 def _placed(source: Source) -> Source:
     """By the service's own lines, by labels above the table, or by columns that stay the same."""
     table, said = source.table, dict[str, float]()
+    cells = dict(zip(bare_names(table.names), table.row(0), strict=True))
     for pattern in source.service.above:
-        own = pattern.replace("<station>", re.escape(table.row(0)[0]))
+        own = pattern.replace("<station>", re.escape(cells.get("stn", "")))
         # Where a station has moved, its last place comes last.
         for match in re.finditer(own, table.preamble.lower()):
             said |= {key: as_number(text) for key, text in match.groupdict().items()}
@@ -55,9 +60,8 @@ def _placed(source: Source) -> Source:
     if latitude is None:
         latitude, longitude, own_m = (_constant(source, label) for label in _PLACE.values())
         elevation_m = own_m if latitude is not None and own_m is not None else elevation_m
-    if latitude is None and "gps" in (names := bare_names(table)):
-        fix = re.fullmatch(rf"({NUMBER}) +({NUMBER})", table.row(0)[names.index("gps")])
-        latitude, longitude = map(as_number, fix.groups()) if fix else (None, None)
+    if latitude is None and (fix := re.fullmatch(rf"({NUMBER}) +({NUMBER})", cells.get("gps", ""))):
+        latitude, longitude = map(as_number, fix.groups())
     if elevation_m is not None and not -450 <= elevation_m <= 6500:
         elevation_m = None
     source = replace(source, height_m=said.get("height_m") or None)
@@ -75,18 +79,19 @@ def _placed(source: Source) -> Source:
 
 def _constant(source: Source, label: str) -> float | None:
     table = source.table
-    for column, name in enumerate(bare_names(table)):
-        if re.fullmatch(label, source.labels.get(column, name)) and is_number(table.row(0)[column]):
+    for column, name in enumerate(bare_names(table.names)):
+        is_in_feet = re.search(r"\b(ft|feet)\b", table.header[column].lower())
+        if re.fullmatch(label, source.labels.get(column, name)) and not is_in_feet:
             values = table.readings(column, grouped=False)[0]
-            is_in_feet = re.search(r"\b(ft|feet)\b", table.header[column].lower())
-            if np.mean(np.abs(values - values[0]) <= SAME_PLACE_DEG) > 0.9 and not is_in_feet:
-                return float(values[0])
+            values = values[np.isfinite(values)]
+            if values.size and np.mean(np.abs(values - (usual := np.median(values))) <= SAME_PLACE_DEG) > 0.9:
+                return float(usual)
     return None
 
 
 def _served(table: Table, service: Service) -> Source:
     table = service.unpack(table) if service.unpack else table
-    names, spare = bare_names(table), set[int]()
+    names, spare = bare_names(table.names), set[int]()
     labels: dict[int, str] = {}
     for pattern, label in service.columns.items():
         found = [column for column, name in enumerate(names) if re.fullmatch(pattern, name)]
@@ -197,7 +202,7 @@ def _scada(source: Source, warn: Warn) -> Source:
     # A turbine's status tells whether it runs, and nothing of its anemometer.
     states = {
         column
-        for column, name in enumerate(bare_names(source.table))
+        for column, name in enumerate(bare_names(source.table.names))
         if re.search("status|avail|error", name)
     }
     return replace(source, unused=frozenset(states))

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from geowind.arrays import Array, Bools, Floats
 from geowind.errors import InputError, listed
@@ -36,6 +39,10 @@ class Channel:
     """As the file has it, if it says."""
     is_derived: bool = False
     """Whether the reader worked it out from other levels."""
+
+    @cached_property
+    def valid_count(self) -> int:
+        return int(np.count_nonzero(np.isfinite(self.values)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-import pandas as pd
-
-from geowind.arrays import floats
-from geowind.errors import InputError, listed
-from geowind.readers.table import Table, plain
+from geowind.readers.packed_columns import copernicus_rows, isd_fields
+from geowind.readers.table import Table
+from geowind.readers.words import bare_names
 
 _N = r"-?\d+(?:[.,]\d+)?"
 
@@ -40,40 +37,6 @@ class Service:
     unpack: Callable[[Table], Table] | None = None
     caution: str | None = None
     """A warning for speeds whose unit neither their name nor the user gives."""
-
-
-def _isd_fields(table: Table) -> Table:
-    """WND is the direction, its quality, the kind of report, the speed and its quality. TMP has a quality."""
-    fields = {
-        "wnd": {0: "WND direction", 1: "WND direction quality", 3: "WND speed", 4: "WND speed quality"},
-        "tmp": {0: "TMP temperature", 1: "TMP quality"},
-    }
-    for column, name in enumerate(bare_names(table)):
-        if name in fields:
-            which, cells = table.distinct(column)
-            parts = np.array([[*cell.split(","), "", "", "", ""][:5] for cell in cells], dtype=object)
-            for at, own in fields[name].items():
-                table = table.with_column(len(table.names), list(parts[which, at]), own)
-    return table
-
-
-def _copernicus_rows(table: Table) -> Table:
-    """Each row has one value of one variable. The speed's rows are kept, with the others beside them."""
-    at = {name: column for column, name in enumerate(bare_names(table))}
-    which, variables = table.distinct(at["variable"])
-    rows = {variable.upper(): np.flatnonzero(which == code) for code, variable in enumerate(variables)}
-    if "WSPD" not in rows:
-        raise InputError(f"it has no wind speed, only {listed(variables)}. Download the variable WSPD.")
-    times, wide = table.distinct(at["time"])[0], table.only(rows["WSPD"])
-    depths_m = wide.readings(at["depth"], grouped=False)[0] if "depth" in at else floats([0])
-    height = f"at {-depths_m[0]:g} m" if depths_m[0] < 0 and (depths_m == depths_m[0]).all() else ""
-    for variable in [name for name in ("WSPD", "WDIR", "DRYT") if name in rows]:
-        for name, column in ((variable, at["value"]), (f"{variable}_QC", at["valueqc"])):
-            values = pd.Series(table.readings(column, grouped=False)[0], times).iloc[rows[variable]]
-            if variable != "WSPD":
-                values = values[~values.index.duplicated()].reindex(times[rows["WSPD"]])
-            wide = wide.with_column(len(wide.names), floats(values), name, height * (name == "WSPD"))
-    return wide
 
 
 _METEOSTAT = {"wspd": "speed (km/h)", "wdir": "direction", "temp|tavg": "temperature"}
@@ -124,7 +87,7 @@ SERVICES = (
         bad_codes="[2367]",
         has_reports=True,
         first_row=r"\d{3},\w,\w,\d{4},\w",
-        unpack=_isd_fields,
+        unpack=isd_fields,
     ),
     Service(
         "NOAA ISD-Lite station record",
@@ -198,7 +161,7 @@ SERVICES = (
         },
         utc_offset_h=0,
         bad_codes="[349]",
-        unpack=_copernicus_rows,
+        unpack=copernicus_rows,
     ),
     Service(
         "Meteostat station record",
@@ -341,13 +304,8 @@ HEADERLESS: Mapping[str, Sequence[str]] = {
 }
 
 
-def bare_names(table: Table) -> list[str]:
-    """In lower case, without punctuation and without what stands in brackets."""
-    return [plain(re.sub(r"\(.*?\)|\[.*?\]", "", name)) for name in table.names]
-
-
 def service_of(table: Table) -> Service | None:
-    names = bare_names(table)
+    names = bare_names(table.names)
     for service in SERVICES:
         if (
             all(any(re.fullmatch(mark, name) for name in names) for mark in service.marks)

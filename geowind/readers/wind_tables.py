@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,13 +14,14 @@ from geowind.readers.columns import meaning
 from geowind.readers.dates import is_date
 from geowind.readers.histograms import as_histogram, histogram_columns
 from geowind.readers.numbers import is_number
-from geowind.readers.providers import recognise
+from geowind.readers.providers import FlagCounts, recognise
 from geowind.readers.record import Hints, Record, Series
 from geowind.readers.reports import routine_reports
-from geowind.readers.services import HEADERLESS, bare_names, service_of
+from geowind.readers.services import HEADERLESS, service_of
 from geowind.readers.table import Table, find_table, plain
 from geowind.readers.table_channels import table_channels
 from geowind.readers.time_columns import read_times, time_columns, timed_columns, usual_step_s, without_footer
+from geowind.readers.words import bare_names
 from geowind.wind.calendar import MONTHS
 
 _PLACE_NAME = (
@@ -49,10 +51,11 @@ def _has_speed(hints: Hints, table: Table) -> bool:
 
 def _is_by_month_or_hour(table: Table) -> bool:
     """Whether months or hours of the day, with no date, head its rows or its columns."""
-    names = bare_names(table)
+    names = bare_names(table.names)
     months = sum(bool(re.fullmatch(_MONTH, name)) for name in names)
     counters = [c for c, name in enumerate(names) if re.fullmatch("month|mo|hour(ofday)?|hr|hh", name)]
-    if not (counters or months >= 12) or len(names) < 2 or not len(table) or time_columns(table):
+    is_dated = any(re.search("date|yy", name) for name in names)
+    if is_dated or not (counters or months >= 12) or len(names) < 2 or not len(table) or time_columns(table):
         return False
     # A histogram may count hours too, and may have a month beside its frequency.
     if (frequency := histogram_columns(table).get("frequency")) is not None and months < 12:
@@ -87,10 +90,10 @@ def find_wind_table(path: Path, start: str, hints: Hints, warn: Warn) -> Table:
     return _one_place(without_footer(table), hints) if time_columns(table) else table
 
 
-def as_record(table: Table, hints: Hints, warn: Warn) -> Record:
+def as_record(table: Table, flag_counts: FlagCounts, hints: Hints, warn: Warn) -> Record:
     if not time_columns(table):
         return Record("histogram", as_histogram(table, hints, warn))
-    source = recognise(table, warn)
+    source = replace(recognise(table, warn), flag_counts=flag_counts)
     stamps = read_times(source.table, hints.date_order)
     _check_one_place(source.table, stamps.times, warn)
     series = Series(

@@ -1,6 +1,7 @@
 """A column's name as words, whatever its letter case and its separators."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
@@ -80,3 +81,12 @@ def words_of(name: str) -> str:
     name = re.sub(r"\b[hk]Pa\b|[kMG]Wh?\b", lambda unit: f" {unit[0].lower()}", name)
     spaced = re.sub(r"(\d?)([^\W\d]+)", _spaced, name)
     return " ".join(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d]+", spaced))
+
+
+def bare_names(names: Iterable[str]) -> list[str]:
+    """In lower case, without spaces, punctuation and what stands in brackets.
+
+    >>> bare_names(["Wind Spd (km/h)", "FF_10"])
+    ['windspd', 'ff10']
+    """
+    return [re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", name.lower()) for name in names]

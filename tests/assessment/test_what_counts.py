@@ -165,6 +165,13 @@ def test_codes_that_cannot_be_known_are_named_until_a_legend_explains_them(tmp_p
     assert (found.records, warned(found, '"quality"')) == (STEPS - 240, False)
 
 
+def test_a_daily_file_that_is_flagged_throughout_is_judged_by_the_other_days(tmp_path):
+    table = frame(ws80=SLOWED, status=BAD.astype(int)).iloc[:240]
+    found = site([saved(tmp_path, table.iloc[at : at + 24], f"{at}.csv") for at in range(0, 240, 24)])
+    assert faults(found) == {("ws80", "flagged"): 48}
+    assert sum("does not say" in warning for warning in found.warnings) == 1
+
+
 def test_a_column_that_numbers_the_samples_is_no_flag(tmp_path):
     assert faults(site(saved(tmp_path, frame(ws80=WIND, samples=np.arange(STEPS))))) == {}
 

@@ -1,4 +1,4 @@
-"""Signs that a series is not what it seems: means in place of weather, part of the day, or another unit."""
+"""Signs that a series is not what it seems: means in place of weather, or only part of the day."""
 
 from collections.abc import Iterator
 
@@ -6,33 +6,14 @@ import numpy as np
 
 from geowind.arrays import Array, Floats, Ints
 from geowind.errors import listed
-from geowind.readers.channels import BEAUFORT
-from geowind.readers.record import Channel
 from geowind.wind.calendar import COARSEST_STEP_HOURS
 from geowind.wind.faults import spells
 
-_WINDIEST_M_S, _WINDIEST_SHEAR, _WINDIEST_ALOFT_M_S = 9.0, 0.14, 13.0
-"""Few sites have a higher mean at 10 m than the first, or at any height than the last."""
 _THIN_HOUR_SHARE = 0.7
 _LEAST_SPREAD = 0.2
 """The deviation over the mean. Even the trade winds have more: this is a Weibull k of about 6."""
 _FEWEST_DAYS = 60
 _HOUR_S, _DAY_S = 3600, 86_400
-
-
-def unit_cautions(sensor: Channel, speeds_m_s: Floats) -> Iterator[str]:
-    """`speeds_m_s` are the sensor's valid values."""
-    height_m, mean = sensor.height_m or 10, speeds_m_s.mean()
-    if sensor.unit == BEAUFORT:
-        yield f'"{sensor.name}" is in Beaufort, whose steps are coarse, so the energy is only a rough figure.'
-    elif sensor.unit is None and mean > min(
-        _WINDIEST_M_S * (height_m / 10) ** _WINDIEST_SHEAR, _WINDIEST_ALOFT_M_S
-    ):
-        yield (
-            f'"{sensor.name}" names no unit, and its mean of {mean:.1f} would be rare in m/s at '
-            f"{height_m:g} m. If it is in km/h, knots or mph, give --speed-unit. If it is in tenths, end its "
-            'name with "(0.1 m/s)".'
-        )
 
 
 def sampling_cautions(times: Array, speeds_m_s: Floats, step_hours: float) -> Iterator[str]:
