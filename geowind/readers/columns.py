@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from geowind.readers.words import words_of
 
@@ -123,6 +124,7 @@ def _height_m(words: str) -> float | None:
     return heights[0] if len(heights) == 1 else None
 
 
+@lru_cache(maxsize=4096)
 def meaning(name: str) -> Meaning:
     """
     >>> [(m.quantity, m.height_m) for m in map(meaning, ("Spd80mNStd", "WS50m_m/s", "Dir78mS", "P2m"))]

@@ -67,6 +67,7 @@ def _spaced(match: re.Match[str]) -> str:
     return " ".join((number, *pieces))
 
 
+@lru_cache(maxsize=4096)
 def words_of(name: str) -> str:
     """In lower case, with spaces between them.
 
