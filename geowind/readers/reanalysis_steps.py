@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from geowind.arrays import Array
-from geowind.errors import listed
 from geowind.readers.reanalysis_metadata import description, time_method
 from geowind.wind.calendar import COARSEST_STEP_HOURS, RecordCalendar
 
 _LONG, _MEAN, _INSTANT = "means over many days", "means", "instant"
+_MONTHLY = "monthly means"
 _LONGEST_SAMPLING_H = 5 * 24
 
 
@@ -33,10 +33,8 @@ def kind_of_means(times: Array, declared: set[str]) -> str | None:
     step_h = RecordCalendar(times).step_hours
     days = np.unique(times.astype("datetime64[D]"))
     is_one_day_a_month = days.size > 2 and np.unique(days.astype("datetime64[M]")).size == days.size
-    if is_one_day_a_month and step_h < 24:
-        return "monthly means by hour of day, since they lie on one day of each month"
-    if 28 * 24 <= step_h <= 31 * 24:
-        return "monthly means"
+    if is_one_day_a_month:
+        return _MONTHLY
     if step_h >= _LONGEST_SAMPLING_H or (_MEAN in declared and step_h > COARSEST_STEP_HOURS):
         return "daily means" if step_h == 24 else f"means over {step_h:g} hours"
     return f"{_LONG}, by its own metadata" if _LONG in declared else None
@@ -44,7 +42,8 @@ def kind_of_means(times: Array, declared: set[str]) -> str | None:
 
 def mean_cautions(times: Array, declared: set[str], *, of_components: bool) -> Iterator[str]:
     """`of_components` says that the speed comes from u and v."""
-    if means := kind_of_means(times, declared):
+    # The cautions of any series name monthly means, which its stamps give away.
+    if (means := kind_of_means(times, declared)) and means != _MONTHLY:
         yield (
             f"its steps are {means}. Such averages hide the strong winds, so the energy is wrong, and mostly "
             "far too low. Use hourly data."
@@ -55,18 +54,4 @@ def mean_cautions(times: Array, declared: set[str], *, of_components: bool) -> I
             f"{'its u and v are means' if means else 'its u and v may be daily means'}. Winds from opposite "
             "directions cancel in a mean vector, so the speed from it is too low. Download the mean wind "
             "speed too, or hourly data."
-        )
-
-
-def daily_cycle_cautions(times: Array) -> Iterator[str]:
-    """For a record that holds only some hours of the day."""
-    calendar = RecordCalendar(times)
-    counts = np.bincount(times.astype("datetime64[h]").astype(np.int64) % 24, minlength=24)
-    held = np.flatnonzero(counts >= counts.max() / 4)
-    longest_wait_h = np.diff(held, append=held[0] + 24).max()
-    is_sampled = calendar.span_days > 2 and calendar.step_hours < 24
-    if is_sampled and longest_wait_h > max(calendar.step_hours, COARSEST_STEP_HOURS):
-        yield (
-            f"it has steps only in the hours {listed(held, 24)} of the day (UTC), so it misses part of the "
-            "daily cycle, and energy may be far off. Download all 24 hours."
         )

@@ -1,24 +1,45 @@
 """One pass over a reanalysis, into a histogram for each node and height."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise, product
 
 import numpy as np
 
-from geowind.arrays import Ints, floats
+from geowind.arrays import Floats, Ints, floats
 from geowind.errors import InputError, Warn, percentage
-from geowind.readers.reanalysis import Reanalysis
+from geowind.readers.reanalysis import Block, Reanalysis
 from geowind.readers.reanalysis_levels import speed_cautions
-from geowind.readers.reanalysis_steps import daily_cycle_cautions
 from geowind.screening.tasks import Progress
 from geowind.spatial.grid import Grid
 from geowind.wind import profile
 from geowind.wind.calendar import RecordCalendar
 from geowind.wind.histogram import HistogramBuilder, SpeedHistograms
 from geowind.wind.law import follows_levels
+from geowind.wind.sampling import sampling_cautions
 
 _VALUES_AT_ONCE = 65_536
 """Few enough to stay in the processor's cache from one step to the next."""
+
+
+@dataclass
+class _Signs:
+    """What a pass over the record notes beside the histograms."""
+
+    bounded: dict[float, int]
+    """By height, how many values had their shear bounded."""
+    sample_m_s: Floats
+    """The series of the first node that has data."""
+    node: int | None = None
+    false_calms: int = 0
+
+    def note(self, block: Block) -> None:
+        self.false_calms += int(block.false_calms.sum())
+        speeds = block.speeds_m_s[max(block.speeds_m_s)]
+        if self.node is None and (live := np.isfinite(speeds).any(axis=0)).any():
+            self.node = int(block.nodes[live.argmax()])
+        for column in np.flatnonzero(block.nodes == self.node):
+            self.sample_m_s[block.steps] = speeds[:, column]
 
 
 def reduced_height(levels_m: Sequence[float], law: str, to_m: float) -> float:
@@ -40,7 +61,7 @@ def gather_records(
     for _ in range(2):
         weights = floats([calendar.hours_per_step(month, counts[month]) for month in range(12)])
         builders = {height: HistogramBuilder(weights) for height in heights_m}
-        bounded, false_calms = _fill(builders, reanalysis, window, calendar.month, law, progress)
+        signs = _fill(builders, reanalysis, window, calendar.month, law, progress)
         assumed, counts = counts, builders[heights_m[0]].counts
         if ((counts == assumed) | (counts == 0)).all():
             break
@@ -52,16 +73,17 @@ def gather_records(
         )
     found = {height: builders.pop(height).finish() for height in heights_m}
     live = counts[:, counts.any(axis=0)]
-    for caution in (*calendar.cautions(live), *daily_cycle_cautions(reanalysis.times)):
+    known = np.isfinite(signs.sample_m_s)
+    sampling = sampling_cautions(reanalysis.times[known], signs.sample_m_s[known], calendar.step_hours)
+    for caution in (*sampling, *calendar.cautions(live)):
         warn(caution)
     if (gaps := 1 - live.mean(axis=1).sum() / calendar.month.size) > 1e-9:
         warn(f"{percentage(gaps)} of its values are missing. The rest of each month stands in for them.")
-    top = found[max(heights_m)].moments[0]
-    for caution in speed_cautions(
-        false_calms / (calendar.month.size * window.size), float(np.nanmedian(top)), max(heights_m)
-    ):
+    top_m = max(heights_m)
+    false_calm_share = signs.false_calms / (calendar.month.size * window.size)
+    for caution in speed_cautions(false_calm_share, float(np.nanmedian(found[top_m].moments[0])), top_m):
         warn(caution)
-    for height, count in bounded.items():
+    for height, count in signs.bounded.items():
         if count:
             warn(
                 f"in {percentage(count / counts.sum())} of the steps the shear exponent was held within "
@@ -77,9 +99,10 @@ def _fill(
     months: Ints,
     law: str,
     progress: Progress,
-) -> tuple[dict[float, int], int]:
-    """Count the whole record. Gives the values whose shear was bounded, by height, and the false calms."""
-    levels_m, bounded, done, false_calms = reanalysis.heights_m, dict.fromkeys(builders, 0), 0, 0
+) -> _Signs:
+    """Count the whole record."""
+    levels_m, done = reanalysis.heights_m, 0
+    signs = _Signs(dict.fromkeys(builders, 0), np.full(months.size, np.nan))
     needed_m = {profile.nearest_height(levels_m, height) for height in builders}
     if follows := follows_levels(law, levels_m):
         needed_m.update(*(profile.pair_around(levels_m, z) for z in builders if z not in levels_m))
@@ -92,14 +115,14 @@ def _fill(
                 speeds = levels[from_m := profile.nearest_height(levels, height)]
                 if height != from_m and follows:
                     speeds, held = profile.speed_from_levels(levels, height)
-                    bounded[height] += int(np.count_nonzero(held))
+                    signs.bounded[height] += int(np.count_nonzero(held))
                 elif height != from_m:
                     speeds = profile.justus_speed(speeds, from_m, height)
                 builder.add(speeds, month, block.nodes[columns])
-        false_calms += int(block.false_calms.sum())
+        signs.note(block)
         done += block.steps.size * block.nodes.size
         progress("Reading the reanalysis", done, months.size * window.size)
-    return bounded, false_calms
+    return signs
 
 
 def _slices(months: Ints, nodes: int) -> Iterator[tuple[int, slice, slice]]:

@@ -82,7 +82,7 @@ BY_HOUR = pd.DatetimeIndex(
 @pytest.mark.parametrize(
     ("times", "attributes", "words"),
     [
-        (BY_HOUR + pd.Timedelta(days=14), {}, "monthly means by hour of day"),
+        (BY_HOUR + pd.Timedelta(days=14), {}, "monthly means by hour"),
         (stamps("MS"), {}, "monthly means"),
         (stamps("D"), {"cell_methods": "time: mean"}, "daily means"),
         (stamps("6h"), {"GRIB_stepType": "avg"}, "means over 6 hours"),
@@ -90,12 +90,19 @@ BY_HOUR = pd.DatetimeIndex(
     ],
 )
 def test_means_are_named_and_so_is_a_speed_from_mean_vectors(tmp_path, times, attributes, words):
-    said = at_place(tmp_path, dataset(pair("u100", "v100", **attributes), times))[1]
-    assert words in said
-    assert "mean vector" in said
-    said = at_place(tmp_path, dataset({"ws100": (SPEEDS, attributes)}, times))[1]
-    assert words in said
-    assert "mean vector" not in said
+    def said(variables):
+        dataset(variables, times).to_netcdf(tmp_path / "a.nc")
+        return " ".join(site(tmp_path / "a.nc", lat=54.25, lon=4.25).warnings)
+
+    of_vectors, of_speeds = said(pair("u100", "v100", **attributes)), said({"ws100": (SPEEDS, attributes)})
+    assert words in of_vectors
+    assert words in of_speeds
+    assert "mean vector" in of_vectors
+    assert "mean vector" not in of_speeds
+
+
+def test_a_map_from_a_typical_day_that_is_repeated_says_so(world):
+    assert warned(on_map(world, dataset({"ws100": np.resize(SPEEDS[:24], STEPS)})), "means by hour")
 
 
 def test_hourly_means_and_daily_samples_are_not_called_long_means(tmp_path):
@@ -115,7 +122,7 @@ def test_a_mean_speed_is_not_set_against_a_mean_vector_at_another_height(tmp_pat
 )
 def test_a_map_from_some_hours_of_the_day_says_so(world, hours, is_partial):
     times = pd.DatetimeIndex([day + pd.Timedelta(hours=h) for day in stamps("D") for h in hours][:STEPS])
-    assert warned(on_map(world, dataset({"ws100": SPEEDS}, times)), "only in the hours") == is_partial
+    assert warned(on_map(world, dataset({"ws100": SPEEDS}, times)), "only some hours") == is_partial
 
 
 @pytest.mark.parametrize(

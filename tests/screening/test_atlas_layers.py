@@ -54,6 +54,11 @@ def test_a_and_k_swapped_as_numbers_on_a_map(world):
     assert warned(result, "swapped", "1.9", "6.5")
 
 
+def test_one_site_doubts_the_same_atlas(world):
+    study = world.study(means(level(world, "KEN_wind-speed_50m.tif", 7)))
+    assert warned(geowind.assess_site(study=study, lat=54.5, lon=4.2), "its height is 50 m")
+
+
 def test_a_height_in_the_metadata_counts(world):
     with rasterio.open(world.folder / level(world, "x.tif", 7), "r+") as file:
         file.set_band_description(1, "Mean wind speed at 150 m")
