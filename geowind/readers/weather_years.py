@@ -71,8 +71,11 @@ def read_epw(path: Path, hints: Hints, warn: Warn) -> Record:
     ]
     # A place's name may hold commas.
     lines[0] = ",".join(["LOCATION", *"-----", *lines[0].split(",")[-4:]])
+    # A made-up year may have a leap day under any year's number.
+    leap_day = re.search(r"(?m)^(\d{1,4}),0?2,29,", text)
+    year = _LEAP_YEAR if leap_day and not calendar.isleap(int(leap_day[1])) else None
     try:
-        data, header = iotools.read_epw(io.StringIO("\n".join(lines)))
+        data, header = iotools.read_epw(io.StringIO("\n".join(lines)), coerce_year=year)
         values = {name: floats(pd.to_numeric(data[field])) for field, (name, _) in _EPW_FIELDS.items()}
         if data.empty or not (abs(header["latitude"]) <= 90 and abs(header["longitude"]) <= 180):
             raise ValueError("it has no rows or no place")

@@ -181,6 +181,9 @@ def outages(
     is_abrupt = reduce(np.fmax, [v[edge] for v in speeds_m_s for edge in (before, after)]) > BREEZE_M_S
     signs = (cups > 1).astype(int) + (vanes > 0) + is_abrupt + is_long
     zeros = air_leaps | ((signs >= 3) & (cups > 0))
+    # Where nearly all of a mast's zeros are outages, the rest are outages that fell into light wind.
+    alike = (number == 0) & (cups > 1) & (vanes > 0)
+    zeros |= alike & (zeros[alike].sum() >= 0.8 * alike.sum())
     # A speed may equal its direction by chance, but not for long, nor on many sensors.
     count = cups + spreads + vanes
     others = (cups > 0) & (count > cups) & (air_leaps | (lengths >= 3) | (count >= 4))

@@ -53,6 +53,7 @@ def test_a_loggers_outages_are_gaps_however_short(tmp_path, number, kept, hit):
 def test_single_rows_of_zeros_are_outages_too(tmp_path):
     table = mast()
     table.iloc[5::10, 1:] = 0
+    assert faults(site(saved(tmp_path, table.iloc[:, :6])))["ws80a", "logger outage"] == STEPS / 10
     assert faults(site(saved(tmp_path, table)))["ws80a", "logger outage"] == STEPS / 10
 
 

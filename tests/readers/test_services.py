@@ -320,3 +320,15 @@ def test_an_srw_file_may_hold_a_leap_year(tmp_path, year, rows, last):
     found = site(written(tmp_path, above + [f"{speed},270" for speed in weather(rows)]))
     assert (found.records, faults(found)) == (rows, {})
     assert found.last_time.startswith(last)
+
+
+@pytest.mark.parametrize("year", [2012, 1999])
+def test_an_epw_file_may_hold_a_leap_year_under_any_years_number(tmp_path, year):
+    above = ["LOCATION,Town,,,,1,45,8,1,250", *["COMMENTS"] * 6, "DATA PERIODS,1,1,Data,Sunday,1/1,12/31"]
+    hours, speeds = pd.date_range("2012", periods=8784, freq="1h"), weather(8784)
+    rows = [
+        f"{year},{t.month},{t.day},{t.hour + 1},0,?,10,5,70,98000,{'0,' * 10}270,{speed}{',0' * 13}"
+        for t, speed in zip(hours, speeds, strict=True)
+    ]
+    found = site(written(tmp_path, above + rows))
+    assert (found.records, found.mean_speed_m_s, faults(found)) == (8784, pytest.approx(speeds.mean()), {})
