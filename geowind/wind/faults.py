@@ -24,12 +24,6 @@ def calm_m_s(speed_m_s: Floats) -> float:
     return max(lowest, CALM_M_S) if lowest <= 2 * CALM_M_S else CALM_M_S
 
 
-def runs(values: Floats | Bools) -> tuple[Ints, Ints]:
-    """The start and length of each stretch of equal values."""
-    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))[: values.size]
-    return starts, np.diff(starts, append=values.size)
-
-
 def spells(where: Bools) -> tuple[Ints, Ints]:
     """The start and length of each stretch that is true.
 
