@@ -17,9 +17,9 @@ _LONGEST_PREAMBLE = 1000
 _MOST_ALIKE = 3
 """More rows than this that differ only in their numbers are data, and no header."""
 _UNIT = re.compile(
-    r"[\[(]?(m ?/ ?s(ec)?|m s-1|met(re|er)s?/second|km/h|kph|mph|knots?|kts?|kn|[kMG]?Wh?|Wh?/m[2²]|-|"
-    r"°[CFN]?|"
-    r"deg\w*|[hk]?Pa|mbar|%|m|ft|atm|TS|UTC|smp|avg|std|wvc|tot|min|max)[\])]?|\[[^\d]+\]",
+    r"[\[(]?(0[.,]0?1 ?)?((c?m|ft) ?/ ?s(ec)?|m s-1|met(re|er)s?/second|km/?hr?|kph|mph|knots?|kts?|kn|bft|"
+    r"[kMG]?Wh?|Wh?/m[2²]|-|°[CFN]?|deg\w*|rad|[hk]?Pa|mbar|%|m|ft|atm|dB|TS|UTC|smp|avg|std|wvc|tot|min|max)"
+    r"[\])]?|\[\D+\]",
     re.IGNORECASE,
 )
 
@@ -44,8 +44,10 @@ def is_comment(row: Sequence[str]) -> bool:
 
 
 def _is_units(row: Sequence[str]) -> bool:
-    has_unit = any(_UNIT.fullmatch(cell) for cell in row)
-    return has_unit and not any(is_number(cell) or len(cell) > 30 or re.search(r"\d\d", cell) for cell in row)
+    others = [cell for cell in row if not _UNIT.fullmatch(cell)]
+    return len(others) < len(row) and not any(
+        is_number(cell) or len(cell) > 30 or re.search(r"\d\d", cell) for cell in others
+    )
 
 
 class Start:

@@ -72,7 +72,7 @@ def numbers(cells: Sequence[str], decimal: str) -> tuple[Floats, Bools]:
     swapped = [cell.translate(_SWAPPED_MARKS) for cell in cells] if decimal == "," else cells
     values = floats(pd.to_numeric(np.array(swapped, dtype=object), errors="coerce")).copy()
     unreadable = np.zeros(values.size, dtype=bool)
-    for at in np.flatnonzero(~np.isfinite(values)):
+    for at in np.flatnonzero(~np.isfinite(values)).tolist():
         value = number(tidy(cells[at]), decimal)
         values[at], unreadable[at] = math.nan if value is None else value, value is None
     return values, unreadable

@@ -9,15 +9,15 @@ from geowind.readers.table import Table, plain
 
 _PARTS = {
     "year": r"year|yr|yyyy|yy|jahr|année|annee|año|ano|anno|jaar|år|vuosi|aaaa|year\w*inyyyy\d?",
-    "month": r"month|mon|mo|monat|mois|mes|mese|maand|månad|måned|kuukausi|kk",
-    "day": r"day|dy|tag|jour|día|dia|giorno|dag|päivä|pv",
+    "month": r"month|mon|mo|monat|mois|mes|mese|maand|månad|måned|kuukausi",
+    "day": r"day|dy|tag|jour|día|dia|giorno|dag|päivä",
     "doy": r"doy|dayofyear|julianday",
     "hour": r"(hour|hr|hh|hh24|stunde|heure|hora|ora|uur)(end(ing)?|beginning|number|ofday|utc|lst|local)?",
     "minute": r"minutes?|min|mi|mn|miformat\w*",
 }
 _SHORT_PARTS = {
-    "month": ("year", "mm?"),
-    "day": ("month", "dd?|jj"),
+    "month": ("year", "mm?|kk"),
+    "day": ("month", "dd?|jj|pv"),
     "hour": ("day", "he?"),
     "minute": ("hour", "mm"),
 }
@@ -26,8 +26,9 @@ _TIME_NAME = (
     r"(date|time|stamp|datum|zeit|fecha|dttm|epoch|unix|valid|utc|local|excel|serial|period|"
     r"yyyymmdd|aaaammjj|jjjjmmtt)+"
 )
-_CLOCK_NAME = r"(time|hhmm|hrmn|zeit|uhrzeit|tid|klo|hours)(utc|lst|local)?"
-_CLOCK = re.compile(r"\d\d?[:h]\d\d.*")
+_CLOCK_NAME = r"(time|hhmm|hrmn|zeit|uhrzeit|tid|klo)(utc|lst|local)?"
+_CLOCK = re.compile(r"\d\d?[:h]\d\d.*|[0-2]\d - [0-2]\d")
+_TWO_DIGITS = re.compile(r"\d\d?")
 
 
 def _mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
@@ -94,10 +95,11 @@ def _parts(table: Table, names: list[str], known: dict[str, int], start: int) ->
     for part, pattern in _PARTS.items():
         found = [c for c in (*range(start, len(names)), *range(start)) if re.fullmatch(pattern, names[c])]
         before, short = _SHORT_PARTS.get(part, ("", ""))
+        after = parts.get(before, len(names)) + 1
         if (
-            before in parts
-            and (after := parts[before] + 1) < len(names)
+            after < len(names)
             and re.fullmatch(short, names[after])
+            and _mostly(table, after, _TWO_DIGITS.fullmatch)
         ):
             found.insert(0, after)
         if (column := next((c for c in found if _mostly(table, c, is_number)), None)) is not None:

@@ -195,3 +195,17 @@ def test_a_zone_that_only_the_stamps_of_the_repeated_hour_name(tmp_path):
     rows = [f"{t:%Y-%m-%d %H:%M}" + f" {t:%Z}" * ((t.day, t.hour) == (31, 3)) + ",5" for t in times]
     stamps = read_times(table_of(tmp_path / "a.csv", ["time,load", *rows]), None)
     assert (stamps.times == times.tz_convert("Etc/GMT-2").tz_localize(None)).all()
+
+
+@pytest.mark.parametrize("units", [["", "cm/s", "rad"], ["", "0.01 m/s", ""], ["", "", "[Degrees true]"]])
+def test_a_row_of_rarer_units(tmp_path, units):
+    table = table_of(tmp_path / "a.csv", ["time,ws,wd", ",".join(units), *(f"{t},5,2" for t in HOURS)])
+    assert (table.units, len(table)) == (units, len(HOURS))
+
+
+@pytest.mark.parametrize(
+    ("head", "row"), [("date,H,hours", "{t:%Y-%m-%d},1.5,7"), ("Year,Month,PV", "{t:%Y,%m},2.5")]
+)
+def test_a_measurement_named_like_a_part_of_the_time_is_none(tmp_path, head, row):
+    months = pd.date_range("2021-01-01", periods=24, freq="MS")
+    assert (stamps_of(tmp_path / "a.csv", [head], row, months).times == months).all()
