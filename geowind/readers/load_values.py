@@ -71,7 +71,7 @@ def _outages(times: Array, values: Floats) -> Bools:
     begins = times[spells(is_zero)[0]]
     recur = np.isin(begins + hours(24), begins) | np.isin(begins + hours(7 * 24), begins)
     is_routine = recur.mean() > 0.6 and begins.size > 0.5 * np.ptp(known) / hours(7 * 24)
-    return is_zero & (not is_routine)
+    return np.asarray(is_zero & (not is_routine))
 
 
 def _report_doubts(name: str, times: Array, values: Floats, warn: Warn) -> None:
