@@ -1,6 +1,8 @@
 """Each turbine and hub at one place, through the same chain as a cell of a map."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from geowind.assessment.climate import Climate
 from geowind.assessment.setup import Setup
 from geowind.assessment.statistics import is_one_weibull
 from geowind.costs.model import CostModel
-from geowind.energy.hub_wind import HubWind
+from geowind.energy.hub_wind import HubWind, SteadyWind
 from geowind.energy.production import net_capacity_factor
 from geowind.errors import InputError
 from geowind.finance.metrics import Terms
@@ -18,7 +20,9 @@ from geowind.screening.outcome import Outcome, appraise, gross_and_wake, limits
 from geowind.screening.plans import Design
 from geowind.study.farm import FLOATING_FROM_DEPTH_M, Offshore
 from geowind.wind import weibull
-from geowind.wind.air import power_density_w_m2
+from geowind.wind.air import STANDARD_DENSITY_KG_M3, power_density_w_m2, speed_factor
+
+_LONG_RECORD_STEPS, _BIN_M_S = 50_000, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,27 +51,59 @@ class Offer:
         self, wind_factor: float = 1.0, costs: CostModel | None = None, terms: Terms | None = None
     ) -> Outcome:
         if wind_factor not in self._hubs:
-            self._hubs[wind_factor] = self._hub(self.wind.scaled(wind_factor))
+            self._hubs[wind_factor] = self._hub(wind_factor)
         hub, setup = self._hubs[wind_factor], self.setup
         return appraise(setup.plan, self.design, hub, setup.place, costs or self.costs, terms or self.terms)
 
     def net_by_part(self) -> Floats:
         """The net capacity factor in each part of the year."""
-        gross, wake_loss = gross_and_wake(self.design, self.wind, self.air_density_kg_m3)
-        return net_capacity_factor(gross, wake_loss, self.evaluate().values["other_losses"])
+        return net_capacity_factor(*self._gross_and_wake, self.evaluate().values["other_losses"])
 
-    def _hub(self, wind: HubWind) -> dict[str, Floats]:
+    @cached_property
+    def _gross_and_wake(self) -> tuple[Floats, Floats]:
+        return gross_and_wake(self.design, self.wind, self.air_density_kg_m3)
+
+    @cached_property
+    def _own_wind(self) -> tuple[float, ...]:
+        """Mean speed, Weibull A and k, power density and air density."""
         mean, density = self.climate.mean, self.air_density_kg_m3
-        gross, wake_loss = gross_and_wake(self.design, wind, density)
-        a_m_s, k = _weibull(self.climate, wind)
-        figures = {
-            "wind_speed_m_s": mean(wind.moment(1)),
-            "weibull_a_m_s": a_m_s,
+        power_w_m2 = mean(power_density_w_m2(self.wind.moment(3), density))
+        return mean(self.wind.moment(1)), *_weibull(self.climate, self.wind), power_w_m2, mean(density)
+
+    @cached_property
+    def _condensed(self) -> tuple[Floats, HubWind, Values]:
+        """Shares, wind and air density for other wind factors. A long record is put into narrow bins.
+
+        Each bin has the mean of its speeds in standard air, so it is exact where the power curve is straight.
+        """
+        share, wind = self.climate.share, self.wind
+        if (
+            share.size < _LONG_RECORD_STEPS
+            or not isinstance(wind, SteadyWind)
+            or self.design.plant.turbine.by_density
+        ):
+            return share, wind, self.air_density_kg_m3
+        speed_m_s = wind.speed_m_s * speed_factor(self.air_density_kg_m3)
+        bins = (speed_m_s / _BIN_M_S).astype(np.int64)
+        shares, sums = (floats(np.bincount(bins, weights)) for weights in (share, share * speed_m_s))
+        used = shares > 0
+        return shares[used], SteadyWind(sums[used] / shares[used]), STANDARD_DENSITY_KG_M3
+
+    def _hub(self, factor: float) -> dict[str, Floats]:
+        if factor == 1:
+            share, (gross, wake_loss) = self.climate.share, self._gross_and_wake
+        else:
+            share, wind, density = self._condensed
+            gross, wake_loss = gross_and_wake(self.design, wind.scaled(factor), density)
+        speed_m_s, a_m_s, k, power_w_m2, mean_density = self._own_wind
+        figures: dict[str, Any] = {
+            "wind_speed_m_s": speed_m_s * factor,
+            "weibull_a_m_s": a_m_s * factor,
             "weibull_k": k,
-            "power_density_w_m2": mean(power_density_w_m2(wind.moment(3), density)),
-            "gross_capacity_factor": mean(gross),
-            "wake_loss": mean(gross * wake_loss) / (mean(gross) or 1),
-            details.AIR_DENSITY: mean(density),
+            "power_density_w_m2": power_w_m2 * factor**3,
+            "gross_capacity_factor": share @ gross,
+            "wake_loss": share @ (gross * wake_loss) / (share @ gross or 1),
+            details.AIR_DENSITY: mean_density,
         }
         return {name: floats([value]) for name, value in figures.items()}
 

@@ -55,7 +55,8 @@ class SteadyWind:
     speed_m_s: Floats
 
     def moment(self, order: int) -> Floats:
-        return self.speed_m_s**order
+        # NumPy squares quickly, but takes a cube as any other power.
+        return self.speed_m_s**2 * self.speed_m_s if order == 3 else self.speed_m_s**order
 
     def weibull(self) -> tuple[Floats, Floats]:
         """A single speed is the limit of a large k."""

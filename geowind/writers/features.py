@@ -41,6 +41,8 @@ def as_frame(rows: Sequence[Row], columns: Sequence[str]) -> gpd.GeoDataFrame:
 
 def _cleaned(value: Any) -> Any:
     """None for a blank, and numbers with no more digits than mean anything."""
+    if isinstance(value, np.generic):
+        value = value.item()
     if isinstance(value, float):
         return float(f"{value:.10g}") if math.isfinite(value) else None
     return None if value is pd.NA or value == "" else value
@@ -67,8 +69,8 @@ def _for_gis(shape: Geometry) -> Geometry:
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows as JSON can hold them, without geometry."""
-    rows = pd.DataFrame(frame).drop(columns="geometry", errors="ignore").to_dict("records")
-    return [{name: _cleaned(value) for name, value in row.items()} for row in rows]
+    columns = {name: column.tolist() for name, column in frame.items() if name != "geometry"}
+    return [{name: _cleaned(own[row]) for name, own in columns.items()} for row in range(len(frame))]
 
 
 def write_geojson(path: Path, frame: gpd.GeoDataFrame) -> None:
