@@ -34,7 +34,7 @@ class Turbine(model.Turbine):
 
     @classmethod
     def load(cls, source: str | os.PathLike[str] | Mapping[str, Any], **keys: Any) -> Self:
-        """A turbine from a catalogue name, a curve, `.wtg` or YAML file, or a table as in a study file.
+        """A turbine from a catalogue name, a turbine file, or a table as in a study file.
 
         Keyword arguments add to the table, as in ``Turbine.load("curve.csv", rotor_m=167)``.
 

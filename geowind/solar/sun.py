@@ -46,7 +46,7 @@ def peak_after_noon_h(times_utc: Array, ghi_w_m2: Floats, longitude: float) -> f
         return np.nan
     # Days are cut at the record's own darkest hour, wherever its clock has put that.
     rough_h = float(np.angle(light @ turn)) * 12 / np.pi
-    days = (times + pd.Timedelta(hours=longitude / 15 - rough_h)).normalize()
+    days = (times + pd.Timedelta(hours=longitude / 15 - rough_h).as_unit("s")).normalize()
     sums = pd.DataFrame({"light": light, "turn": light * turn, "steps": 1}).groupby(days).sum()
     sums = sums[sums.steps >= sums.steps.median()]
     clearest = sums.light.groupby(sums.index.month).rank(pct=True, method="max") > 1 - _CLEAREST_SHARE

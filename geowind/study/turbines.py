@@ -11,7 +11,7 @@ from geowind.study.farm import TurbineTable
 from geowind.turbines.shapes import power_from_coefficient, power_from_speeds
 from geowind.turbines.turbine import Datasheet, Turbine
 
-_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".wtg", ".xml", ".xlsx", ".yaml", ".yml")
+_FILE_SUFFIXES = (".csv", ".json", ".pow", ".tsv", ".txt", ".wtg", ".xml", ".xlsx", ".yaml", ".yml")
 
 
 def turbine_file(choice: str | TurbineTable | Turbine, locate: Callable[[str], Path]) -> str | None:
