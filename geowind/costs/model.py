@@ -117,6 +117,22 @@ class CostModel(Table):
         return Costs(_scaled(capex, exchange_rate), _scaled(opex, exchange_rate))
 
 
+def opex_dependence(
+    model: CostModel, plant: Plant, place: Place, mwh_per_kw: Floats
+) -> tuple[Floats, Floats]:
+    """The shares of O&M that follow CAPEX, and that follow the energy. The rest is fixed.
+
+    They are found by doubling each in turn, so they hold for a user's own model too.
+    """
+    capex = model.capex_scale * total(model.capex_items(plant, place))
+    own, dearer, windier = (
+        total(model.opex_items(plant, place, *inputs))
+        for inputs in ((capex, mwh_per_kw), (2 * capex, mwh_per_kw), (capex, 2 * mwh_per_kw))
+    )
+    whole = np.where(own > 0, own, np.inf)
+    return (dearer - own) / whole, (windier - own) / whole
+
+
 def is_built_in(model: CostModel) -> bool:
     return type(model).__module__.startswith(f"{__package__}.")
 

@@ -150,6 +150,8 @@ class Nrel2024Offshore(CostModel):
     """Insurance, commissioning, contingency, decommissioning and construction finance."""
     land_cable_per_mw_km: NonNegative = _SPUR_LINE_PER_MW_KM
     included_land_km: NonNegative = 3
+    opex_wave_height_m: NonNegative = 1.5
+    """The mean significant wave height that `opex_per_kw_year` is for."""
 
     def _own(self, plant: Plant) -> Foundation:
         return self.fixed if plant.technology == "fixed" else self.floating
@@ -198,8 +200,12 @@ class Nrel2024Offshore(CostModel):
         }
 
     def opex_items(self, plant: Plant, place: Place, capex_per_kw: Floats, mwh_per_kw: Floats) -> Items:
+        """NRWAL's O&M rises with the product of wave height and distance to port. It is moved to pass
+        through the Review's figure at the reference site.
+        """
         own = self._own(plant)
-        travel = own.opex_per_kw_year_km_wave_m * plant.wave_height_m * (place.port_km - own.opex_port_km)
+        extra_km_m = plant.wave_height_m * place.port_km - self.opex_wave_height_m * own.opex_port_km
+        travel = own.opex_per_kw_year_km_wave_m * extra_km_m
         return {"operation": np.maximum(own.opex_per_kw_year + travel, 0)}
 
     def caveats(self, plant: Plant) -> list[str]:

@@ -1,7 +1,7 @@
 """What a project is worth. CAPEX falls in year 0, and all else at each year's end."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -99,17 +99,43 @@ def irr(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -
     return float(growth.max() - 1) if growth.size else math.nan
 
 
-def payback_years(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:
-    """CAPEX over the first year's income less O&M; NaN where income does not cover O&M."""
-    margin = terms.price_per_mwh * mwh_per_year - opex_per_year
-    return float(capex / margin) if margin > 0 else math.nan
+def payback_years(
+    capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms, charge_per_year: float = 0.0
+) -> float:
+    """Return the time at which the undiscounted cash flows have first made up for the CAPEX.
+
+    Each year's income and O&M are spread evenly over it, and salvage comes at the very end. With level O&M
+    this is ``CAPEX / (income − O&M)``. It is NaN where the project does not pay back within its lifetime.
+
+    Parameters
+    ----------
+    capex, opex_per_year, mwh_per_year
+        The investment, the first year's O&M and the yearly energy, all for the same size of plant.
+    terms
+        The price, lifetime, rise of O&M and salvage.
+    charge_per_year
+        A further yearly cost that does not rise.
+
+    Examples
+    --------
+    >>> payback_years(1500, 50, 3, Terms(0.06, 25, price_per_mwh=50))
+    15.0
+    >>> payback_years(1500, 50, 3, Terms(0.06, 10, price_per_mwh=50))
+    nan
+    """
+    cash = cash_flows(capex, opex_per_year, mwh_per_year, replace(terms, salvage_fraction=0.0))
+    cash[1:] -= charge_per_year
+    balance = cash.cumsum()
+    if (paid := np.flatnonzero((balance >= 0) & (cash > 0))).size:
+        return float(paid[0] - balance[paid[0]] / cash[paid[0]])
+    return float(terms.lifetime_years) if balance[-1] + terms.salvage_fraction * capex >= 0 else math.nan
 
 
 def gross_payback_years(capex: float, mwh_per_year: float, terms: Terms) -> float:
-    """CAPEX over the yearly income (Adeyeye et al. 2021)."""
+    """Payback from the income alone, with O&M left out (Adeyeye et al. 2021)."""
     return payback_years(capex, 0, mwh_per_year, terms)
 
 
 def net_payback_years(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:
     """Payback after O&M and the fixed charge on CAPEX, if the terms have one (Attabo et al. 2023)."""
-    return payback_years(capex, opex_per_year + capex * (terms.fixed_charge_rate or 0), mwh_per_year, terms)
+    return payback_years(capex, opex_per_year, mwh_per_year, terms, capex * (terms.fixed_charge_rate or 0))

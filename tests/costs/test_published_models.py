@@ -59,7 +59,7 @@ def test_nrel2024_prices_distance():
     assert far[0] - near[0] == pytest.approx(10 * 2.279)
     assert priced("nrel2024", "onshore", LAND, land=10)[0] == pytest.approx(1968 + 22.79)
     assert priced("nrel2024", "floating", SEA, 90, 50, 3, 289, waves=2)[1] == pytest.approx(
-        108 + 0.02806 * 200
+        108 + 0.02806 * (2 * 289 - 1.5 * 189)
     )
 
 
