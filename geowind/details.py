@@ -17,14 +17,16 @@ LOSS, CAPEX, OPEX = "loss:", "capex:", "opex:"
 BLANK, OBSTACLE, DESIGN = "blank:", "obstacle:", "design:"
 
 WAKES = "own_wakes"
-WRONG_DEPTH, TOO_FAR_FOR_AC = -1, -2
+WRONG_DEPTH, TOO_FAR_FOR_AC, TOO_CALM = -1, -2, -3
 """In place of the LCOE of a design that cannot be built."""
+
+
+LAKE = "lake"
+"""The kind of a cell that is neither onshore nor offshore, since it lies in a lake that is not screened."""
+IN_LAKE = "in a lake that is not screened"
 
 
 def unscreened(kind: str) -> str:
     """Why a cell of a kind that has no plan is blank."""
-    return (
-        "without data to tell land from sea"
-        if kind == "unknown"
-        else f"{kind}, which this study does not screen"
-    )
+    special = {"unknown": "without data to tell land from sea", LAKE: IN_LAKE}
+    return special.get(kind, f"{kind}, which this study does not screen")

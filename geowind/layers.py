@@ -72,9 +72,9 @@ LAYERS = {layer.name: layer for layer in (
           "cividis", full_range=(0, 1)),
     Layer("capacity_mw", "potential", "Capacity", "MW",
           "Available area times usable share times capacity density"),
-    Layer("technology", "classes", "Technology", "1", "Technology of the cheapest design",
+    Layer("technology", "classes", "Technology", "1", "Technology of the chosen design",
           classes=TECHNOLOGY_CODES),
-    Layer("design", "classes", "Design", "1", "The cheapest design, as numbered in designs.csv"),
+    Layer("design", "classes", "Design", "1", "The chosen design, as numbered in designs.csv"),
 )}
 # fmt: on
 

@@ -56,8 +56,9 @@ def explain_cell(
         "losses": under(details.LOSS),
         "capex_items_per_kw": under(details.CAPEX),
         "opex_items_per_kw_year": under(details.OPEX),
+        "rank_by": run["study"]["sites"]["rank_by"],
         "other_designs": sorted(
-            _rivals(under(details.DESIGN), number, designs, run["study"]["offshore"]),
+            _rivals(under(details.DESIGN), number, designs, run["study"]),
             key=lambda rival: rival["lcoe_per_mwh"] or math.inf,
         ),
         "unavailable": under(details.OBSTACLE),
@@ -112,14 +113,18 @@ def _design(designs: pd.DataFrame, number: int) -> dict[str, Any]:
 
 
 def _rivals(
-    offers: Mapping[str, float], chosen: int, designs: pd.DataFrame, offshore: Mapping[str, Any]
+    offers: Mapping[str, float], chosen: int, designs: pd.DataFrame, study: Mapping[str, Any]
 ) -> Iterator[dict[str, Any]]:
+    offshore = study["offshore"]
     for number, lcoe in offers.items():
         if int(number) == chosen:
             continue
         design, reason = _design(designs, int(number)), None
         if lcoe == details.TOO_FAR_FOR_AC:
             reason = f"beyond max_ac_km ({offshore['max_ac_km']:g} km)"
+        elif lcoe == details.TOO_CALM:
+            farm = study["onshore" if design["technology"] == "onshore" else "offshore"]
+            reason = f"calmer than min_wind_m_s ({farm['min_wind_m_s']:g} m/s) at its hub"
         elif lcoe == details.WRONG_DEPTH and design["technology"] == "fixed":
             reason = f"deeper than max_fixed_depth_m ({offshore['max_fixed_depth_m']:g} m)"
         elif lcoe == details.WRONG_DEPTH:

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from geowind import details
 from geowind.assessment.setup import Setup, point
 from geowind.errors import InputError, located
 from geowind.screening.extent import find_region
-from geowind.screening.ground import read_ground, water_depth_m
+from geowind.screening.ground import read_ground
+from geowind.screening.sea_bed import water_depth_m
 from geowind.screening.sources import Sources
 from geowind.spatial import shapes
 from geowind.study.farm import Offshore
@@ -23,20 +25,28 @@ def from_layers(sources: Sources, options: Options) -> Options:
     with located(study.origin):
         if (region := find_region(sources)) and not shapes.cut_to(region, grid.bounds).size:
             sources.warn("the place lies outside the study's region. Check --lat and --lon.")
-        ground = read_ground(sources, grid, screens_sea=may_be_sea)
-        if (ground.land or ground.sea_by_sign) and ground.kinds(cell)["onshore" if at_sea else "offshore"][0]:
+            region = None
+        ground = read_ground(sources, grid, region, screens_sea=may_be_sea)
+        kinds, place = ground.kinds(cell), f"latitude {options.lat:g}, longitude {options.lon:g}"
+        if kinds[details.LAKE][0]:
             raise InputError(
-                f"its layers put latitude {options.lat:g}, longitude {options.lon:g} "
+                f"its layers put {place} in a lake that is not screened. For a farm in the lake, add "
+                "--offshore and set offshore.lakes = true, which needs its depth. If the place is dry, set "
+                "layers.lakes = false."
+            )
+        if (ground.land or ground.sea_by_sign) and kinds["onshore" if at_sea else "offshore"][0]:
+            raise InputError(
+                f"its layers put {place} "
                 + ("on land. Leave --offshore out" if at_sea else "at sea. Add --offshore")
                 + ", or check --lat and --lon."
             )
-    elevation_m, km = ground.elevation_m(cell), ground.distances(cell, at_sea=at_sea)
+    km = ground.distances(cell, at_sea=at_sea)
     found = {"grid_km": km["land_cable_km"]} if ground.grid else {}
     if at_sea:
         found |= {key: km[key] for key in ("shore_km", "port_km") if key in km}
-        found["depth_m"] = water_depth_m(elevation_m)
-    else:
-        found["elevation_m"] = elevation_m
+        found["depth_m"] = water_depth_m(ground.bed_m(cell))
+    if not at_sea or ground.water_level_m(cell).any():
+        found["elevation_m"] = ground.water_level_m(cell) if at_sea else ground.elevation_m(cell)
     taken = {key: float(own[0]) for key, own in found.items() if getattr(options, key) is None}
     if at_sea and study.offshore.routing == "least_cost" and taken.keys() & {"grid_km", "port_km"}:
         sources.warn(

@@ -34,12 +34,13 @@ def print_explanation(cell: Mapping[str, Any]) -> None:
                 _design(rival),
                 rival["reason"] or "",
                 figure("lcoe_per_mwh", rival["lcoe_per_mwh"]),
-                "" if rival["reason"] else f"+{rival['dearer_per_mwh']:,.2f}",
+                "" if rival["reason"] else f"{rival['dearer_per_mwh']:+,.2f}",
             ]
             for rival in rivals
         ]
         console.print()
-        console.print(text_table("Designs that lost", 2, ["Design", "Ruled out", "LCOE", "Dearer"], rows))
+        title = "Designs that lost" + ", by their NPV" * (cell["rank_by"] == "npv")
+        console.print(text_table(title, 2, ["Design", "Ruled out", "LCOE", "Dearer"], rows))
 
 
 def _design(design: Mapping[str, Any]) -> str:

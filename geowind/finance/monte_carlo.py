@@ -24,6 +24,9 @@ class Response:
     present_income: Floats
     present_capital: Floats
     present_opex: Floats
+    opex_share_by_capex: Floats
+    opex_share_by_energy: Floats
+    """The shares of O&M that are in proportion to CAPEX, and to the energy."""
 
 
 def errors(seed: int, place: Sequence[int], shared: float, samples: int) -> Floats:
@@ -51,6 +54,11 @@ def outcomes(
         )
 
     mwh = np.maximum(at_wind(response.mwh) * delivered, 1e-12)
+    follows_capex, follows_energy = (
+        np.interp(wind_sigmas, WIND_SIGMAS, share)
+        for share in (response.opex_share_by_capex, response.opex_share_by_energy)
+    )
+    opex = opex * (1 + follows_capex * (capex - 1) + follows_energy * (delivered - 1))
     yearly = capex * at_wind(response.capital_per_year) + opex * at_wind(response.opex_per_year)
     costs = capex * at_wind(response.present_capital) + opex * at_wind(response.present_opex)
     return yearly / mwh, mwh, delivered * at_wind(response.present_income) - costs

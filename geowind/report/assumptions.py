@@ -60,8 +60,13 @@ def assumption_tables(run: Mapping[str, Any], names: Sequence[str] = tuple(_TITL
                 if not key.endswith(".name")
             ]
         notes = run["assumptions"].get(name)
-        if notes and study[name]["other_losses"] == "itemised":
-            rows += [(key, value, "losses") for key, value in _flat(notes["other_losses"], "other_losses")]
+        # The notes list the default losses by technology, where any apply.
+        if notes and notes["other_losses"] != (own := study[name]["other_losses"]):
+            rows += [
+                (key, value, "losses")
+                for key, value in _flat(notes["other_losses"], "other_losses")
+                if isinstance(own, str) or key.rpartition(".")[2] not in own
+            ]
         tables += [{"title": _TITLES.get(name, name.capitalize()), "rows": rows, "notes": notes}] * bool(rows)
     return tables
 

@@ -1,18 +1,20 @@
 """Takes the cells of a map, a site or a candidate through the chain from wind to LCOE."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
 
 import numpy as np
 
-from geowind.arrays import Bools, Floats, floats
+from geowind.arrays import Bools, Floats, Values, floats
 from geowind.by_place import with_values
-from geowind.costs.model import CostModel
+from geowind.costs.model import CostModel, Place
 from geowind.finance.metrics import Terms
 from geowind.layers import TECHNOLOGY_CODES, layers_in
 from geowind.screening.climate import Climate
 from geowind.screening.job import Job
 from geowind.screening.outcome import Outcome, appraise, hub_figures, limits
 from geowind.screening.plans import Design, Plan
+from geowind.screening.portions import Portions
 from geowind.screening.ways import Survey
 from geowind.spatial.grid import Cells
 from geowind.storage.cache import NO_CACHE, Cache
@@ -24,7 +26,13 @@ class Appraisal:
 
     def __init__(self, cells: Cells, plan: Plan, job: Job, cache: Cache = NO_CACHE) -> None:
         self.cells, self.plan = cells, plan
-        self.elevation_m = job.ground.elevation_m(cells)
+        ground = job.ground
+        if plan.at_sea:
+            self.elevation_m = cells.bed_m if isinstance(cells, Portions) else ground.bed_m(cells)
+        else:
+            self.elevation_m = ground.elevation_m(cells)
+        """On land over sea level, and under water over its surface."""
+        self._foot_m = ground.water_level_m(cells) if plan.at_sea else np.nan_to_num(self.elevation_m)
         self.survey = Survey(cells, self.elevation_m, plan, job.ground, job.ways, cache)
         self.place = self.survey.place(plan.designs[0])
         self.climate = Climate(job.wind, cells, at_sea=plan.at_sea)
@@ -57,9 +65,10 @@ class Appraisal:
         wind_factor: float = 1.0,
         costs: CostModel | None = None,
         terms: Terms | None = None,
+        place: Place | None = None,
     ) -> Outcome:
-        """A design as the study has it, or with other wind speeds, costs or terms."""
-        hub, place = self._energy(design, wind_factor), self.survey.place(design)
+        """A design as the study has it, or with other wind speeds, costs, terms or distances."""
+        hub, place = self._energy(design, wind_factor), place or self.survey.place(design)
         return appraise(self.plan, design, hub, place, costs or self.costs, terms or self.terms)
 
     def _energy(self, design: Design, wind_factor: float) -> dict[str, Floats]:
@@ -67,33 +76,37 @@ class Appraisal:
         turbine, hub_m = design.plant.turbine, design.plant.hub_height_m
         if (key := (turbine, hub_m, wind_factor)) not in self._gross:
             wind = self.climate.wind(hub_m).scaled(wind_factor)
-            ground_m = np.zeros(len(self.cells)) if self.plan.at_sea else np.nan_to_num(self.elevation_m)
-            density = self.climate.air_density_kg_m3(ground_m + hub_m)
+            density = self.climate.air_density_kg_m3(self._foot_m + hub_m)
             self._gross[key] = hub_figures(design, wind, density)
         return self._gross[key]
 
 
-def cheapest(outcomes: Iterable[Outcome]) -> dict[str, Floats]:
-    """Each cell's values under its cheapest design, the first in a tie.
+def best_designs(
+    outcomes: Iterable[Outcome], rank_by: str, barred: Mapping[float, Bools] = MappingProxyType({})
+) -> dict[str, Floats]:
+    """Each cell's values under its best design by `rank_by`, the first in a tie.
 
-    Where none is possible they are NaN, but for the first design's depth and distances.
+    `barred` gives, by hub height, the cells in which that hub may not be chosen. Where no design is possible
+    the values are NaN, but for the first design's depth and distances.
     """
     best: dict[str, Floats] = {}
     for outcome in outcomes:
-        design = outcome.design
-        values = outcome.values | {
+        design, offered = outcome.design, outcome.possible
+        if design.plant.hub_height_m in barred:
+            offered = offered & ~barred[design.plant.hub_height_m]
+        values: dict[str, Values] = {
+            **outcome.values,
             "design": design.number,
             "technology": TECHNOLOGY_CODES[design.plant.technology],
+            "merit": outcome.merit(rank_by),
         }
-        if not best and outcome.possible.all():
-            best = {
-                name: np.broadcast_to(floats(value), outcome.possible.shape) for name, value in values.items()
-            }
+        if not best and offered.all():
+            best = {name: np.broadcast_to(floats(value), offered.shape) for name, value in values.items()}
             continue
         if not best:
-            best = dict.fromkeys(values, np.full(outcome.possible.shape, np.nan))
+            best = dict.fromkeys(values, np.full(offered.shape, np.nan))
             best |= {name: outcome.values[name] for name in layers_in("place")}
-        wins = outcome.possible & ~(best["lcoe_per_mwh"] <= outcome.values["lcoe_per_mwh"])
+        wins = offered & ~(best["merit"] <= values["merit"])
         if wins.any():
             best = {name: np.where(wins, value, best[name]) for name, value in values.items()}
     return best

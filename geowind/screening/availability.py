@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from geowind import details
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.errors import Warn
 from geowind.kernel import kernel
@@ -29,6 +30,8 @@ class Availability:
     at_sea: bool
     in_region: Bools
     other_kind: Bools
+    """Of the other setting, or in a lake that is not screened."""
+    in_lake: Bools | None
     covered: dict[Rule, Bools]
 
     @cached_property
@@ -40,7 +43,10 @@ class Availability:
 
     def obstacles(self) -> dict[str, Bools]:
         """What each cause takes away, under the cause in words."""
-        return {OUTSIDE: ~self.in_region, OTHER_KIND[self.at_sea]: self.other_kind} | self._own_rules()
+        found = {OUTSIDE: ~self.in_region, OTHER_KIND[self.at_sea]: self.other_kind}
+        if self.in_lake is not None:
+            found |= {OTHER_KIND[self.at_sea]: self.other_kind & ~self.in_lake, details.IN_LAKE: self.in_lake}
+        return found | self._own_rules()
 
     def _own_rules(self) -> dict[str, Bools]:
         return {
@@ -51,44 +57,27 @@ class Availability:
 
 
 def measure(
-    cells: Cells,
-    parts: int,
-    designs: Floats,
-    job: Job,
-    *,
-    at_sea: bool,
-    every_rule: bool = False,
-    cache: Cache = NO_CACHE,
+    cells: Cells, parts: int, job: Job, *, at_sea: bool, every_rule: bool = False, cache: Cache = NO_CACHE
 ) -> Availability:
-    """`designs` has the number of each cell's design."""
-    sea, covered = job.ground.sea_sub_cells(cells, parts), {}
+    (sea, in_lake), covered = job.ground.water_sub_cells(cells, parts), {}
+    sea, land = (sea, ~sea) if in_lake is None else (sea & ~in_lake, ~sea & ~in_lake)
     for rule in (rule for rule in job.rules if every_rule or rule.lowers_availability):
-        ground = None if rule.at_sea is None else sea if rule.at_sea else ~sea
+        ground = None if rule.at_sea is None else sea if rule.at_sea else land
         if ground is None or ground.any():
-            covered[rule] = _covered(rule, cells, parts, hubs_for(rule, designs, job), ground, cache)
-    return Availability(at_sea, job.extent.coverage.sub_cells(cells, parts), ~sea if at_sea else sea, covered)
+            covered[rule] = _covered(rule, cells, parts, ground, cache)
+    in_region = job.extent.coverage.sub_cells(cells, parts)
+    return Availability(at_sea, in_region, ~(sea if at_sea else land), in_lake, covered)
 
 
-def hubs_for(rule: Rule, designs: Floats, job: Job) -> Floats:
-    """The hub heights of these designs, where they are of the rule's setting and matter to it; else NaN."""
-    hubs_m = np.full(designs.size if rule.follows_hubs else 0, np.nan)
-    for plan in (plan for plan in job.plans if rule.follows_hubs and plan.at_sea == rule.at_sea):
-        for design in plan.designs:
-            hubs_m[designs == design.number] = design.plant.hub_height_m
-    return hubs_m
-
-
-def _covered(
-    rule: Rule, cells: Cells, parts: int, hubs_m: Floats, ground: Bools | None, cache: Cache
-) -> Bools:
+def _covered(rule: Rule, cells: Cells, parts: int, ground: Bools | None, cache: Cache) -> Bools:
     def compute(_: Warn) -> dict[str, Array]:
         if ground is None:
-            return {"bits": np.packbits(rule.covers(cells, parts, hubs_m))}
+            return {"bits": np.packbits(rule.covers(cells, parts))}
         found, touched = ground.copy(), count(ground) > 0
-        found[touched] &= rule.covers(cells[touched], parts, hubs_m[touched] if hubs_m.size else hubs_m)
+        found[touched] &= rule.covers(cells[touched], parts)
         return {"bits": np.packbits(found)}
 
-    bits = cache.fetch("exclusions", (rule.key, cells.identity, parts, hubs_m), compute)["bits"]
+    bits = cache.fetch("exclusions", (rule.key, cells.identity, parts), compute)["bits"]
     return np.unpackbits(bits, count=len(cells) * parts**2).view(bool).reshape(len(cells), -1)
 
 

@@ -9,13 +9,15 @@ import shapely
 from shapely import Geometry
 
 from geowind import details
-from geowind.arrays import Floats, floats
+from geowind.arrays import Bools, Floats, floats
 from geowind.errors import InputError, Warn, km2, listed
-from geowind.screening.appraisal import Appraisal, cheapest
+from geowind.screening.appraisal import Appraisal
 from geowind.screening.availability import NO_WIND, OUTSIDE, blanks, count, measure
 from geowind.screening.farms import Row, farm_figures, merit, place_figures, ranked
+from geowind.screening.findings import COARSE_CELL_KM
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
+from geowind.screening.portions import Portions, portions_of
 from geowind.screening.sources import Sources
 from geowind.screening.store import TileStore
 from geowind.spatial import earth, shapes
@@ -113,59 +115,60 @@ def _point(point: Geometry, job: Job, store: TileStore) -> Row:
     if not isinstance(plan := _plan_at(cell, job), Plan):
         return plan | {"reason": outside or plan["reason"]}
 
-    appraisal, weights = Appraisal(cell, plan, job), np.ones(1)
-    figures = farm_figures(appraisal, weights, plan.farm.farm_mw)
     spot = Cells(grid.subdivided(parts), np.array([fine_row]), np.array([fine_col]))
+    if max(grid.cell_km) > max(math.sqrt(plan.farm_km2), COARSE_CELL_KM):
+        cell = portions_of(spot, np.ones((1, 1), dtype=bool), grid, job.ground, at_sea=plan.at_sea)
+    appraisal, weights = Appraisal(cell, plan, job), np.ones(1)
+    figures = farm_figures(appraisal, weights, plan.farm.farm_mw, job.study.sites.rank_by)
     reasons = [
         cause for cause, blank in blanks(appraisal, np.array([figures is not None])).items() if blank[0]
     ]
-    reasons += _obstacles(spot, 1, cell, plan, job, store)
+    reasons += _obstacles(spot, 1, plan, job)
     return (figures or place_figures(appraisal, weights)) | {
         "available_fraction": float(store.read("available_fraction", cell.window).item()),
         "reason": outside or "; ".join(reasons),
     }
 
 
-def _obstacles(places: Cells, parts: int, cells: Cells, plan: Plan, job: Job, store: TileStore) -> list[str]:
-    """What stands in the way in some places, which are these cells or a sub-cell of each."""
-    designs = floats(store.read("design", cells.window)[cells.index_in(cells.window)])
-    found = measure(places, parts, designs, job, at_sea=plan.at_sea).obstacles()
+def _obstacles(places: Cells, parts: int, plan: Plan, job: Job) -> list[str]:
+    """What stands in the way in some cells or sub-cells."""
+    found = measure(places, parts, job, at_sea=plan.at_sea).obstacles()
     return [words for words, covered in found.items() if covered.any() and words != OUTSIDE]
 
 
 @dataclass(frozen=True)
 class _Overlap:
-    """The cells under a polygon."""
+    """The cells under a polygon. Each portion is the free part of its cell under it, if there is any."""
 
-    cells: Cells
+    cells: Portions
     covered_km2: Floats
     free_km2: Floats
 
-    def __getitem__(self, chosen: np.ndarray) -> "_Overlap":
+    def __getitem__(self, chosen: Bools) -> "_Overlap":
         return _Overlap(self.cells[chosen], self.covered_km2[chosen], self.free_km2[chosen])
 
 
-def _overlap(shape: Geometry, job: Job, store: TileStore) -> _Overlap:
+def _overlap(shape: Geometry, job: Job) -> _Overlap:
     grid, parts = job.extent.grid, job.extent.parts
     coverage = Coverage.of(shape, grid)
-    found = [np.empty((4, 0))]
+    found = [np.empty((7, 0))]
     for tile in grid.over(shape.bounds).grown(1, 1).clipped_to(grid).tiles(max(2048 // parts, 1)):
-        touched = coverage.any_part(tile) & job.extent.coverage.any_part(tile)
-        if not len(cells := tile.cells(touched)):
+        if not len(cells := tile.cells(coverage.any_part(tile) & job.extent.coverage.any_part(tile))):
             continue
-        covered, free = coverage.sub_cells(cells, parts), np.zeros(len(cells))
-        designs, kinds = floats(store.read("design", tile)[touched]), job.ground.kinds(cells)
+        covered = coverage.sub_cells(cells, parts)
+        if not len(cells := cells[has_any := np.asarray(covered.any(axis=1))]):
+            continue
+        covered, kinds = covered[has_any], job.ground.kinds(cells)
+        free = np.zeros_like(covered)
         for plan in job.plans:
             if (own := kinds[plan.setting]).any():
-                free[own] = count(
-                    covered[own] & measure(cells[own], parts, designs[own], job, at_sea=plan.at_sea).free
-                )
-        cell_km2 = tile.cell_areas_km2()[touched]
-        found.append(
-            floats([cells.row, cells.col, count(covered) * cell_km2, free * cell_km2])[:, covered.any(axis=1)]
-        )
-    row, col, covered_km2, free_km2 = np.concatenate(found, axis=1)
-    return _Overlap(Cells(grid, row.astype(np.int64), col.astype(np.int64)), covered_km2, free_km2)
+                free[own] = covered[own] & measure(cells[own], parts, job, at_sea=plan.at_sea).free
+        used = np.where(free.any(axis=1, keepdims=True), free, covered)
+        part = portions_of(cells, used, grid, job.ground, at_sea=bool(kinds["offshore"].any()))
+        areas_km2 = count(covered) * cells.areas_km2, count(free) * cells.areas_km2
+        found.append(floats([part.row, part.col, part.longitude, part.latitude, part.bed_m, *areas_km2]))
+    row, col, *place, covered_km2, free_km2 = np.concatenate(found, axis=1)
+    return _Overlap(Portions(grid, row.astype(np.int64), col.astype(np.int64), *place), covered_km2, free_km2)
 
 
 def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn) -> Row:
@@ -173,7 +176,7 @@ def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn)
     inside = shapely.intersection(shape, job.extent.region)
     if not inside.area:
         return {"reason": OUTSIDE}
-    overlap = _overlap(inside, job, store)
+    overlap = _overlap(inside, job)
     if not len(overlap.cells):
         return _speck(inside, whole_km2, job, store)
     # The sub-cells give the shares, and the outline itself gives the area.
@@ -191,11 +194,14 @@ def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn)
     used = own[widest.possible & (own.free_km2 > 0)]
     used_km2 = scale * float(used.free_km2.sum())
     if not used_km2:
-        return _ruled_out(own, appraisal, widest.possible, job, store)
+        return _ruled_out(own, appraisal, widest.possible, job)
     if (left_km2 := scale * float(overlap.free_km2.sum()) - used_km2) > 1e-3 * whole_km2:
         warn(f'{_KEY}: one design cannot serve all of "{name}", so {km2(left_km2)} of it are left out.')
     capacity_mw = used_km2 * plan.farm.density_mw_per_km2
-    figures = farm_figures(Appraisal(used.cells, plan, job), used.free_km2, capacity_mw) or {}
+    figures = (
+        farm_figures(Appraisal(used.cells, plan, job), used.free_km2, capacity_mw, job.study.sites.rank_by)
+        or {}
+    )
     return figures | {"available_fraction": min(used_km2 / whole_km2, 1.0)}
 
 
@@ -207,12 +213,14 @@ def _speck(shape: Geometry, area_km2: float, job: Job, store: TileStore) -> Row:
     return row | totals | {"available_fraction": float(not row["reason"])}
 
 
-def _ruled_out(own: _Overlap, appraisal: Appraisal, possible: np.ndarray, job: Job, store: TileStore) -> Row:
+def _ruled_out(own: _Overlap, appraisal: Appraisal, possible: Bools, job: Job) -> Row:
     """A polygon with no available area keeps its figures per kW, where it has a design at all."""
-    has_design = np.isfinite(cheapest(appraisal.outcomes())["design"])
+    has_design = np.logical_or.reduce([outcome.possible for outcome in appraisal.outcomes()])
     reasons = [cause for cause, blank in blanks(appraisal, has_design).items() if blank.any()]
-    reasons += _obstacles(own.cells, 4, own.cells, appraisal.plan, job, store)
+    reasons += _obstacles(own.cells, 4, appraisal.plan, job)
     figures = None
     if len((built := own[possible]).cells):
-        figures = farm_figures(Appraisal(built.cells, appraisal.plan, job), built.covered_km2, 0.0)
+        figures = farm_figures(
+            Appraisal(built.cells, appraisal.plan, job), built.covered_km2, 0.0, job.study.sites.rank_by
+        )
     return (figures or place_figures(appraisal, own.covered_km2)) | {"reason": "; ".join(reasons) or OUTSIDE}

@@ -59,13 +59,27 @@ class Layout:
         """Total yearly cost over total energy."""
         return self.mean(outcome.values["lcoe_per_mwh"], by=outcome.values["capacity_factor"])
 
+    def merit(self, outcome: Outcome, rank_by: str) -> float:
+        """Lower is better. Where there is no price, NPV gives way to LCOE."""
+        npv = self.mean(outcome.values["npv_per_kw"])
+        return -npv if rank_by == "npv" and not math.isnan(npv) else self.lcoe_per_mwh(outcome)
 
-def farm_figures(appraisal: Appraisal, weights: Floats, capacity_mw: float) -> Row | None:
-    """A farm with the cheapest design that can be built in all the cells; None if there is none."""
+
+def farm_figures(appraisal: Appraisal, weights: Floats, capacity_mw: float, rank_by: str) -> Row | None:
+    """A farm with the best design that can be built in all the cells; None if there is none.
+
+    A hub at which the farm's mean speed is under `min_wind_m_s` is chosen only if all of them are.
+    """
     offers = [(Layout(appraisal, weights, o.design), o) for o in appraisal.outcomes() if o.possible.all()]
     if not offers:
         return None
-    layout, outcome = min(offers, key=lambda offer: offer[0].lcoe_per_mwh(offer[1]))
+
+    def order(offer: tuple[Layout, Outcome]) -> tuple[bool, float]:
+        layout, outcome = offer
+        is_calm = layout.mean(outcome.values["wind_speed_m_s"]) < (appraisal.plan.farm.min_wind_m_s or 0)
+        return is_calm, layout.merit(outcome, rank_by)
+
+    layout, outcome = min(offers, key=order)
     plant, capacity_kw = outcome.design.plant, 1000 * capacity_mw
     means = {name: layout.mean(values) for name, values in outcome.values.items()}
     if np.isfinite(subsea_km := outcome.values["subsea_cable_km"]).any():

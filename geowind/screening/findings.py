@@ -21,7 +21,7 @@ from geowind.study.tables import Finance
 from geowind.wind.profile import SHEAR_BOUNDS
 
 _COARSE_RATIO = 4
-_COARSE_CELL_KM = 5.5
+COARSE_CELL_KM = 5.5
 _OFF_COASTLINE_KM = 15
 _LARGEST_USUAL_SCALE = 5
 _SLIVER_SHARE = 0.03
@@ -34,6 +34,7 @@ def tally_doubts(appraisal: Appraisal, best: Mapping[str, Floats], region_km2: F
     for topic, applies in {
         "below zero": elevation_m < 0,
         "above zero": elevation_m > 0,
+        "at zero": elevation_m == 0,
         "no elevation": np.isnan(elevation_m) & has_design,
         "bounded shear": appraisal.climate.shear_was_bounded & has_design,
         "landlocked": appraisal.survey.landlocked & has_design,
@@ -73,6 +74,11 @@ def area_warnings(job: Job, tally: Tally) -> Iterator[str]:
         yield (
             f"{relief}: it has no data for {share(area)}, which is left blank. "
             "Give layers.land to screen its land."
+        )
+    if not job.study.layers.land and (area := tally.km2("at zero", "onshore")) > _SLIVER_SHARE * region_km2:
+        yield (
+            f"{relief}: {share(area)} lie flat at exactly 0 m, and are taken for land. If that is the sea, "
+            "this relief shows the land alone and no sea bed. Give layers.land."
         )
     if ground.land is None and (area := tally.km2("below zero")):
         kind = "sea" if ground.sea_by_sign else "land"
@@ -143,16 +149,16 @@ def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any
         )
 
     finer = "Set a smaller region.resolution_m."
-    if max(grid.cell_km) > _COARSE_CELL_KM:
+    if max(grid.cell_km) > COARSE_CELL_KM:
         yield (
-            f"region: in cells of {max(grid.cell_km):.3g} km, a site has its cell's mean depth and the "
-            f"distances of its centre, which may be {math.hypot(*grid.cell_km) / 2:.0f} km away. Totals take "
-            f"a whole cell's foundation by that depth too. {finer}"
+            f"region: in cells of {max(grid.cell_km):.3g} km, the maps and totals take each cell's mean "
+            f"depth and the distances of its centre, which may be {math.hypot(*grid.cell_km) / 2:.0f} km "
+            f"away. Sites have their own depth and distances, but their cell's wind. {finer}"
         )
     lost_km2 = sum(tally.items("obstacle").get(words, 0) for words in OTHER_KIND.values())
     lost_km2 += tally.km2("passed over")
     if lost_km2 > 0.01 * tally.km2("design"):
-        yield f"region: {km2(lost_km2)} are not available, as land in a cell of sea or the reverse. {finer}"
+        yield f"region: {km2(lost_km2)} are not available, as land in a cell of sea or lake, or the reverse. {finer}"
     if (wind_km := job.wind.cell_km(grid)) > _COARSE_RATIO * grid.resolution_km:
         yield f"wind: {coarse(wind_km)}, so the map shows no real wind detail below that size."
     if relief and relief.raster and any(plan.at_sea for plan in job.plans):
@@ -197,7 +203,7 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
         f"{km2(tally.km2('available', setting))} are available, "
         f"and a farm needs {km2(plan.farm_km2)} in one piece"
     )
-    apart = f"{sites.spacing_km:g} km from all others" + ", on land and at sea" * (len(job.plans) > 1)
+    apart = f"{sites.spacing_km:g} km from all others"
     if found:
         return f"sites: only {found} of {sites.count} {setting} sites were found, each {apart}: {room}."
     if not (region_km2 := tally.km2("region", setting)):
@@ -219,7 +225,6 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     ruled_out = "; ".join(
         f"{km2(area)} {cause}" for cause, area in sorted(causes.items(), key=lambda c: -c[1])
     )
-    room += f", {apart}" * (len(job.plans) > 1)
     return f"sites: there is no room for an {setting} site. Of {km2(region_km2)}, {room}." + (
         f" Ruled out: {ruled_out}." if causes else ""
     )

@@ -1,21 +1,26 @@
-"""What lies under and around each cell: land or sea, depth, shore, grid and ports."""
+"""What lies under and around each cell: land, sea or lake, depth, shore, grid and ports."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from scipy import sparse
+from shapely import Geometry
 
+from geowind import details
 from geowind.arrays import Array, Bools, Floats
 from geowind.by_place import LayerTable
 from geowind.errors import InputError, Warn
-from geowind.screening.relief import Relief, open_relief
+from geowind.screening.lakes import Lakes, open_lakes
+from geowind.screening.relief import Relief, open_relief, open_relief_raster
+from geowind.screening.sea_bed import Bed, check_open_water
 from geowind.screening.sources import Sources
 from geowind.spatial import earth, shapes
 from geowind.spatial.contour import land_by_sign, zero_line
 from geowind.spatial.coverage import Coverage
 from geowind.spatial.distance import PIECE_DEGREES, Nearest
-from geowind.spatial.fields import sub_cells_below
+from geowind.spatial.fields import Zoned, sub_cells_below
 from geowind.spatial.grid import Cells, Grid
 from geowind.storage.digest import digest
 
@@ -26,13 +31,24 @@ _LOWEST_PLAIN_M = -30
 SHORE_SEARCH_KM = 500
 """How far beyond the region a shore is sought in the relief."""
 _MOST_CELLS_AT_ONCE = 20_000
+_WORLD = (-180, -90, 180, 90)
+_BASIN_DEGREES = 3.5
+"""The lowland around the Caspian reaches this far from it, and the Black Sea lies farther off."""
+_SAME_SHORE_KM = 15
+_AROUND_KM = 50
 
 
 @dataclass(frozen=True)
 class Ground:
     land_polygons: Array | None
     land: Coverage | None
+    """Both hold the lakes that are not screened, since routes and the shore take no notice of those."""
+    lakes: Lakes
+    closed_lakes: Coverage | None
+    closed_on_land: Coverage | None
+    """Those of `lakes`, on the grid."""
     relief: Relief | None
+    bed: Bed | None
     sea_by_sign: bool
     """Whether, for want of a land layer, all that lies below zero is sea."""
     shore: Nearest | None
@@ -41,8 +57,20 @@ class Ground:
     key: str
     """A digest of all that it depends on."""
 
+    @property
+    def outlines(self) -> list[Coverage]:
+        """All that part land from water."""
+        return [own for own in (self.land, self.closed_lakes, self.closed_on_land) if own]
+
     def elevation_m(self, cells: Cells) -> Floats:
         return self.relief.elevation_m.on(cells) if self.relief else np.full(len(cells), np.nan)
+
+    def bed_m(self, cells: Cells) -> Floats:
+        """The height of the bed over the surface of the sea or the lake, so negative under water."""
+        return self.bed.on(cells) if self.bed else np.full(len(cells), np.nan)
+
+    def water_level_m(self, cells: Cells) -> Floats:
+        return self.bed.level_m(cells) if self.bed else np.zeros(len(cells))
 
     def land_near(self, grid: Grid) -> Array | None:
         """As polygons, from the relief where no layer gives them."""
@@ -51,19 +79,29 @@ class Ground:
         return self.land_polygons
 
     def kinds(self, cells: Cells) -> dict[str, Bools]:
-        """Which cells are onshore and which offshore. With no data to tell by, a cell is neither."""
+        """Which cells are onshore, offshore, and in a lake that is not screened. Some may have no data."""
         if self.sea_by_sign:
             elevation_m = self.elevation_m(cells)
-            return {"onshore": elevation_m >= 0, "offshore": elevation_m < 0}
-        on_land = self.land.on(cells) if self.land else np.ones(len(cells), dtype=bool)
-        return {"onshore": on_land, "offshore": ~on_land}
+            on_land, at_sea = elevation_m >= 0, elevation_m < 0
+        else:
+            on_land = self.land.on(cells) if self.land else np.ones(len(cells), dtype=bool)
+            at_sea = ~on_land
+        in_lake = self._in_lake(lambda lakes: lakes.on(cells), on_land)
+        return {"onshore": on_land & ~in_lake, "offshore": at_sea & ~in_lake, details.LAKE: in_lake}
 
-    def sea_sub_cells(self, cells: Cells, parts: int) -> Bools:
+    def water_sub_cells(self, cells: Cells, parts: int) -> tuple[Bools, Bools | None]:
+        """Those at sea, and those in a lake that is not screened, if there is any such lake."""
         if self.sea_by_sign and self.relief:
-            return sub_cells_below(self.relief.elevation_m, 0, cells, parts)
-        return (
-            ~self.land.sub_cells(cells, parts) if self.land else np.zeros((len(cells), parts**2), dtype=bool)
-        )
+            sea = sub_cells_below(self.relief.elevation_m, 0, cells, parts)
+        else:
+            sea = ~self.land.sub_cells(cells, parts) if self.land else np.zeros((len(cells), parts**2), bool)
+        if not (self.closed_lakes or self.closed_on_land):
+            return sea, None
+        return sea, self._in_lake(lambda lakes: lakes.sub_cells(cells, parts), ~sea)
+
+    def _in_lake(self, inside: Callable[[Coverage], Bools], on_land: Bools) -> Bools:
+        found = inside(self.closed_lakes) if self.closed_lakes else np.zeros_like(on_land)
+        return found | (inside(self.closed_on_land) & on_land) if self.closed_on_land else found
 
     def distances(self, cells: Cells, *, at_sea: bool) -> dict[str, Floats]:
         """By straight lines, under the names of `Place`. Those that do not apply are left out."""
@@ -77,14 +115,11 @@ class Ground:
         return found
 
 
-def water_depth_m(elevation_m: Floats) -> Floats:
-    """Never negative, though coarse relief may stand above zero at sea."""
-    return np.maximum(-elevation_m, 0) + 0.0
-
-
-def open_ground(sources: Sources, grid: Grid, *, screens_sea: bool) -> Ground:
+def open_ground(sources: Sources, grid: Grid, region: Geometry | None = None, *, screens_sea: bool) -> Ground:
     """For a map, which says what stands in for each layer that it lacks."""
-    ground = read_ground(sources, grid, screens_sea=screens_sea)
+    ground = read_ground(sources, grid, region, screens_sea=screens_sea)
+    for message in ground.lakes.warnings:
+        sources.warn(message)
     if ground.grid is None:
         sources.warn("layers.grid is not given, so cable on land counts as 0 km everywhere.")
     if screens_sea and ground.ports is None:
@@ -92,32 +127,73 @@ def open_ground(sources: Sources, grid: Grid, *, screens_sea: bool) -> Ground:
     return ground
 
 
-def read_ground(sources: Sources, grid: Grid, *, screens_sea: bool) -> Ground:
+def read_ground(sources: Sources, grid: Grid, region: Geometry | None, *, screens_sea: bool) -> Ground:
+    """Without a region, the ground around the grid settles what becomes of each lake."""
+    region = region or shapely.box(*earth.widen(grid.bounds, _AROUND_KM))
     layers = sources.study.layers
     polygons = sources.polygons("layers.land", layers.land) if layers.land else None
-    shore = _nearest(sources, "layers.coastline", layers.coastline)
-    if shore is None and polygons is not None:
-        shore = _land_edge(polygons)
-    relief = open_relief(sources, grid, shore)
+    relief = open_relief_raster(sources, grid)
+    raster, near = relief.raster if relief else None, earth.widen(grid.bounds, SHORE_SEARCH_KM)
+    lakes = open_lakes(sources, grid, region, polygons, raster, sea=screens_sea)
+    if lakes.opened.size and polygons is None and raster:
+        polygons = _land_around(lakes, land_by_sign(raster, near))
+    if lakes.opened.size and polygons is not None:
+        polygons = shapes.without(shapes.cut_to(polygons, _WORLD), shapes.cut_to(lakes.opened, _WORLD))
+    shore = _shore(_nearest(sources, "layers.coastline", layers.coastline), polygons, lakes)
+    relief = relief or open_relief(sources, grid, shore, lakes.levels())
     sea_by_sign = polygons is None and relief is not None and screens_sea
-    if shore is None and sea_by_sign and relief and relief.raster:
-        pieces = zero_line(relief.raster, earth.widen(grid.bounds, SHORE_SEARCH_KM))
-        shore = Nearest(pieces) if pieces.size else None
+    if shore is None and sea_by_sign and raster:
+        shore = Nearest(pieces) if (pieces := zero_line(raster, near)).size else None
+    water, levels_m = lakes.levels()
+    of_lakes = [
+        shapely.to_wkb(own).tolist() for own in (lakes.closed, lakes.closed_on_land, lakes.opened, water)
+    ]
+    settings = layers.model_dump(exclude={"zones"}), sea_by_sign, levels_m, of_lakes
     ground = Ground(
         land_polygons=polygons,
         land=None if polygons is None else Coverage.of(polygons, grid),
+        lakes=lakes,
+        closed_lakes=Coverage.of(lakes.closed, grid) if lakes.closed.size else None,
+        closed_on_land=Coverage.of(lakes.closed_on_land, grid) if lakes.closed_on_land.size else None,
         relief=relief,
+        bed=Bed(relief.elevation_m, Zoned(water, levels_m, grid) if water.size else None) if relief else None,
         sea_by_sign=sea_by_sign,
         shore=shore,
         grid=_nearest(sources, "layers.grid", layers.grid),
         ports=_nearest(sources, "layers.ports", layers.ports),
-        key=digest(sources.fingerprint("layers."), layers.model_dump(exclude={"zones"}), sea_by_sign, grid),
+        key=digest(sources.fingerprint("layers."), settings, screens_sea, grid),
     )
     if screens_sea:
-        _check_sea(ground, grid)
+        ground = _with_checked_sea(ground, grid, sources.warn)
     if ground.relief and not sea_by_sign:
         _check_land(ground, grid, sources.warn)
     return _without_grid_at_sea(ground, sources)
+
+
+def _land_around(lakes: Lakes, above_zero: Array) -> Array:
+    """Without a layer of land, all around a lake is land, also where it lies below the level of the ocean."""
+    basins = [
+        lake.outline.simplify(0.1).buffer(_BASIN_DEGREES) if lake.level_m < 0 else lake.outline
+        for lake in lakes.screened
+    ]
+    return np.concatenate([above_zero, shapes.parts(basins, 2)])
+
+
+def _shore(coastline: Nearest | None, land: Array | None, lakes: Lakes) -> Nearest | None:
+    """The land's edge, or else the coastline, with the shores of the screened lakes that it lacks."""
+    if coastline is None or land is None:
+        return coastline or (None if land is None else _land_edge(land))
+    lacking = [
+        lake.water.buffer(PIECE_DEGREES)
+        for lake in lakes.screened
+        if lake.water
+        and np.median(coastline.to(earth.to_space(*shapely.get_coordinates(lake.outline).T))[0])
+        > _SAME_SHORE_KM
+    ]
+    if not lacking or (edge := _land_edge(land)) is None:
+        return coastline
+    beside = shapes.covers(np.array(lacking), *edge.pieces.mean(axis=1).T)
+    return Nearest(np.concatenate([coastline.pieces, edge.pieces[beside]]))
 
 
 def _nearest(sources: Sources, key: str, layer: LayerTable | None) -> Nearest | None:
@@ -155,42 +231,33 @@ def _check_land(ground: Ground, grid: Grid, warn: Warn) -> None:
         )
 
 
-def _check_sea(ground: Ground, grid: Grid) -> None:
-    """Refuse a sea with no shore, and a relief that is upside down."""
+def _with_checked_sea(ground: Ground, grid: Grid, warn: Warn) -> Ground:
+    """Refuse a sea with no shore, and check that the relief has its bed."""
     assert ground.relief is not None
+    assert ground.bed is not None
     key = ground.relief.key
     if not (at_sea := _samples(ground, grid, "offshore")):
-        return
+        return ground
     if ground.shore is None:
         raise InputError(f"layers.{key}: no shore can be found in it. Give layers.land or layers.coastline.")
     # Within a relief cell of the shore, the sign is often wrong by nature.
     margin_km = max(ground.relief.raster.grid.over(grid.bounds).cell_km) if ground.relief.raster else 0
-    elevation_m = np.concatenate(
-        [ground.elevation_m(cells)[ground.shore.on(cells) > margin_km] for cells in at_sea]
-    )
-    elevation_m = elevation_m[np.isfinite(elevation_m)]
-    if elevation_m.size and (share := (elevation_m > 0).mean()) > 0.9:
-        other, sign = ("depth", "positive") if key == "elevation" else ("elevation", "negative")
-        raise InputError(
-            f"layers.{key}: it is {sign} over {share:.0%} of the sea, which would stand above sea level. If "
-            f"it holds {other}, give it as layers.{other}. Otherwise check that layers.land covers all the "
-            "land, and that this is not GEBCO's type-identifier (TID) grid."
-        )
+    bed_m = np.concatenate([ground.bed_m(cells)[ground.shore.on(cells) > margin_km] for cells in at_sea])
+    return replace(ground, bed=replace(ground.bed, deeper_than_m=check_open_water(bed_m, key, warn)))
 
 
 def _without_grid_at_sea(ground: Ground, sources: Sources) -> Ground:
     if ground.grid is None or ground.shore is None:
         return ground
     shore, raster = ground.shore, ground.relief.raster if ground.relief and ground.sea_by_sign else None
-    land = None if ground.land_polygons is None else shapes.cut_to(ground.land_polygons, (-180, -90, 180, 90))
+    land = None if ground.land_polygons is None else shapes.cut_to(ground.land_polygons, _WORLD)
 
     def far_out(points: Floats, beyond_km: float) -> Bools:
         lon, lat = earth.unwrap(points[:, 0], 0), points[:, 1]
         if land is None:
             at_sea = raster.at(lon, lat) < 0 if raster else np.zeros(len(points), dtype=bool)
         else:
-            at_sea = np.ones(len(points), dtype=bool)
-            at_sea[shapely.STRtree(shapely.points(lon, lat)).query(land, predicate="intersects")[1]] = False
+            at_sea = ~shapes.covers(land, lon, lat)
         at_sea[at_sea] = shore.to(earth.to_space(lon[at_sea], lat[at_sea]))[0] > beyond_km
         return at_sea
 

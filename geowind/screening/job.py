@@ -8,6 +8,7 @@ from geowind.by_place import LayerTable, with_values
 from geowind.costs.model import is_built_in
 from geowind.readers.raster import Quantity
 from geowind.screening.climate import WindSource, open_wind
+from geowind.screening.cover import warn_of_cover
 from geowind.screening.extent import Extent, find_extent
 from geowind.screening.ground import Ground, open_ground
 from geowind.screening.plans import Plan, make_plans
@@ -46,7 +47,8 @@ class Job:
     """A digest of all that a tile's content depends on."""
 
 
-def prepare(sources: Sources, progress: Progress) -> Job:
+def prepare(sources: Sources, progress: Progress, *, with_routes: bool = True) -> Job:
+    """Without `with_routes`, all is checked but no route is found, so the job must not be run."""
     step = "Opening the inputs"
     progress(step, 0, 4)
     plans, currency = make_plans(sources)
@@ -59,13 +61,14 @@ def prepare(sources: Sources, progress: Progress) -> Job:
     extent = find_extent(sources)
     grid, sources.region, sources.bounds = extent.grid, extent.coverage, extent.grid.bounds
     progress(step, 2, 4)
-    ground = open_ground(sources, grid, screens_sea=any(plan.at_sea for plan in plans))
+    ground = open_ground(sources, grid, extent.region, screens_sea=any(plan.at_sea for plan in plans))
     money, zones = open_money(sources, plans, grid), open_zones(sources, grid)
     progress(step, 3, 4)
     wind = open_wind(sources, grid, [d.plant.hub_height_m for plan in plans for d in plan.designs], progress)
     rules = make_rules(sources, plans, grid, ground, wind)
+    warn_of_cover(sources, extent, ground)
     progress(step, 4, 4)
-    ways = open_ways(plans, ground, grid, sources.cache, progress, sources.warn)
+    ways = open_ways(plans, ground, grid, sources.cache, progress, sources.warn, only_check=not with_routes)
     study = sources.study.model_dump(exclude={"sites", "uncertainty", "description"})
     designs = [
         (design, design.plant.turbine.power_kw, design.plant.turbine.by_density)
@@ -74,7 +77,9 @@ def prepare(sources: Sources, progress: Progress) -> Job:
     ]
     # No digest can follow the code of a user's own model, so its tiles are never taken up again.
     own_code = [secrets.token_hex() for plan in plans if not is_built_in(plan.costs)]
-    key = digest(program_digest(), study, designs, own_code, sources.fingerprint(""))
+    key = digest(
+        program_digest(), study, sources.study.sites.rank_by, designs, own_code, sources.fingerprint("")
+    )
     return Job(
         sources.study,
         extent,

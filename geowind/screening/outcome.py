@@ -13,7 +13,7 @@ from geowind.energy.hub_wind import HubWind
 from geowind.finance import metrics
 from geowind.finance.metrics import Terms
 from geowind.screening.plans import Design, Plan
-from geowind.study.farm import FLOATING_FROM_DEPTH_M, Offshore
+from geowind.study.farm import Offshore
 from geowind.turbines.curve import Curve
 from geowind.wind.air import power_density_w_m2
 
@@ -23,12 +23,18 @@ _LEAST_CAPACITY_FACTOR = 1e-9
 @dataclass(frozen=True)
 class Outcome:
     design: Design
+    place: Place
     possible: Bools
     """Where the design can be built and gives energy."""
     values: dict[str, Floats]
     """By layer name, and `wake_loss` and `other_losses`."""
     items: dict[str, Values]
     """Each loss, cost and assumption, under the names of `details`."""
+
+    def merit(self, rank_by: str) -> Floats:
+        """What designs are chosen by, lower being better. Where there is no price, NPV gives way to LCOE."""
+        lcoe, npv = self.values["lcoe_per_mwh"], self.values["npv_per_kw"]
+        return np.where(np.isnan(npv), lcoe, -npv) if rank_by == "npv" else lcoe
 
 
 def gross_and_wake(design: Design, wind: HubWind, air_density_kg_m3: Values) -> tuple[Floats, Floats]:
@@ -60,10 +66,9 @@ def limits(plan: Plan, design: Design, place: Place) -> tuple[Bools, Bools]:
     farm = plan.farm
     if not isinstance(farm, Offshore):
         return (np.ones(place.land_cable_km.shape, dtype=bool),) * 2
-    fixed = design.plant.technology == "fixed"
-    stands = place.depth_m <= farm.max_fixed_depth_m if fixed else place.depth_m >= FLOATING_FROM_DEPTH_M
-    reaches = place.subsea_cable_km <= design.longest_subsea_km
-    return stands & (place.depth_m <= farm.max_depth_m), reaches
+    least_m, most_m = farm.depth_range_m(design.plant.technology)
+    stands = (place.depth_m >= least_m) & (place.depth_m <= most_m)
+    return stands, place.subsea_cable_km <= design.longest_subsea_km
 
 
 def appraise(
@@ -103,11 +108,11 @@ def appraise(
     items |= {prefix + name: value for prefix, group in groups.items() for name, value in group.items()}
     values = hub | vars(place) | {name: np.broadcast_to(v, net.shape) for name, v in values.items()}
     stands, reaches = limits(plan, design, place)
-    return Outcome(design, stands & reaches & np.isfinite(lcoe), values, items)
+    return Outcome(design, place, stands & reaches & np.isfinite(lcoe), values, items)
 
 
 def _other_losses(plan: Plan, technology: str, place: Place) -> Mapping[str, Values]:
-    given = plan.farm.other_losses
-    if isinstance(given, str):
-        return losses.default_losses(technology, place.depth_m, place.subsea_cable_km)
-    return given if isinstance(given, dict) else {"other": given}
+    own = plan.farm.own_losses
+    if not plan.farm.has_default_losses:
+        return own
+    return {**losses.default_losses(technology, place.depth_m, place.subsea_cable_km), **own}

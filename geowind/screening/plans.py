@@ -8,7 +8,8 @@ from pathlib import Path
 
 from geowind.costs.model import CostModel, Plant
 from geowind.energy import wakes
-from geowind.errors import InputError, listed, located, warn_at
+from geowind.energy.losses import default_losses
+from geowind.errors import InputError, Warn, listed, located, warn_at
 from geowind.screening.limits import check_designs, check_farm
 from geowind.screening.sources import Sources
 from geowind.study.farm import Farm, Offshore
@@ -41,6 +42,10 @@ class Plan:
     @property
     def at_sea(self) -> bool:
         return self.setting == "offshore"
+
+    @property
+    def hub_heights_m(self) -> list[float]:
+        return sorted({design.plant.hub_height_m for design in self.designs})
 
     @property
     def farm_km2(self) -> float:
@@ -107,6 +112,12 @@ def _designs(sources: Sources, setting: str, model: CostModel, first: int, with_
         if file := turbine_file(choice, sources.study.path):
             for path in (sources.study.path(file), *sheet.files):
                 sources.record(key, Path(path))
+        if 1000 * farm.farm_mw < turbine.rated_kw:
+            sources.warn(
+                f"{setting}.farm_mw: a farm of {farm.farm_mw:g} MW is smaller than one {turbine.name} "
+                f"turbine of {turbine.rated_kw / 1000:g} MW, so it cannot be built. Raise farm_mw, which is "
+                "in MW, or offer a smaller turbine."
+            )
         wake = _wake(turbine, farm, setting) if with_wakes or farm.wake_loss != "jensen" else 0.0
         towers += [(turbine, hub_m, wake) for hub_m in _hub_heights(sources, setting, turbine)]
     if len(towers) > 1 and not model.prices_size:
@@ -114,6 +125,7 @@ def _designs(sources: Sources, setting: str, model: CostModel, first: int, with_
             f"{setting}.costs: {model.model} charges nothing for a taller tower or a larger rotor, "
             "so the design with the most energy per kW always wins."
         )
+    _check_loss_names(farm, setting, sources.warn)
     waves_m = farm.wave_height_m if isinstance(farm, Offshore) else 0.0
     designs = []
     for number, ((technology, export), (turbine, hub_m, wake)) in enumerate(product(builds, towers), first):
@@ -121,6 +133,17 @@ def _designs(sources: Sources, setting: str, model: CostModel, first: int, with_
         reach_km = farm.max_ac_km if isinstance(farm, Offshore) and export == "ac" else math.inf
         designs.append(Design(number, plant, wake, _land_price_ratio(*model.cable_prices(plant)), reach_km))
     return designs
+
+
+def _check_loss_names(farm: Farm, setting: str, warn: Warn) -> None:
+    """A misspelt item would count on top of the default one that it was meant to replace."""
+    known = list(default_losses("onshore" if setting == "onshore" else "fixed", 0.0, 0.0))
+    for name in farm.own_losses if farm.has_default_losses else ():
+        if name not in known:
+            warn(
+                f"{setting}.other_losses.{name}: it is none of the default items ({listed(known)}), so it "
+                "counts on top of them."
+            )
 
 
 def _land_price_ratio(sea: float, land: float) -> float:

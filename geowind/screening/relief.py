@@ -1,12 +1,13 @@
 """Heights and depths, from a raster, contours, soundings or depth bands."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from scipy.spatial import QhullError
 
 from geowind.arrays import Array, Floats
+from geowind.by_place import LayerTable
 from geowind.errors import InputError, Warn, km2
 from geowind.readers.raster import Quantity
 from geowind.screening.not_relief import check_is_relief
@@ -36,18 +37,30 @@ class Relief:
         return self.elevation_m if isinstance(self.elevation_m, Gridded) else None
 
 
-def open_relief(sources: Sources, grid: Grid, shore: Nearest | None) -> Relief | None:
+def _relief_layer(sources: Sources) -> tuple[str, LayerTable | None, int]:
+    """Its name, the layer, and the sign that turns its values into heights."""
     layers = sources.study.layers
-    name, layer = ("depth", layers.depth) if layers.depth else ("elevation", layers.elevation)
-    if layer is None:
+    return ("depth", layers.depth, -1) if layers.depth else ("elevation", layers.elevation, 1)
+
+
+def open_relief_raster(sources: Sources, grid: Grid) -> Relief | None:
+    """The relief, if it is a raster."""
+    name, layer, up = _relief_layer(sources)
+    if layer is None or not sources.is_raster(key := f"layers.{name}", layer):
         return None
-    key, up = f"layers.{name}", -1 if name == "depth" else 1
-    if sources.is_raster(key, layer):
-        checked = sources.checked_raster(key, layer, RELIEF_QUANTITIES[name], grid)
-        with sources.opening(key, layer) as (_, warn):
-            check_is_relief(checked, grid, warn)
-        raster = Gridded(checked.grid, checked.read, sources.region)
-        return Relief(name, replace(raster, read=lambda window: up * raster.read(window)))
+    checked = sources.checked_raster(key, layer, RELIEF_QUANTITIES[name], grid)
+    with sources.opening(key, layer) as (_, warn):
+        check_is_relief(checked, grid, warn)
+    return Relief(name, Gridded(checked.grid, lambda window: up * checked.read(window), sources.region))
+
+
+def open_relief(
+    sources: Sources, grid: Grid, shore: Nearest | None, lakes: tuple[Array, Floats] | None = None
+) -> Relief | None:
+    """A relief of any kind. `lakes` has the water whose shore is not at 0 m, and the level of each."""
+    name, layer, up = _relief_layer(sources)
+    if layer is None or sources.is_raster(key := f"layers.{name}", layer):
+        return open_relief_raster(sources, grid)
     geometry, values = sources.valued_shapes(key, layer, RELIEF_QUANTITIES[name])
     with sources.opening(key, layer) as (_, warn):
         is_band = shapely.get_dimensions(geometry) == 2
@@ -55,13 +68,18 @@ def open_relief(sources: Sources, grid: Grid, shore: Nearest | None) -> Relief |
             return Relief(name, sources.zoned(geometry, up * values, grid))
         if is_band.any():
             raise InputError("it mixes depth bands with contours or soundings. Choose one kind with where.")
-        return Relief(name, _surface(geometry, up * values, grid, shore, warn))
+        return Relief(name, _surface(geometry, up * values, grid, shore, lakes, warn))
 
 
 def _surface(
-    geometry: Array, elevations_m: Floats, grid: Grid, shore: Nearest | None, warn: Warn
+    geometry: Array,
+    elevations_m: Floats,
+    grid: Grid,
+    shore: Nearest | None,
+    lakes: tuple[Array, Floats] | None,
+    warn: Warn,
 ) -> Scattered:
-    """A surface through contours and soundings, which meets the shore at 0 m."""
+    """A surface through contours and soundings, which meets the shore at the water's level."""
     xy, feature = shapely.get_coordinates(
         shapely.segmentize(geometry, _CONTOUR_STEP_DEGREES), return_index=True
     )
@@ -79,7 +97,10 @@ def _surface(
         coast = np.unique(coast[shapely.intersects_xy(wider.buffer(1e-6), coast)].round(6), axis=0)
         # Where the layer has a value of its own on the shore, that one holds.
         coast = coast[Nearest(np.stack([xy, xy], axis=1)).to(earth.to_space(*coast.T))[0] > 0.01]
-        xy, values = np.concatenate([xy, coast]), np.append(values, np.zeros(len(coast)))
+        levels_m = np.zeros(len(coast))
+        for water, level_m in zip(*lakes, strict=True) if lakes else ():
+            levels_m[shapely.intersects_xy(water.buffer(_CONTOUR_STEP_DEGREES), coast)] = level_m
+        xy, values = np.concatenate([xy, coast]), np.append(values, levels_m)
         added = shapely.intersection(shapely.difference(wider, hull), shapely.box(*grid.bounds))
         if (added_km2 := shapes.area_km2(added)) > 0.01:
             warn(

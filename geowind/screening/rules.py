@@ -10,8 +10,9 @@ from geowind.arrays import Bools, Floats
 from geowind.errors import InputError
 from geowind.screening.climate import Climate, WindSource
 from geowind.screening.exclusions import Excluded, open_exclusions
-from geowind.screening.ground import Ground, water_depth_m
+from geowind.screening.ground import Ground
 from geowind.screening.plans import Plan
+from geowind.screening.sea_bed import water_depth_m
 from geowind.screening.sources import Sources
 from geowind.spatial.fields import Field, Mapped, sub_cells_below
 from geowind.spatial.grid import Cells, Grid
@@ -19,8 +20,8 @@ from geowind.spatial.slope import slope_degrees
 from geowind.storage.digest import digest
 from geowind.study.farm import Offshore, Onshore
 
-Covers = Callable[[Cells, int, Floats], Bools]
-"""From cells, their sub-cells a side and each one's hub height, to an array of (cell, sub-cell)."""
+Covers = Callable[[Cells, int], Bools]
+"""From cells and their sub-cells a side, to an array of (cell, sub-cell)."""
 _COARSEST_SLOPE_KM = 0.25
 
 
@@ -33,11 +34,10 @@ class Rule:
     """Whether it holds at sea or on land; None for both."""
     covers: Covers
     key: str
-    """A digest of all that it depends on, but for the cells and their hubs."""
+    """A digest of all that it depends on, but for the cells."""
     outline: Excluded | None = None
     lowers_availability: bool = True
     """False for a limit that takes a whole cell's design away instead."""
-    follows_hubs: bool = False
 
 
 def too_deep(farm: Offshore) -> str:
@@ -54,14 +54,12 @@ def make_rules(
             n for i in range(len(names) + 1) if (n := f"{given} ({i + 1})" if i else given) not in names
         )
         names.add(name)
-        rules.append(
-            Rule(name, f'excluded by "{name}"', None, partial(_inside, excluded), excluded.key, excluded)
-        )
+        rules.append(Rule(name, f'excluded by "{name}"', None, excluded.sub_cells, excluded.key, excluded))
     return rules + limits
 
 
 def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid: Grid) -> Iterator[Rule]:
-    farm, highest_m = plan.farm, max(design.plant.hub_height_m for design in plan.designs)
+    farm, hubs_m = plan.farm, plan.hub_heights_m
 
     def rule(key: str, words: str, unit: str, covers: Covers) -> Rule:
         # Only the limit on wind can stand in both tables of one study.
@@ -72,14 +70,12 @@ def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid
         )
         name = f"{plan.setting}.{key}" if both else key
         limit, of_wind = getattr(farm, key), key == "min_wind_m_s"
-        depends_on = (sources.fingerprint("wind."), sources.study.wind, highest_m) if of_wind else ()
+        depends_on = (sources.fingerprint("wind."), sources.study.wind, hubs_m) if of_wind else ()
         settled = digest(ground.key, plan.setting, key, limit, depends_on)
-        return Rule(
-            name, f"{words} {key} ({limit:g}{unit})", plan.at_sea, covers, settled, follows_hubs=of_wind
-        )
+        return Rule(name, f"{words} {key} ({limit:g}{unit})", plan.at_sea, covers, settled)
 
-    if isinstance(farm, Offshore) and ground.relief:
-        depth = Mapped(ground.relief.elevation_m, water_depth_m)
+    if isinstance(farm, Offshore) and ground.bed:
+        depth = Mapped(ground.bed, water_depth_m)
         if farm.min_shore_km and ground.shore:
             yield rule(
                 "min_shore_km", "nearer the shore than", " km", _below(ground.shore, farm.min_shore_km)
@@ -91,12 +87,7 @@ def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid
         deep = rule("max_depth_m", "deeper than", " m", _above(depth, farm.max_depth_m))
         yield replace(deep, lowers_availability=False)
     if farm.min_wind_m_s:
-        yield rule(
-            "min_wind_m_s",
-            "calmer than",
-            " m/s",
-            partial(_calm, wind, plan.at_sea, highest_m, farm.min_wind_m_s),
-        )
+        yield rule("min_wind_m_s", "calmer than", " m/s", partial(too_calm, wind, plan, hubs_m))
     if isinstance(farm, Onshore) and farm.max_slope_deg:
         if not (ground.relief and (raster := ground.relief.raster)):
             raise InputError("onshore.max_slope_deg: slopes need heights. Give layers.elevation as a raster.")
@@ -107,33 +98,20 @@ def _limits(plan: Plan, ground: Ground, wind: WindSource, sources: Sources, grid
         yield rule("max_slope_deg", "steeper than", "°", _above(slope_degrees(raster), farm.max_slope_deg))
 
 
-def _inside(excluded: Excluded, cells: Cells, parts: int, hubs_m: Floats) -> Bools:
-    return excluded.sub_cells(cells, parts)
-
-
 def _below(field: Field, limit: float) -> Covers:
-    return lambda cells, parts, _: sub_cells_below(field, limit, cells, parts)
+    return partial(sub_cells_below, field, limit)
 
 
 def _above(field: Field, limit: float) -> Covers:
     return _below(Mapped(field, np.negative), -limit)
 
 
-def _calm(
-    wind: WindSource,
-    at_sea: bool,
-    highest_m: float,
-    limit_m_s: float,
-    cells: Cells,
-    parts: int,
-    hubs_m: Floats,
-) -> Bools:
-    """At the hub of each cell's design, or where it has none, at the highest on offer."""
-    hubs_m = np.where(np.isnan(hubs_m), highest_m, hubs_m)
-    calm = np.zeros((len(cells), parts**2), dtype=bool)
-    for hub_m in np.unique(hubs_m):
-        speed = _HubSpeed(wind, float(hub_m), at_sea)
-        calm[hubs_m == hub_m] = sub_cells_below(speed, limit_m_s, cells[hubs_m == hub_m], parts)
+def too_calm(wind: WindSource, plan: Plan, hubs_m: Sequence[float], cells: Cells, parts: int) -> Bools:
+    """The sub-cells whose mean speed is under `min_wind_m_s` at every one of these hubs."""
+    limit_m_s, calm = plan.farm.min_wind_m_s or 0.0, np.ones((len(cells), parts**2), dtype=bool)
+    for hub_m in reversed(hubs_m):
+        if (some := np.asarray(calm.any(axis=1))).any():
+            calm[some] &= sub_cells_below(_HubSpeed(wind, hub_m, plan.at_sea), limit_m_s, cells[some], parts)
     return calm
 
 

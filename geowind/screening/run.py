@@ -56,7 +56,7 @@ def run_screening(study: Study, tiles_home: Path, runner: Runner, tile_size: int
         findings.check_has_wind(job, tally)
         warnings += [*findings.area_warnings(job, tally), *findings.gap_warnings(job, tally)]
 
-        sites = with_ranges(choose_sites(job, store, tally, runner), job)
+        sites = with_ranges(choose_sites(job, store, runner), job)
         candidates = with_ranges(assess_candidates(named, job, store, warnings.append), job)
     warnings += findings.coarseness_warnings(
         job, tally, [*sites, *(row for row in candidates if "shore_km" in row)]

@@ -1,133 +1,171 @@
-"""Where a site might start: each neighbourhood's best cell, best first.
+"""The order in which the ground is searched for sites: blocks of cells, by the best site that each may hold.
 
-A cell is scored by the available area around it, so a lone cheap cell among dear ones does not lead.
+A block's bound is hopeful, so that no good site is passed over. It depends on neither the number of sites nor
+their spacing.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy import ndimage
 
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.kernel import inner, kernel
-from geowind.layers import TECHNOLOGY_CODES
+from geowind.screening.appraisal import Appraisal
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
-from geowind.screening.store import TileStore
+from geowind.screening.plots import Lattice
+from geowind.screening.store import BEST_CASE, TileStore
 from geowind.screening.tasks import Runner
 from geowind.spatial.grid import Grid
 from geowind.spatial.patch import radius_km
+from geowind.study.farm import Offshore
 
+BLOCK_STARTS = 16
+"""Starts along the side of a block."""
 _BOX_SIDES = (1.0, 1.42, 2.0, 3.0, 4.5)
-"""In sides of a square farm. The smallest box that has room for the farm gives the score."""
+"""In sides of a square farm. The smallest box that has room for the farm gives the bound."""
+_USUAL_REACH_RADII = 1.5
 _CHUNK_CELLS = 768
-"""Fixed, so that the seeds do not depend on the size of the tiles."""
+"""Fixed, so that the bounds do not depend on the size of the tiles."""
+_SINGLE_PRECISION = 2e-7
+"""Stored layers are rounded by less than this share. Bounds are raised by it, so a tie ends the search."""
 
 
 @dataclass(frozen=True)
-class Seed:
-    merit: float
-    """What `farms.merit` is expected to be for a site here."""
-    cell: Grid
-    spot: Grid
-    """The sub-cells of the cell in which the site may start."""
+class Block:
+    bound: float
+    """No site that starts in it is expected to have a lower merit per kW."""
+    squares: Grid
 
 
-def find_seeds(plan: Plan, job: Job, store: TileStore, parts: int, runner: Runner) -> Iterator[Seed]:
-    grid = job.extent.grid
-    pitch_km = max(radius_km(plan.farm_km2), job.study.sites.spacing_km / 4)
-    block = min(max(int(pitch_km / max(grid.cell_km)), 1), _CHUNK_CELLS)
-    best_of = partial(_best_of_blocks, block, plan, job.study.sites.rank_by, store)
+def best_case(appraisal: Appraisal, job: Job) -> Floats:
+    """The lowest merit that any part of each cell may have: at its least depth and its shortest distances."""
+    plan, cells, farm = appraisal.plan, appraisal.cells, appraisal.plan.farm
+    nearer_km, found = cells.half_diagonals_km, np.full(len(cells), np.nan)
+    bed = job.ground.bed
+    lowest_m, highest_m = bed.range_on(cells) if bed and plan.at_sea else (found, found)
+    for design in plan.designs:
+        place = appraisal.survey.place(design)
+        least = {name: np.maximum(km - nearer_km, 0) for name, km in vars(place).items() if "_km" in name}
+        if isinstance(farm, Offshore):
+            from_m = max(farm.depth_range_m(design.plant.technology)[0], farm.min_depth_m)
+            least["depth_m"] = np.where(-lowest_m < from_m, np.nan, np.maximum(-highest_m, from_m))
+            least["subsea_cable_km"] = np.maximum(least["subsea_cable_km"], farm.min_shore_km)
+        outcome = appraisal.evaluate(design, place=replace(place, **least))
+        found = np.fmin(found, np.where(outcome.possible, outcome.merit(job.study.sites.rank_by), np.nan))
+    return found
+
+
+def ranked_blocks(
+    plan: Plan, job: Job, store: TileStore, lattice: Lattice, runner: Runner
+) -> Iterator[Block]:
+    """All blocks that may hold a site, the most promising first."""
+    # Blocks are made of whole cells and of whole squares.
+    squares = max(BLOCK_STARTS // lattice.split, 1) * lattice.split
+    chunks = lattice.squares.tiles(max(_CHUNK_CELLS * lattice.split // lattice.side // squares, 1) * squares)
+    size, rank_by = squares * lattice.side // lattice.split, job.study.sites.rank_by
     found = runner.map(
-        f"Scoring {plan.setting} places", best_of, list(grid.tiles(_CHUNK_CELLS // block * block))
+        f"Scoring {plan.setting} places",
+        partial(_block_bounds, size, plan, rank_by, lattice.is_coarse, store),
+        [lattice.cells_under(chunk, store.grid) for chunk in chunks],
     )
-    merits, rows, cols = np.concatenate(found, axis=1)
-    spots = _spots(grid, parts, pitch_km)
-    for i in np.argsort(merits, kind="stable"):
-        row, col = int(rows[i]), int(cols[i])
-        cell = grid.window(range(row, row + 1), range(col, col + 1))
-        fine = cell.subdivided(parts)
-        for down, across in spots:
-            yield Seed(float(merits[i]), cell, fine.window(fine.rows[down], fine.cols[across]))
-
-
-def _spots(grid: Grid, parts: int, pitch_km: float) -> list[tuple[slice, slice]]:
-    """A cell that is wider than the pitch offers several starts, the middle one first."""
-    axes = []
-    for cell_km in reversed(grid.cell_km):
-        count = min(int(cell_km / pitch_km) | 1, parts - 1)
-        edges = np.linspace(0, parts, count + 1).round().astype(int)
-        axes.append(
-            [((i - count // 2) * cell_km / count, slice(edges[i], edges[i + 1])) for i in range(count)]
+    bounds, *corners = np.concatenate(found, axis=1)
+    rows, cols = (axis.astype(np.int64) * lattice.split // lattice.side for axis in corners)
+    for i in np.argsort(bounds, kind="stable"):
+        window = lattice.squares.window(
+            *(range(first, first + squares) for first in (int(rows[i]), int(cols[i])))
         )
-    spots = [(math.hypot(y_km, x_km), rows, cols) for y_km, rows in axes[0] for x_km, cols in axes[1]]
-    return [(rows, cols) for _, rows, cols in sorted(spots, key=lambda spot: spot[0])]
+        yield _block(bounds[i], window.clipped_to(lattice.squares))
 
 
-def _best_of_blocks(block: int, plan: Plan, rank_by: str, store: TileStore, chunk: Grid) -> Floats:
-    """The merit, row and column of the best cell in each block, shaped (3, block)."""
-    merits = _merits(chunk, plan, rank_by, store)
-    if np.isinf(merits).all():
+def smaller_blocks(block: Block, plan: Plan, store: TileStore, lattice: Lattice) -> Iterator[Block]:
+    """The parts of a block that is one wide cell. Only those near its edge gain from a better neighbour."""
+    reach_km = _USUAL_REACH_RADII * radius_km(plan.farm_km2)
+    margins = [math.ceil(reach_km / km) for km in block.squares.cell_km[::-1]]
+    around = lattice.cells_under(block.squares.grown(*margins), store.grid)
+    is_own = np.isin(store.read("design", around), [design.number for design in plan.designs])
+    best = np.where(is_own & (store.read("capacity_mw", around) > 0), store.read(BEST_CASE, around), np.nan)
+    for part in block.squares.tiles(BLOCK_STARTS):
+        near = best[lattice.cells_under(part.grown(*margins), store.grid).index_in(around)]
+        yield _block(np.fmin.reduce(near, axis=None), part)
+
+
+def _block(bound: float, squares: Grid) -> Block:
+    return Block(float(bound) + _SINGLE_PRECISION * abs(float(bound)), squares)
+
+
+def _block_bounds(
+    size: int, plan: Plan, rank_by: str, is_coarse: bool, store: TileStore, chunk: Grid
+) -> Floats:
+    """The bound, first row and first column of each block that may hold a site, shaped (3, block)."""
+    bounds = _cell_bounds(chunk, plan, rank_by, is_coarse, store)
+    if np.isinf(bounds).all():
         return np.empty((3, 0))
-    merits = np.pad(merits, [(0, -size % block) for size in merits.shape], constant_values=np.inf)
-    height, width = (size // block for size in merits.shape)
-    blocks = merits.reshape(height, block, width, block).transpose(0, 2, 1, 3).reshape(height, width, -1)
-    row, col = np.nonzero(np.isfinite(blocks).any(axis=2))
-    best = blocks[row, col].argmin(axis=1)
-    rows, cols = chunk.rows.start + row * block + best // block, chunk.cols.start + col * block + best % block
-    return floats([blocks[row, col, best], rows, cols])
+    for axis in (0, 1):
+        bounds = np.minimum.reduceat(bounds, np.arange(0, bounds.shape[axis], size), axis=axis)
+    row, col = np.nonzero(np.isfinite(bounds))
+    return floats([bounds[row, col], chunk.rows.start + row * size, chunk.cols.start + col * size])
 
 
-def _merits(chunk: Grid, plan: Plan, rank_by: str, store: TileStore) -> Floats:
+def _cell_bounds(chunk: Grid, plan: Plan, rank_by: str, is_coarse: bool, store: TileStore) -> Floats:
     """Infinite where no site can start."""
-    codes = {TECHNOLOGY_CODES[design.plant.technology] for design in plan.designs}
     width, height = (math.sqrt(plan.farm_km2) / cell_km for cell_km in chunk.cell_km)
-    margins = (math.ceil(side * _BOX_SIDES[-1] / 2) for side in (height, width))
-    window = chunk.grown(*margins).clipped_to(store.grid)
-    technology, (rows, cols) = store.read("technology", window), chunk.index_in(window)
-    own = np.logical_or.reduce([technology == code for code in codes])
+    margins = (math.ceil(side * _BOX_SIDES[-1] / 2) + 1 for side in (height, width))
+    window = chunk.grown(*margins)
+    design, (rows, cols) = store.read("design", window), chunk.index_in(window)
+    own = (design >= plan.designs[0].number) & (design <= plan.designs[-1].number)
     if not own[rows, cols].any():
         return np.full(chunk.shape, np.inf)
-    capacity_mw = store.read("capacity_mw", window)
-    if rank_by == "npv":
-        weight, value = (
-            np.ones_like(capacity_mw),
-            store.read("npv_per_kw", window) * np.float32(-1000 * plan.farm.farm_mw),
-        )
-    else:
-        weight, value = store.read("capacity_factor", window), store.read("lcoe_per_mwh", window)
+    capacity_mw, by_npv = store.read("capacity_mw", window), rank_by == "npv"
+    value = -store.read("npv_per_kw", window) if by_npv else store.read("lcoe_per_mwh", window)
+    weight = np.ones_like(capacity_mw) if by_npv else store.read("capacity_factor", window)
+    if is_coarse:
+        value = np.fmin(value, store.read(BEST_CASE, window))
     own &= np.isfinite(value) & (capacity_mw > 0)
-    room_mw = 0.9 * plan.farm.usable_share * plan.farm.farm_mw
-    sums = _running_sums(own, capacity_mw, weight, value)
-    return _box_means(
-        sums, np.ascontiguousarray(own[rows, cols]), rows.start, cols.start, height, width, room_mw
-    )
+    if not own.any():
+        return np.full(chunk.shape, np.inf)
+    least, room_mw = float(value[own].min()), 0.9 * plan.farm.usable_share * plan.farm.farm_mw
+    sums = _running_sums(own, capacity_mw, weight, value, least)
+    starts = np.ascontiguousarray(own[rows, cols])
+    bounds = least + _box_bounds(sums, starts, rows.start, cols.start, height, width, room_mw)
+    if min(height, width) < 1:
+        # A site that starts at the edge of a wide cell may lie almost wholly in the next.
+        best = np.where(own, value, np.inf)
+        reach = [math.ceil(_USUAL_REACH_RADII * radius_km(side**2)) for side in (height, width)]
+        best = ndimage.minimum_filter(best, [2 * cells + 1 for cells in reach], mode="nearest")
+        return np.where(np.isfinite(bounds), np.minimum(bounds, best[rows, cols]), np.inf)
+    return bounds
 
 
 @kernel
-def _running_sums(own: Bools, capacity_mw: Array, weight: Array, value: Array) -> Floats:
-    """Of all cells above and left of each corner: capacity, that times weight, and that times value."""
-    sums = np.zeros((own.shape[0] + 2, own.shape[1] + 2, 3))
+def _running_sums(own: Bools, capacity_mw: Array, weight: Array, value: Array, least: float) -> Floats:
+    """Over all cells above and left of each corner: the capacity, and then that times the weight times the
+    powers 0, 1 and 2 of the value's excess over the least.
+    """
+    sums = np.zeros((own.shape[0] + 2, own.shape[1] + 2, 4))
     for row in range(own.shape[0]):
-        mw, weights, values = 0.0, 0.0, 0.0
+        mw, weights, values, squares = 0.0, 0.0, 0.0, 0.0
         for col in range(own.shape[1]):
             if own[row, col]:
-                weighted = np.float64(capacity_mw[row, col]) * weight[row, col]
-                mw, weights, values = (
-                    mw + capacity_mw[row, col],
-                    weights + weighted,
-                    values + weighted * value[row, col],
+                weighted, excess = (
+                    np.float64(capacity_mw[row, col]) * weight[row, col],
+                    value[row, col] - least,
                 )
+                mw, weights = mw + capacity_mw[row, col], weights + weighted
+                values, squares = values + weighted * excess, squares + weighted * excess * excess
             sums[row + 1, col + 1, 0] = sums[row, col + 1, 0] + mw
             sums[row + 1, col + 1, 1] = sums[row, col + 1, 1] + weights
             sums[row + 1, col + 1, 2] = sums[row, col + 1, 2] + values
+            sums[row + 1, col + 1, 3] = sums[row, col + 1, 3] + squares
     return sums
 
 
 @inner
-def _sums_at(sums: Floats, y: float, x: float) -> tuple[float, float, float]:
+def _sums_at(sums: Floats, y: float, x: float) -> tuple[float, float, float, float]:
     y, x = min(max(y, 0.0), sums.shape[0] - 2.0), min(max(x, 0.0), sums.shape[1] - 2.0)
     r, c, down, right = np.uint32(y), np.uint32(x), y - np.uint32(y), x - np.uint32(x)
     s, d = r + np.uint32(1), c + np.uint32(1)
@@ -136,25 +174,33 @@ def _sums_at(sums: Floats, y: float, x: float) -> tuple[float, float, float]:
         w[0] * sums[r, c, 0] + w[1] * sums[r, d, 0] + w[2] * sums[s, c, 0] + w[3] * sums[s, d, 0],
         w[0] * sums[r, c, 1] + w[1] * sums[r, d, 1] + w[2] * sums[s, c, 1] + w[3] * sums[s, d, 1],
         w[0] * sums[r, c, 2] + w[1] * sums[r, d, 2] + w[2] * sums[s, c, 2] + w[3] * sums[s, d, 2],
+        w[0] * sums[r, c, 3] + w[1] * sums[r, d, 3] + w[2] * sums[s, c, 3] + w[3] * sums[s, d, 3],
     )
 
 
 @kernel
-def _box_means(
+def _box_bounds(
     sums: Floats, own: Bools, top: int, left: int, height: float, width: float, room_mw: float
 ) -> Floats:
-    """The mean value in the smallest box with room, counting parts of cells. A box is at least one cell."""
-    means = np.full(own.shape, np.inf)
+    """The mean excess less its standard deviation, in the smallest box with room, counting parts of cells.
+
+    A site takes the cheap ground first, so it beats the plain mean by a part of that deviation.
+    """
+    bounds = np.full(own.shape, np.inf)
     for row, col in np.ndindex(own.shape):
         if not own[row, col]:
             continue
         y, x = top + row + 0.5, left + col + 0.5
         for side in _BOX_SIDES:
-            dy, dx = max(side * height, 1.0) / 2, max(side * width, 1.0) / 2
+            # A site may start anywhere in its cell, and the free part of the next cell may lie anywhere too.
+            more = 2.0 if side == _BOX_SIDES[-1] else 1.0
+            dy, dx = (side * height + more) / 2, (side * width + more) / 2
             a, b = _sums_at(sums, y + dy, x + dx), _sums_at(sums, y + dy, x - dx)
             c, d = _sums_at(sums, y - dy, x + dx), _sums_at(sums, y - dy, x - dx)
             weights = a[1] - b[1] - c[1] + d[1]
             if a[0] - b[0] - c[0] + d[0] >= room_mw and weights > 0:
-                means[row, col] = (a[2] - b[2] - c[2] + d[2]) / weights
+                mean = (a[2] - b[2] - c[2] + d[2]) / weights
+                variance = (a[3] - b[3] - c[3] + d[3]) / weights - mean * mean
+                bounds[row, col] = max(mean - math.sqrt(max(variance, 0.0)), 0.0)
                 break
-    return means
+    return bounds

@@ -1,151 +1,247 @@
-"""Choosing the sites: one after another, each the best that keeps clear of those before it."""
+"""Choosing the sites: one after another, each the best that keeps clear of those before it.
 
+The search is a branch and bound over all the places where a site can start. One queue holds, by their bounds,
+blocks of ground that are not yet opened, the starts of those that are, and sites that have been grown. What
+comes first is worked out one step further, and a site that comes first is chosen.
+"""
+
+import heapq
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from geowind.arrays import Floats, floats
-from geowind.layers import TECHNOLOGY_CODES
+from geowind.arrays import Floats, Ints
 from geowind.screening.appraisal import Appraisal
-from geowind.screening.farms import Row, farm_figures, merit, ranked
+from geowind.screening.farms import Row, farm_figures
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
-from geowind.screening.room import Room
-from geowind.screening.seeds import Seed, find_seeds
-from geowind.screening.store import BUILDABLE, TileStore
-from geowind.screening.tally import Tally
+from geowind.screening.plots import Lattice, Plots
+from geowind.screening.portions import Portions
+from geowind.screening.room import families
+from geowind.screening.seeds import BLOCK_STARTS, Block, ranked_blocks, smaller_blocks
+from geowind.screening.store import TileStore
 from geowind.screening.tasks import Runner
 from geowind.spatial import earth, patch
-from geowind.spatial.grid import Cells, Grid
+from geowind.spatial.flood import REACH_RADII
+from geowind.spatial.grid import Grid
 
-_TRIALS = 6
-"""At most this many new patches are worked out for each site, while their seeds promise a better one."""
+_TIE = 1e-12
+"""Merits that differ by less than this share are the same."""
+_CENTROID_DOUBT_SQUARES = 0.25
+"""How far the centroid of a site may lie from that of its estimate."""
+
+
+@dataclass(eq=False)
+class _Starts:
+    """The starts in one block, for one family of designs."""
+
+    plots: Plots
+    window: Grid
+    """All the squares that they can reach."""
+    row: Ints
+    col: Ints
+    """In that window."""
+    bounds: Floats
+    """Infinite for those that have been tried or ruled out."""
+    centres_km: Floats
+    radii_km: Floats
+    """The circles that hold their estimated patches."""
+    known_sites: int = 0
+    """How many of the chosen sites the bounds allow for."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Site:
+    starts: _Starts
+    start: int
+    merit: float
     patch: patch.Patch
-    window: Grid
-    """Of sub-cells."""
-    centre_km: Floats
-    figures: Row
+    portions: Portions
+    areas_km2: Floats
+    """Of each portion."""
+    longitude: float
+    latitude: float
 
 
-def choose_sites(job: Job, store: TileStore, tally: Tally, runner: Runner) -> list[Row]:
-    """The ranked sites, with their outlines under `geometry`."""
-    chosen: list[_Site] = []
-    # Sea and land take turns, the one with less room first, so that neither crowds the other off the coast.
-    plans = sorted(job.plans, key=lambda plan: tally.km2("available", plan.setting) / plan.farm_km2)
-    searches = [_Search(plan, job, store, Room(plan, job, store), chosen).sites(runner) for plan in plans]
-    count = job.study.sites.count
-    for done in range(count):
-        for search in searches:
-            if site := next(search, None):
-                chosen.append(site)
-        runner.progress("Choosing sites", done + 1, count)
-    rows = ranked([site.figures | {"geometry": site.patch.outline()} for site in chosen], job)
-    return [row | {"name": f"{row['setting'].capitalize()} {row['rank']}"} for row in rows]
+def choose_sites(job: Job, store: TileStore, runner: Runner) -> list[Row]:
+    """The sites on land and then those at sea, each ranked from 1, with their outlines under `geometry`."""
+    rows, count = list[Row](), job.study.sites.count
+    for done, plan in enumerate(job.plans):
+        for rank, site in enumerate(islice(_Search(plan, job, store).sites(runner), count), 1):
+            rows.append(_figures(site, job) | {"rank": rank, "name": f"{plan.setting.capitalize()} {rank}"})
+            runner.progress("Choosing sites", done * count + rank, len(job.plans) * count)
+    if count:
+        runner.progress("Choosing sites", len(job.plans) * count, len(job.plans) * count)
+    return rows
 
 
-@dataclass(frozen=True)
+def _figures(site: _Site, job: Job) -> Row:
+    family = site.starts.plots.family
+    appraisal = Appraisal(site.portions, family, job)
+    figures = farm_figures(appraisal, site.areas_km2, family.farm.farm_mw, job.study.sites.rank_by)
+    assert figures is not None
+    longitude = float(earth.unwrap(site.longitude, 0))
+    return figures | {"longitude": longitude, "latitude": site.latitude, "geometry": site.patch.outline()}
+
+
 class _Search:
-    plan: Plan
-    job: Job
-    store: TileStore
-    room: Room
-    chosen: Sequence[_Site]
-    """Grows between one site and the next."""
+    """For the sites of one setting."""
+
+    def __init__(self, plan: Plan, job: Job, store: TileStore) -> None:
+        self._plan, self._job, self._store = plan, job, store
+        self._lattice = Lattice.of(plan, store.grid)
+        self._families = [Plots(family, plan, job, store, self._lattice) for family in families(plan)]
+        self._spacing_km, self._radius_km = job.study.sites.spacing_km, patch.radius_km(plan.farm_km2)
+        self._chosen: list[_Site] = []
+        self._centres_km, self._radii_km = np.empty((0, 3)), np.empty(0)
+        """The circles that hold the chosen sites."""
+        self._queue: list[tuple[float, int, Block | _Starts | _Site]] = []
+        self._tickets = itertools.count()
 
     def sites(self, runner: Runner) -> Iterator[_Site]:
-        seeds = find_seeds(self.plan, self.job, self.store, self.room.parts, runner)
-        seed = next(seeds, None)
-        tried: list[_Site] = []
-        while True:
-            tried = [site for site in tried if self._is_spaced(site.centre_km) and not self._overlaps(site)]
-            enough = len(tried) + _TRIALS
-            while seed and len(tried) < enough and all(seed.merit < self._merit(site) for site in tried):
-                if site := self._site_from(seed):
-                    tried.append(site)
-                seed = next(seeds, None)
-            if not tried:
-                return
-            yield tried.pop(int(np.argmin([self._merit(site) for site in tried])))
+        blocks = ranked_blocks(self._plan, self._job, self._store, self._lattice, runner)
+        block = next(blocks, None)
+        while block or self._queue:
+            if block and not (self._queue and self._queue[0][0] <= block.bound):
+                self._open(block)
+                block = next(blocks, None)
+            elif isinstance(entry := heapq.heappop(self._queue)[2], Block):
+                self._open(entry)
+            elif isinstance(entry, _Starts):
+                self._advance(entry)
+            elif self._take(entry):
+                yield entry
 
-    def _merit(self, site: _Site) -> float:
-        # Seeds are scored from stored layers, which are rounded to single precision.
-        value = merit(site.figures, self.job)
-        return value - 1e-6 * abs(value)
+    def _push(self, bound: float, entry: Block | _Starts | _Site) -> None:
+        if math.isfinite(bound):
+            heapq.heappush(self._queue, (bound, next(self._tickets), entry))
 
-    def _is_spaced(self, centre_km: Floats) -> bool:
-        others = floats([site.centre_km for site in self.chosen]).reshape(-1, 3)
-        return bool((earth.between_km(others, centre_km) >= self.job.study.sites.spacing_km).all())
+    def _open(self, block: Block) -> None:
+        own, lattice = block.squares, self._lattice
+        # A centroid lies at most half the reach from its start.
+        margin_km = math.hypot(*np.multiply(own.cell_km, own.shape[::-1])) / 2 + 2 * self._radius_km
+        if (self._from_chosen_km(own) + margin_km < self._spacing_km).any():
+            return
+        if max(own.shape) > 2 * BLOCK_STARTS:
+            for part in smaller_blocks(block, self._plan, self._store, lattice):
+                self._push(part.bound, part)
+            return
+        window = own.grown(*self._reach(own))
+        row, col = own.cells(np.ones(own.shape, dtype=bool)).index_in(window)
+        for plots in (plots for plots in self._families if plots.has_room(own)):
+            starts = _Starts(
+                plots, window, row, col, np.zeros(row.size), np.zeros((row.size, 3)), np.zeros(row.size)
+            )
+            self._estimate(starts, np.arange(row.size))
+            self._push(starts.bounds.min(), starts)
 
-    def _overlaps(self, site: _Site) -> bool:
-        return not self._untaken(site.window)[site.patch.sub_cells.index_in(site.window)].all()
+    def _reach(self, squares: Grid) -> list[int]:
+        """The rows and columns of squares that a site may reach from its start."""
+        return [math.ceil(REACH_RADII * self._radius_km / km) for km in squares.cell_km[::-1]]
 
-    def _untaken(self, fine: Grid) -> np.ndarray:
-        """Which of a window's sub-cells belong to no chosen site."""
-        untaken = np.ones(fine.shape, dtype=bool)
-        for site in self.chosen:
-            if site.figures["setting"] == self.plan.setting and site.window.clipped_to(fine).size:
-                row, col = site.patch.sub_cells.index_in(fine)
-                inside = (row >= 0) & (row < fine.shape[0]) & (col >= 0) & (col < fine.shape[1])
-                untaken[row[inside], col[inside]] = False
-        return untaken
+    def _advance(self, starts: _Starts) -> None:
+        """Allow for the sites that were chosen meanwhile, or else grow a site from the best start."""
+        if starts.known_sites < len(self._chosen):
+            new = slice(starts.known_sites, None)
+            near = self._from_chosen_km(starts.window)[new] < 4 * REACH_RADII * self._radius_km
+            apart_km = earth.between_km(starts.centres_km[:, None], self._centres_km[new][near])
+            touched = (apart_km < starts.radii_km[:, None] + self._radii_km[new][near]).any(axis=1)
+            self._estimate(starts, np.flatnonzero(touched & np.isfinite(starts.bounds)))
+        else:
+            best = int(starts.bounds.argmin())
+            starts.bounds[best] = math.inf
+            self._grow(starts, best)
+        self._push(starts.bounds.min(), starts)
 
-    def _start(self, seed: Seed) -> Cells | None:
-        """The free sub-cell nearest the middle of the seed's spot, if it is clear of the chosen sites."""
-        spot, fine = seed.spot, seed.cell.subdivided(self.room.parts)
-        if not self._is_spaced(
-            earth.to_space(*spot.lonlat(np.mean(spot.cols) + 0.5, np.mean(spot.rows) + 0.5))
-        ):
-            return None
-        free = spot.cells(self.room.clear(seed.cell)[spot.index_in(fine)] & self._untaken(spot))
-        if not len(free):
-            return None
-        off_middle = np.hypot(free.row - np.mean(spot.rows), free.col - np.mean(spot.cols))
-        return free[np.argmin(off_middle, keepdims=True)]
+    def _estimate(self, starts: _Starts, which: Ints) -> None:
+        """Find the bounds of some starts anew, and rule out all that come too near a chosen site."""
+        window = starts.window
+        if which.size:
+            terrain, row, col = self._untaken_terrain(starts), starts.row[which], starts.col[which]
+            bounds, row, col, radii_km = patch.estimate(
+                terrain, window.cell_km, row, col, self._plan.farm_km2
+            )
+            centres = window.lonlat(col + window.cols.start + 0.5, row + window.rows.start + 0.5)
+            starts.bounds[which], starts.radii_km[which] = bounds, radii_km
+            starts.centres_km[which] = earth.to_space(*centres)
+        least_km = self._spacing_km - _CENTROID_DOUBT_SQUARES * max(window.cell_km)
+        near = self._from_chosen_km(window) < least_km + 4 * REACH_RADII * self._radius_km
+        apart_km = earth.between_km(starts.centres_km[:, None], self._centres_km[near])
+        starts.bounds[(apart_km < least_km).any(axis=1)] = math.inf
+        starts.known_sites = len(self._chosen)
 
-    def _site_from(self, seed: Seed) -> _Site | None:
-        if (start := self._start(seed)) is None:
-            return None
-        parts, reach_km = self.room.parts, patch.REACH_RADII * patch.radius_km(self.plan.farm_km2)
-        width_km, height_km = seed.cell.cell_km
-        window = seed.cell.grown(math.ceil(reach_km / height_km), math.ceil(reach_km / width_km))
-        window = window.clipped_to(self.store.grid)
-        fine = window.subdivided(parts)
-        free = self.room.clear(window) & self._untaken(fine)
-        costs, areas = floats(self.store.read("lcoe_per_mwh", window)), window.cell_areas_km2()
-        row, col = (int(index[0]) for index in start.index_in(fine))
+    def _grow(self, starts: _Starts, start: int) -> None:
+        """Queue the site that grows from a start, if there is one."""
+        window, parts = starts.window, self._lattice.side * self._lattice.parts
+        down, across = (int(axis[start]) for axis in (starts.row, starts.col))
+        square, reach = (
+            window.window(window.rows[down : down + 1], window.cols[across : across + 1]),
+            self._reach(window),
+        )
+        view = starts.plots.view(square.grown(*reach))
+        for _, row, col in self._taken(view.window, self._lattice.parts):
+            view.free[row, col] = False
+        top, left = (squares * parts for squares in reach)
+        row, col = np.nonzero(view.free[top : top + parts, left : left + parts])
+        if not row.size:
+            return
+        middle = np.hypot(row - (parts - 1) / 2, col - (parts - 1) / 2).argmin()
+        first = int(top + row[middle]), int(left + col[middle])
+        terrain, area_km2 = view.terrain, self._plan.farm_km2
+        grown = patch.grow(view.window, view.free, terrain.log_costs, view.sub_cell_km2, first, area_km2)
+        if not grown.whole:
+            return
+        row, col, areas_km2 = grown.by_cell(view.window)
+        if math.isfinite(merit := terrain.merit(row, col, areas_km2)):
+            portions = starts.plots.portions(view, row, col)
+            site = _Site(starts, start, merit, grown, portions, areas_km2, *grown.centroid())
+            self._push(merit - _TIE * abs(merit), site)
 
-        # A site has one foundation, so it grows only where that one can stand. The seed's own goes first.
-        buildable, own = self.store.read(BUILDABLE, window), self.store.read("technology", seed.cell).item()
-        for code in sorted(TECHNOLOGY_CODES.values(), key=lambda code: code != own):
-            suits = (buildable & (1 << code)) > 0
-            if suits[row // parts, col // parts]:
-                allowed = free & suits.repeat(parts, axis=0).repeat(parts, axis=1)
-                grown = patch.grow(
-                    window, allowed, np.maximum(costs, 1e-9), areas, (row, col), self.plan.farm_km2
-                )
-                if grown.whole:
-                    return self._appraise(grown)
-        return None
+    def _take(self, site: _Site) -> bool:
+        """Choose a site, unless those that were chosen since it was grown stand in its way."""
+        centre_km = earth.to_space(site.longitude, site.latitude)
+        apart_km = earth.between_km(self._centres_km, centre_km)
+        # Growing round another site moves a centroid by less than the radius.
+        if (apart_km < self._spacing_km - self._radius_km).any():
+            return False
+        radius_km = site.patch.radius_km()
+        for other in np.flatnonzero(apart_km < self._radii_km + radius_km):
+            if site.patch.overlaps(self._chosen[other].patch):
+                self._grow(site.starts, site.start)
+                return False
+        # Growing round a chosen site may give a shape that beats it. That would upset the order of the list.
+        last = self._chosen[-1].merit if self._chosen else site.merit
+        if (apart_km < self._spacing_km).any() or site.merit < last - 2 * _TIE * abs(last):
+            return False
+        self._chosen.append(site)
+        self._centres_km = np.vstack([self._centres_km, centre_km])
+        self._radii_km = np.append(self._radii_km, radius_km)
+        return True
 
-    def _appraise(self, grown: patch.Patch) -> _Site | None:
-        longitude, latitude = grown.centroid()
-        centre_km = earth.to_space(longitude, latitude)
-        if not self._is_spaced(centre_km):
-            return None
-        parts = self.room.parts
-        owners = Cells(self.store.grid, grown.sub_cells.row // parts, grown.sub_cells.col // parts)
-        window = owners.window
-        areas_km2 = np.zeros(window.shape)
-        np.add.at(areas_km2, owners.index_in(window), grown.areas_km2)
-        appraisal = Appraisal(window.cells(areas_km2 > 0), self.plan, self.job)
-        figures = farm_figures(appraisal, areas_km2[areas_km2 > 0], self.plan.farm.farm_mw)
-        if figures is None or math.isnan(merit(figures, self.job)):
-            return None
-        where = {"longitude": float(earth.unwrap(longitude, 0)), "latitude": latitude}
-        return _Site(grown, grown.sub_cells.window, centre_km, figures | where)
+    def _from_chosen_km(self, window: Grid) -> Floats:
+        return earth.between_km(self._centres_km, window.middle_km)
+
+    def _untaken_terrain(self, starts: _Starts) -> patch.Terrain:
+        terrain, lattice = starts.plots.terrain(starts.window), self._lattice
+        parts, free_km2 = lattice.side * lattice.parts, terrain.free_km2
+        for areas_km2, row, col in self._taken(lattice.plots_of(starts.window), lattice.parts):
+            squares = row // parts * free_km2.shape[1] + col // parts
+            free_km2 -= np.bincount(squares, areas_km2, free_km2.size).reshape(free_km2.shape)
+            free_km2[free_km2 < areas_km2.max(initial=0) / 2] = 0
+        return terrain
+
+    def _taken(self, plots: Grid, parts: int) -> Iterator[tuple[Floats, Ints, Ints]]:
+        """For each chosen site in a window of plots, the areas, rows and columns of its sub-cells there."""
+        fine, half_km = (
+            plots.subdivided(parts),
+            math.hypot(*np.multiply(plots.cell_km, plots.shape[::-1])) / 2,
+        )
+        for other in np.flatnonzero(self._from_chosen_km(plots) < 1.2 * half_km + self._radii_km):
+            own = self._chosen[other].patch
+            row, col = own.sub_cells.index_in(fine)
+            inside = (row >= 0) & (row < fine.shape[0]) & (col >= 0) & (col < fine.shape[1])
+            yield own.areas_km2[inside], row[inside], col[inside]

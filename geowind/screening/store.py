@@ -14,8 +14,8 @@ from geowind.screening.tally import Tally
 from geowind.spatial.grid import Grid
 from geowind.storage.bundle import SUFFIX, read_bundle, write_bundle
 
-BUILDABLE = "buildable"
-"""Bit `1 << code` is set for each technology that has a design in the cell."""
+BEST_CASE = "best case"
+"""Stored where cells are wide beside a farm: the lowest merit that any part of a cell may have."""
 
 
 _TALLY = "tally"
@@ -40,8 +40,6 @@ class TileStore:
         return list(self.grid.tiles(self.tile_size))
 
     def blank(self, name: str, window: Grid) -> Array:
-        if name == BUILDABLE:
-            return np.zeros(window.shape, dtype=np.uint8)
         if name not in LAYERS:
             return np.full(window.shape, np.nan, dtype=np.float32)
         return np.full(window.shape, LAYERS[name].blank, dtype=LAYERS[name].dtype)

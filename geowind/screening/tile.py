@@ -6,15 +6,18 @@ import numpy as np
 
 from geowind import details
 from geowind.arrays import Array, Bools, Floats
-from geowind.layers import LAYERS, TECHNOLOGY_CODES
+from geowind.layers import LAYERS
 from geowind.screening import potential
-from geowind.screening.appraisal import Appraisal, cheapest
+from geowind.screening.appraisal import Appraisal, best_designs
 from geowind.screening.availability import OUTSIDE, Availability, blanks, count, measure
 from geowind.screening.findings import tally_doubts
 from geowind.screening.job import Job
 from geowind.screening.outcome import Outcome
 from geowind.screening.plans import Plan
-from geowind.screening.store import BUILDABLE, TileStore
+from geowind.screening.plots import Lattice
+from geowind.screening.rules import too_calm
+from geowind.screening.seeds import best_case
+from geowind.screening.store import BEST_CASE, TileStore
 from geowind.screening.tally import Tally
 from geowind.spatial.grid import Cells, Grid
 
@@ -33,7 +36,7 @@ def screen_tile(job: Job, store: TileStore, tile: Grid) -> None:
             else _pass_over(cells, kind, job, tally)
         )
         for name, values in found.items():
-            if not (name in LAYERS or name == BUILDABLE or job.study.output.explain) or _is_blank(values):
+            if not (name in LAYERS or name == BEST_CASE or job.study.output.explain) or _is_blank(values):
                 continue
             if name not in arrays:
                 arrays[name] = store.blank(name, tile)
@@ -55,7 +58,7 @@ def _kinds(tile: Grid, job: Job) -> Iterator[tuple[str, Cells, Bools]]:
     if (in_region := job.extent.coverage.any_part(tile)).any():
         every = tile.cells(in_region)
         kinds = job.ground.kinds(every)
-        for kind, own in (kinds | {"unknown": ~(kinds["onshore"] | kinds["offshore"])}).items():
+        for kind, own in (kinds | {"unknown": ~np.logical_or.reduce(list(kinds.values()))}).items():
             if own.all():
                 yield kind, every, in_region
             elif own.any():
@@ -67,11 +70,10 @@ def _kinds(tile: Grid, job: Job) -> Iterator[tuple[str, Cells, Bools]]:
 def _screen_cells(cells: Cells, plan: Plan, job: Job, tally: Tally) -> dict[str, Array]:
     appraisal, cell_km2 = Appraisal(cells, plan, job, job.cache), cells.areas_km2
     outcomes = list(appraisal.outcomes())
-    best = cheapest(outcomes)
+    barred = _hubs_too_low(cells, plan, job)
+    best = best_designs(outcomes, job.study.sites.rank_by, barred)
     has_design = np.isfinite(best["design"])
-    availability = measure(
-        cells, job.extent.parts, best["design"], job, at_sea=plan.at_sea, every_rule=True, cache=job.cache
-    )
+    availability = measure(cells, job.extent.parts, job, at_sea=plan.at_sea, every_rule=True, cache=job.cache)
     region_km2, available = cell_km2 * count(availability.in_region), count(availability.free)
     available_km2 = np.where(has_design, available * cell_km2, np.nan)
 
@@ -90,24 +92,40 @@ def _screen_cells(cells: Cells, plan: Plan, job: Job, tally: Tally) -> dict[str,
     found = {
         name: np.fmax(layers[name], 0) if layer.is_class else layers[name] for name, layer in LAYERS.items()
     }
+    if Lattice.of(plan, job.extent.grid).is_coarse:
+        found[BEST_CASE] = best_case(appraisal, job)
     found[details.AT_SEA] = np.full(len(cells), float(plan.at_sea))
     for cause, blank in blanks(appraisal, has_design).items():
         if blank.any():
             tally.add(region_km2[blank], plan.setting, "blank", cause)
             found[details.BLANK + cause] = np.where(blank, 1, np.nan)
     found |= _obstacles(availability, cell_km2 * has_design, plan, tally)
-    return found | _designs(outcomes, appraisal, best, region_km2, tally)
+    return found | _designs(outcomes, barred, appraisal, best, region_km2, tally)
+
+
+def _hubs_too_low(cells: Cells, plan: Plan, job: Job) -> dict[float, Bools]:
+    """By hub height, the cells in which no part reaches `min_wind_m_s` at that hub, but some at another."""
+    if not plan.farm.min_wind_m_s or len(plan.hub_heights_m) == 1:
+        return {}
+    calm = {
+        hub_m: too_calm(job.wind, plan, [hub_m], cells, job.extent.parts).all(axis=1)
+        for hub_m in plan.hub_heights_m
+    }
+    at_every_hub = np.logical_and.reduce(list(calm.values()))
+    return {hub_m: own & ~at_every_hub for hub_m, own in calm.items()}
 
 
 def _pass_over(cells: Cells, kind: str, job: Job, tally: Tally) -> dict[str, Array]:
     """Cells that are not screened still count in the areas of the region and its rules."""
-    no_design, cell_km2 = np.full(len(cells), np.nan), cells.areas_km2
+    has_design, cell_km2 = np.zeros(len(cells), dtype=bool), cells.areas_km2
     availability = measure(
-        cells, job.extent.parts, no_design, job, at_sea=kind == "offshore", every_rule=True, cache=job.cache
+        cells, job.extent.parts, job, at_sea=kind == "offshore", every_rule=True, cache=job.cache
     )
     tally.add(cell_km2 * count(availability.in_region), kind, "region")
-    tally.add(cell_km2 * count(availability.in_region & availability.other_kind), kind, "passed over")
-    potential.tally_rules(cell_km2, np.isfinite(no_design), availability, None, tally)
+    # What is lost with a cell is the land in a lake's cell, and else the other setting in it.
+    lost = ~availability.other_kind if kind == details.LAKE else availability.other_kind
+    tally.add(cell_km2 * count(availability.in_region & lost), kind, "passed over")
+    potential.tally_rules(cell_km2, has_design, availability, None, tally)
     return {details.BLANK + details.unscreened(kind): np.ones(len(cells))}
 
 
@@ -126,22 +144,23 @@ def _obstacles(availability: Availability, cell_km2: Floats, plan: Plan, tally: 
 
 def _designs(
     outcomes: Sequence[Outcome],
+    barred: Mapping[float, Bools],
     appraisal: Appraisal,
     best: Mapping[str, Floats],
     region_km2: Floats,
     tally: Tally,
 ) -> dict[str, Array]:
     """Where each design can be built and at what LCOE, and the items of the one that wins."""
-    found: dict[str, Array] = {BUILDABLE: np.zeros(region_km2.size, dtype=np.uint8)}
+    found: dict[str, Array] = {}
     for outcome in outcomes:
         design, wins = outcome.design, best["design"] == outcome.design.number
         won = np.count_nonzero(wins)
         tally.add(region_km2[wins], appraisal.plan.setting, "design", str(design.number))
-        found[BUILDABLE] |= outcome.possible * np.uint8(1 << TECHNOLOGY_CODES[design.plant.technology])
         if len(outcomes) > 1:
             stands, reaches = appraisal.limits(design)
-            refusals = [details.WRONG_DEPTH, details.TOO_FAR_FOR_AC]
-            lcoe = np.select([~stands, ~reaches], refusals, outcome.values["lcoe_per_mwh"])
+            is_calm = barred.get(design.plant.hub_height_m, np.zeros_like(stands))
+            refusals = [details.WRONG_DEPTH, details.TOO_FAR_FOR_AC, details.TOO_CALM]
+            lcoe = np.select([~stands, ~reaches, is_calm], refusals, outcome.values["lcoe_per_mwh"])
             found[f"{details.DESIGN}{design.number}"] = np.where(np.isnan(best["design"]), np.nan, lcoe)
         tally.constants[design.number] = {
             name: None if np.ndim(value) else float(value) for name, value in outcome.items.items()

@@ -9,7 +9,7 @@ import pandas as pd
 
 from geowind import details
 from geowind.arrays import Floats, Values, floats
-from geowind.costs.model import CostModel
+from geowind.costs.model import CostModel, opex_dependence
 from geowind.energy.production import yearly_mwh
 from geowind.finance import metrics, monte_carlo
 from geowind.finance.metrics import Terms
@@ -82,7 +82,8 @@ def samples(
 def _response(case: Case, wind_spread: float) -> monte_carlo.Response:
     terms, rows = case.terms, []
     for sigmas in monte_carlo.WIND_SIGMAS:
-        values = case.evaluate(wind_factor=float(np.exp(wind_spread * sigmas))).values
+        outcome = case.evaluate(wind_factor=float(np.exp(wind_spread * sigmas)))
+        values = outcome.values
         mwh, capex, opex = (
             yearly_mwh(values["capacity_factor"]),
             values["capex_per_kw"],
@@ -93,7 +94,9 @@ def _response(case: Case, wind_spread: float) -> monte_carlo.Response:
             *(metrics.npv(0, 0, mwh, terms), metrics.present_costs(capex, 0, terms)),
             metrics.present_costs(0, opex, terms),
         )
-        rows.append([case.mean(part) for part in parts])
+        shares = opex_dependence(case.costs, outcome.design.plant, outcome.place, mwh)
+        whole = case.mean(opex) or 1.0
+        rows.append([*map(case.mean, parts), *(case.mean(share * opex) / whole for share in shares)])
     return monte_carlo.Response(*floats(rows).T)
 
 

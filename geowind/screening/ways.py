@@ -11,8 +11,9 @@ from dask.utils import SerializableLock
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.costs.model import Place
 from geowind.errors import InputError, Warn
-from geowind.screening.ground import Ground, water_depth_m
+from geowind.screening.ground import Ground
 from geowind.screening.plans import Design, Plan
+from geowind.screening.sea_bed import water_depth_m
 from geowind.screening.tasks import Progress
 from geowind.spatial import earth, shapes
 from geowind.spatial.coverage import Coverage
@@ -86,7 +87,7 @@ class Survey:
     """The depth and distances of some cells, all on land or all at sea, for each design."""
 
     def __init__(
-        self, cells: Cells, elevation_m: Floats, plan: Plan, ground: Ground, ways: Ways, cache: Cache
+        self, cells: Cells, bed_m: Floats, plan: Plan, ground: Ground, ways: Ways, cache: Cache
     ) -> None:
         self._cells, self._ways, self._cache = cells, ways, cache
         self._routed, self._places = _routed(cells, plan, ways), dict[tuple[float, float], Place]()
@@ -104,9 +105,7 @@ class Survey:
         if (network := ways.to("ports")) and self._routed.any():
             sea_km, land_km = self._route(network, "ports", lambda: network.boats().lengths_km(self._starts))
             port_km, self.landlocked = sea_km + land_km, (land_km > 0.1) | ~np.isfinite(sea_km)
-        self._straight = Place(
-            water_depth_m(elevation_m), shore_km, port_km, shore_km, found["land_cable_km"]
-        )
+        self._straight = Place(water_depth_m(bed_m), shore_km, port_km, shore_km, found["land_cable_km"])
 
     def place(self, design: Design) -> Place:
         if not ((network := self._ways.to("grid")) and self._routed.any()):
@@ -164,7 +163,14 @@ def cable_course(
 
 
 def open_ways(
-    plans: Sequence[Plan], ground: Ground, grid: Grid, cache: Cache, progress: Progress, warn: Warn
+    plans: Sequence[Plan],
+    ground: Ground,
+    grid: Grid,
+    cache: Cache,
+    progress: Progress,
+    warn: Warn,
+    *,
+    only_check: bool = False,
 ) -> Ways:
     # On land a route differs from the straight line only where sea and land have different prices.
     plans = [plan for plan in plans if plan.farm.routing == "least_cost"]
@@ -189,6 +195,8 @@ def open_ways(
             f"{plans[0].setting}.routing: the region, with its nearest grid and ports, spans too much of the "
             'Earth for least-cost routes. Check those layers, split the region, or set routing = "straight".'
         )
+    if only_check:
+        return Ways()
     step, key = "Finding routes", digest(ground.key, list(goals))
     ratios = {design.land_price_ratio for plan in plans for design in plan.designs if "grid" in goals}
     progress(step, 0, 2)

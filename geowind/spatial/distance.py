@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from geowind.arrays import Floats, Ints, floats
+from geowind.arrays import Floats, Ints
 from geowind.kernel import inner, kernel
 from geowind.spatial import earth
 from geowind.spatial.box_tree import LEAF, build_tree
@@ -47,12 +47,7 @@ class Nearest:
 
     def range_on(self, cells: Cells) -> tuple[Floats, Floats]:
         """Bounds on the distance from anywhere in each cell."""
-
-        def half_diagonal_km(col: Floats, row: Floats) -> Floats:
-            centre, corner = (earth.to_space(*cells.grid.lonlat(col - back, row - back)) for back in (0, 0.5))
-            return floats([earth.between_km(centre, corner)])
-
-        distance_km, reach_km = self.on(cells), 1.2 * cells.smooth(half_diagonal_km)[:, 0]
+        distance_km, reach_km = self.on(cells), 1.2 * cells.half_diagonals_km
         return np.maximum(distance_km - reach_km, 0), distance_km + reach_km
 
 

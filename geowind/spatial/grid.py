@@ -58,7 +58,7 @@ class Grid:
 
     def window(self, rows: range, cols: range) -> Self:
         """Another window on the same lattice."""
-        return replace(self, rows=rows, cols=cols)
+        return type(self)(self.crs, self.x0, self.y0, self.dx, self.dy, rows, cols, self.meridian)
 
     def clipped_to(self, other: "Grid") -> Self:
         """The part of this window that lies in another on the same lattice."""
@@ -95,7 +95,9 @@ class Grid:
     def subdivided(self, parts: int) -> Self:
         """The same ground, with each cell cut into `parts` × `parts` sub-cells."""
         rows, cols = (range(axis.start * parts, axis.stop * parts) for axis in (self.rows, self.cols))
-        return replace(self, dx=self.dx / parts, dy=self.dy / parts, rows=rows, cols=cols)
+        return type(self)(
+            self.crs, self.x0, self.y0, self.dx / parts, self.dy / parts, rows, cols, self.meridian
+        )
 
     def near(self, meridian: float) -> Self:
         """The same cells, with longitudes written as close to a meridian as they can be."""
@@ -147,6 +149,12 @@ class Grid:
         col, row = (self.cols.start + self.cols.stop) / 2, (self.rows.start + self.rows.stop) / 2
         ends = earth.to_space(*self.lonlat(col + floats([-0.5, 0.5, 0, 0]), row + floats([0, 0, -0.5, 0.5])))
         return float(earth.between_km(ends[0], ends[1])), float(earth.between_km(ends[2], ends[3]))
+
+    @cached_property
+    def middle_km(self) -> Floats:
+        """Its middle, as a point in space."""
+        col, row = (self.cols.start + self.cols.stop) / 2, (self.rows.start + self.rows.stop) / 2
+        return earth.to_space(*self.lonlat(col, row))
 
     @property
     def resolution_km(self) -> float:
@@ -219,6 +227,16 @@ class Cells:
             return floats([np.nan_to_num(np.linalg.norm(cross, axis=-1) / 2)])
 
         return self.smooth(area)[:, 0]
+
+    @property
+    def half_diagonals_km(self) -> Floats:
+        """From the centre of each to its corner."""
+
+        def length(col: Floats, row: Floats) -> Floats:
+            centre, corner = (earth.to_space(*self.grid.lonlat(col - back, row - back)) for back in (0, 0.5))
+            return floats([earth.between_km(centre, corner)])
+
+        return self.smooth(length)[:, 0]
 
     @cached_property
     def window(self) -> Grid:

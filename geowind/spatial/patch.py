@@ -1,8 +1,9 @@
 """Growing a compact, connected patch of sub-cells, and drawing its outline."""
 
-import heapq
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import rasterio.features
@@ -12,14 +13,18 @@ from shapely import Geometry
 from geowind.arrays import Bools, Floats, Ints, floats
 from geowind.kernel import kernel
 from geowind.spatial import shapes
+from geowind.spatial.flood import STEPS, Space, flood
 from geowind.spatial.grid import Cells, Grid
 
 WIDEST_GAP_KM = 0.5
 """A strip that is narrower than this does not break a patch."""
-REACH_RADII = 4.0
-"""A patch stays within this many radii of its start, the radius being that of a disc of its area."""
-_ROUNDNESS = 0.25
-"""A sub-cell d radii from the start counts as `_ROUNDNESS × d²` dearer, in the logarithm of its cost."""
+_WIDEST_EMPTY_KM = WIDEST_GAP_KM + 0.2
+"""With the sub-cells that its edges run through, a strip empties no more than this."""
+_ESTIMATE_DOUBT = 0.5
+"""An estimate may be too high by this many standard deviations of the merits in it, times the size of a cell
+over the radius. Only the cells on its edge differ from the patch's own."""
+_SQUARE_DOUBT = 0.2
+"""The same for the deviation within a square of merged cells."""
 
 
 def radius_km(area_km2: float) -> float:
@@ -39,12 +44,32 @@ class Patch:
     whole: bool
     """Whether it has the area that was asked for."""
 
+    @cached_property
+    def _middle(self) -> tuple[float, float]:
+        col, row = (float((axis * self.areas_km2).sum()) for axis in (self.sub_cells.col, self.sub_cells.row))
+        return col / self.areas_km2.sum(), row / self.areas_km2.sum()
+
     def centroid(self) -> tuple[float, float]:
-        col, row = (
-            np.average(axis, weights=self.areas_km2) for axis in (self.sub_cells.col, self.sub_cells.row)
-        )
-        lon, lat = self.sub_cells.grid.lonlat(float(col) + 0.5, float(row) + 0.5)
+        lon, lat = self.sub_cells.grid.lonlat(self._middle[0] + 0.5, self._middle[1] + 0.5)
         return float(lon), float(lat)
+
+    def radius_km(self) -> float:
+        """That of a circle around the centroid which holds all of it."""
+        cells, (col, row), (width_km, height_km) = self.sub_cells, self._middle, self.sub_cells.grid.cell_km
+        farthest_km = np.hypot((cells.col - col) * width_km, (cells.row - row) * height_km).max()
+        return float(1.05 * farthest_km + width_km + height_km)
+
+    def overlaps(self, other: "Patch") -> bool:
+        one, two = ((own.sub_cells.row << 32) + own.sub_cells.col for own in (self, other))
+        return bool(np.intersect1d(one, two, assume_unique=True).size)
+
+    def by_cell(self, window: Grid) -> tuple[Ints, Ints, Floats]:
+        """The rows and columns, in a window, of the cells that it lies in, and its area in each."""
+        parts = round(window.dx / self.sub_cells.grid.dx)
+        row, col = (axis // parts for axis in self.sub_cells.index_in(window.subdivided(parts)))
+        areas_km2 = np.bincount(row * len(window.cols) + col, self.areas_km2)
+        used = np.flatnonzero(areas_km2)
+        return *np.divmod(used, len(window.cols)), floats(areas_km2[used])
 
     def outline(self) -> Geometry:
         """In longitude and latitude."""
@@ -65,70 +90,117 @@ class Patch:
         return shapes.from_lattice(placed, window)
 
 
+class Terrain(NamedTuple):
+    """What a patch finds in the cells of a window."""
+
+    free_km2: Floats
+    log_costs: Floats
+    """They steer its growth."""
+    weights: Floats
+    merits: Floats
+    """Both shaped (option, row, column). A merit is NaN where that option cannot be had."""
+
+    def merged(self, side: int) -> "Terrain":
+        """The same ground in squares of this many cells a side.
+
+        A patch may take only the cheap cells of a square, so a square's merit is somewhat under their mean.
+        """
+
+        def summed(values: Floats) -> Floats:
+            by_square = values.reshape(*values.shape[:-2], -1, side, values.shape[-1] // side, side)
+            return floats(by_square.sum(axis=-3).sum(axis=-1))
+
+        def mean(values: Floats, by: Floats) -> Floats:
+            return summed(np.where(by > 0, values, 0) * by) / np.maximum(summed(by), 1e-300)
+
+        area = self.free_km2
+        weights = np.nan_to_num(self.weights) * area
+        merits = mean(self.merits, weights)
+        about = self.merits - merits.repeat(side, axis=-2).repeat(side, axis=-1)
+        merits -= _SQUARE_DOUBT * np.sqrt(mean(about**2, weights))
+        return Terrain(summed(area), mean(self.log_costs, area), mean(self.weights, area), merits)
+
+    def merit(self, row: Ints, col: Ints, areas_km2: Floats) -> float:
+        """The best option's weighted mean merit over some areas; infinite if none suits them all."""
+        return _best_mean(self, row, col, areas_km2)[0]
+
+
 def grow(
     window: Grid,
     free: Bools,
-    cell_costs: Floats,
-    cell_areas_km2: Floats,
+    log_costs: Floats,
+    sub_cell_km2: Floats,
     start: tuple[int, int],
     area_km2: float,
 ) -> Patch:
     """Take free sub-cells outwards from `start`, the near and the cheap first, up to an area.
 
-    `free` and `start` concern the window's sub-cells; costs and areas, its cells.
+    `free` and `start` concern the window's sub-cells. The costs and the areas are given for its cells.
     """
     parts = free.shape[0] // len(window.rows)
-    fine = window.subdivided(parts)
-    areas = cell_areas_km2 / parts**2
-    taken, step = _flood(
-        free, np.log(cell_costs), areas, parts, start, fine.cell_km, area_km2, radius_km(area_km2)
+    fine, cell_km = window.subdivided(parts), (window.cell_km[0] / parts, window.cell_km[1] / parts)
+    space, gaps = Space.of(free.shape), (WIDEST_GAP_KM, 2)
+    count, lacking_km2, step = flood(
+        free, log_costs, sub_cell_km2, parts, start, cell_km, area_km2, gaps, space
     )
-    row, col = np.divmod(taken, free.shape[1])
-    used = floats(areas[row // parts, col // parts])
-    excess = float(used.sum()) - area_km2
-    share = min(1 - excess / used[-1], 1.0)
-    used[-1] *= share
+    (row, col), used_km2 = np.divmod(space.taken[:count], 1 << 32), space.used_km2[:count].copy()
+    share = float(used_km2[-1] / sub_cell_km2[row[-1] // parts, col[-1] // parts])
     sub_cells = Cells(fine, row + fine.rows.start, col + fine.cols.start)
-    return Patch(sub_cells, used, share, step, excess > -1e-6 * area_km2)
+    return Patch(sub_cells, used_km2, share, tuple(STEPS[step].tolist()), lacking_km2 < 1e-6 * area_km2)
+
+
+def estimate(
+    terrain: Terrain, cell_km: tuple[float, float], rows: Ints, cols: Ints, area_km2: float
+) -> Floats:
+    """What `grow` will give from each of many starts, found quickly on whole cells.
+
+    Returns
+    -------
+    Shaped (4, start): a merit that the patch is not expected to beat, which is infinite where there is no
+    patch; the row and the column of its centroid; and the radius in km of a circle that holds it.
+    """
+    return _estimate(terrain, cell_km, rows, cols, area_km2, Space.of(terrain.free_km2.shape))
 
 
 @kernel
-def _flood(
-    free: Bools,
-    log_costs: Floats,
-    areas: Floats,
-    parts: int,
-    start: tuple[int, int],
-    sub_cell_km: tuple[float, float],
-    wanted_km2: float,
-    radius: float,
-) -> tuple[Ints, tuple[int, int]]:
-    height, width = free.shape
-    unseen = free.copy()
-    unseen[start] = False
-    queue = [(0.0, start[0], start[1], 0, 0)]
-    taken = []
-    area, step = 0.0, (0, 0)
-    while len(queue) and area < wanted_km2 * (1 - 1e-7):
-        _, row, col, came_down, came_right = heapq.heappop(queue)
-        taken.append(row * width + col)
-        area, step = area + areas[row // parts, col // parts], (came_down, came_right)
-        for down, right in ((-1, 0), (0, -1), (0, 1), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)):
-            stride_km = math.hypot(right * sub_cell_km[0], down * sub_cell_km[1])
-            r, c, gap = row + down, col + right, 0
-            while 0 <= r < height and 0 <= c < width and not free[r, c]:
-                r, c, gap = r + down, c + right, gap + 1
-                # A strip also takes the sub-cell that each of its edges runs through.
-                if (gap - 2) * stride_km >= WIDEST_GAP_KM:
-                    r = -1
-            # Corners alone do not join sub-cells; diagonal steps serve only to cross a strip.
-            if not (0 <= r < height and 0 <= c < width and unseen[r, c]) or (down and right and not gap):
-                continue
-            radii = math.hypot((c - start[1]) * sub_cell_km[0], (r - start[0]) * sub_cell_km[1]) / radius
-            if radii > REACH_RADII + stride_km / radius:
-                continue
-            unseen[r, c] = False
-            heapq.heappush(
-                queue, (log_costs[r // parts, c // parts] + _ROUNDNESS * radii**2, r, c, down, right)
+def _estimate(
+    terrain: Terrain, cell_km: tuple[float, float], rows: Ints, cols: Ints, area_km2: float, space: Space
+) -> Floats:
+    free, found, gaps = terrain.free_km2 > 0, np.zeros((4, len(rows))), (_WIDEST_EMPTY_KM, 0)
+    doubt = _ESTIMATE_DOUBT * max(cell_km) / math.sqrt(area_km2 / math.pi)
+    for i in range(len(rows)):
+        found[0, i], start = np.inf, (rows[i], cols[i])
+        if not free[start]:
+            continue
+        count, lacking_km2, _ = flood(
+            free, terrain.log_costs, terrain.free_km2, 1, start, cell_km, area_km2, gaps, space
+        )
+        if lacking_km2 < 1e-6 * area_km2:
+            row, col, used = (
+                space.taken[:count] >> 32,
+                space.taken[:count] & 0xFFFFFFFF,
+                space.used_km2[:count],
             )
-    return np.array(taken), step
+            mean, deviation = _best_mean(terrain, row, col, used)
+            y, x = (row * used).sum() / area_km2, (col * used).sum() / area_km2
+            far = (((row - y) * cell_km[1]) ** 2 + ((col - x) * cell_km[0]) ** 2).max()
+            found[:, i] = mean - doubt * deviation, y, x, math.sqrt(far) + max(cell_km)
+    return found
+
+
+@kernel
+def _best_mean(terrain: Terrain, row: Ints, col: Ints, areas_km2: Floats) -> tuple[float, float]:
+    """The lowest weighted mean merit of any option over some cells, and the deviation about it."""
+    best, deviation = np.inf, 0.0
+    for option in range(len(terrain.merits)):
+        weights, merits = terrain.weights[option], terrain.merits[option]
+        whole, total, squares, first = 0.0, 0.0, 0.0, merits[row[0], col[0]]
+        for i in range(len(row)):
+            weight, excess = areas_km2[i] * weights[row[i], col[i]], merits[row[i], col[i]] - first
+            whole, total, squares = whole + weight, total + weight * excess, squares + weight * excess**2
+        if first + total / whole < best:
+            best, deviation = (
+                first + total / whole,
+                math.sqrt(max(squares / whole - (total / whole) ** 2, 0.0)),
+            )
+    return best, deviation

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from geowind.arrays import Array, Floats
+from geowind.arrays import Array, Bools, Floats
 from geowind.spatial import earth
 from geowind.spatial.earth import LONLAT, Bounds
 from geowind.spatial.grid import Grid
@@ -113,6 +113,25 @@ def cut_to(shapes: Array | Geometry, bounds: Bounds) -> Array:
 def united(polygons: Array | Sequence[Geometry]) -> Geometry:
     """One multipolygon that covers what the polygons cover."""
     return shapely.multipolygons(parts(shapely.union_all(polygons), 2)) or shapely.MultiPolygon()
+
+
+def without(polygons: Array, holes: Array) -> Array:
+    """The polygons, less all that the holes cover."""
+    found = np.array(polygons, dtype=object)
+    if found.size and holes.size:
+        polygon, hole = shapely.STRtree(holes).query(found, predicate="intersects")
+        for i in np.unique(polygon):
+            found[i] = shapely.difference(found[i], shapely.union_all(holes[hole[polygon == i]]))
+    return parts(found, 2)
+
+
+def covers(polygons: Array, longitude: Floats, latitude: Floats) -> Bools:
+    """Whether each point lies in any of the polygons, however either writes its longitudes."""
+    points, found = shapely.points(earth.unwrap(longitude, 0), latitude), np.zeros(len(latitude), dtype=bool)
+    found[
+        shapely.STRtree(points).query(cut_to(polygons, (-180, -90, 180, 90)), predicate="intersects")[1]
+    ] = True
+    return found
 
 
 def area_km2(shape: Array | Geometry) -> float:

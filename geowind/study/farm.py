@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Discriminator,
     Field,
@@ -109,10 +110,28 @@ WakeLoss = Annotated[
     Annotated[Literal["jensen"], Tag("<word>")] | Annotated[Fraction, Tag("<number>")],
     Discriminator(kind_of, custom_error_type="float_type"),
 ]
+KEEP_DEFAULTS = "defaults"
+"""With this key set to true, a table of losses changes the default items instead of replacing them."""
+
+
+def _flag_or_number(value: Any) -> str:
+    return "<flag>" if isinstance(value, bool) else "<number>"
+
+
+def _only_one_flag(items: dict[str, Any]) -> dict[str, Any]:
+    for name, value in items.items():
+        if isinstance(value, bool) and name != KEEP_DEFAULTS:
+            raise KeyProblem(name, "a loss is a fraction, such as 0.03. To have none, write 0.")
+    return items
+
+
+_Loss = Annotated[
+    Annotated[Fraction, Tag("<number>")] | Annotated[bool, Tag("<flag>")], Discriminator(_flag_or_number)
+]
 OtherLosses = Annotated[
     Annotated[Literal["itemised"], Tag("<word>")]
     | Annotated[Fraction, Tag("<number>")]
-    | Annotated[dict[str, Fraction], Tag("<table>")],
+    | Annotated[dict[str, _Loss], AfterValidator(_only_one_flag), Tag("<table>")],
     Discriminator(kind_of),
 ]
 
@@ -159,13 +178,29 @@ class Farm(Table):
     wake_loss: WakeLoss = "jensen"
     """A fraction, or Jensen's model for a square array."""
     other_losses: OtherLosses = "itemised"
-    """A fraction, a table of named fractions, or the default items."""
+    """A fraction, a table of named fractions, or the default items. A table replaces the default items,
+    unless it has `defaults = true`."""
     costs: SerializeAsAny[CostModel]
     """A cost model's name, or a table with `model` and any of its keys."""
     routing: Literal["least_cost", "straight"] = "least_cost"
     """Of cables and boats. On land it concerns only islands."""
     min_wind_m_s: Speed | None = None
-    """The least mean speed at the hub of the cell's design."""
+    """The least mean speed at the hub. Ground is available if any hub on offer reaches it, and hubs that do
+    not are not chosen there."""
+
+    @property
+    def has_default_losses(self) -> bool:
+        """Whether the default items apply, but for those that `own_losses` names."""
+        given = self.other_losses
+        return given == "itemised" or (isinstance(given, dict) and given.get(KEEP_DEFAULTS) is True)
+
+    @property
+    def own_losses(self) -> dict[str, float]:
+        """The losses that the study itself gives, by item."""
+        given = self.other_losses
+        if isinstance(given, dict):
+            return {name: loss for name, loss in given.items() if not isinstance(loss, bool)}
+        return {} if isinstance(given, str) else {"other": given}
 
 
 class Offshore(Farm):
@@ -190,8 +225,17 @@ class Offshore(Farm):
     """The kinds of export cable."""
     max_ac_km: Positive = 120.0
     """The longest subsea cable with AC."""
+    lakes: bool | None = None
+    """Whether lakes that have a depth are screened as offshore. By default they are where `layers.land`
+    leaves them open, and not where they are cut out of it. The Caspian is always screened."""
     wave_height_m: Annotated[float, Field(ge=0, le=10)] = 1.5
     """The mean significant height, for the O&M of `nrel2024`."""
+
+    def depth_range_m(self, technology: str) -> tuple[float, float]:
+        """The least and the greatest depth at which a foundation can stand."""
+        if technology == "fixed":
+            return 0.0, min(self.max_fixed_depth_m, self.max_depth_m)
+        return FLOATING_FROM_DEPTH_M, self.max_depth_m
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

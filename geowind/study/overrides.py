@@ -2,10 +2,11 @@
 
 import copy
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from geowind.errors import InputError
+from geowind.study.farm import KEEP_DEFAULTS
 
 Overrides = Mapping[str, Any] | Iterable[str]
 """Values by dotted key, or texts of the form `key=value` as `--set` takes them."""
@@ -34,23 +35,43 @@ def _parse_one(text: str) -> tuple[str, Any]:
 
 
 def apply(data: Mapping[str, Any], overrides: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """A copy of a study's tables with the keys changed. A value of None removes its key."""
+    """A copy of a study's tables with the keys changed. A value of None removes its key.
+
+    A dotted key changes that one key. All else in its table stays, whether it was written or is a default.
+    """
     changed = copy.deepcopy(dict(data))
     for key, value in overrides:
         *parents, last = key.split(".")
         table: Any = changed
         for depth, name in enumerate(parents):
-            if isinstance(table, list) and name.isdigit() and int(name) < len(table):
-                table = table[int(name)]
-            elif isinstance(table, dict):
-                if isinstance(table.get(name), str) and depth:
-                    table[name] = {"model" if name == "costs" else "path": table[name]}
-                if table.get(name) is None:
-                    table[name] = {}
-                table = table[name]
-            else:
+            if (slot := _slot(table, name)) is None:
                 break
-        if not isinstance(table, dict):
-            raise InputError(f"--set {key}: {'.'.join(parents)} is not a table. Set it as a whole instead.")
-        table[last] = value
+            table[slot] = _opened(table, slot, parents[: depth + 1])
+            table = table[slot]
+        else:
+            if (slot := _slot(table, last)) is not None:
+                table[slot] = value
+                if value is None and len(parents) > 1:
+                    del table[slot]
+                continue
+        raise InputError(f"--set {key}: {'.'.join(parents)} is not a table. Set it as a whole instead.")
     return changed
+
+
+def _slot(table: Any, name: str) -> str | int | None:
+    """The key or the index that one part of a dotted key stands for."""
+    if isinstance(table, list):
+        return int(name) if name.isdigit() and int(name) < len(table) else None
+    return name if isinstance(table, dict) else None
+
+
+def _opened(table: Any, slot: str | int, keys: Sequence[str]) -> Any:
+    """A setting, written out as the table or list that its short form or its default stands for."""
+    value, name = table.get(slot) if isinstance(table, dict) else table[slot], keys[-1]
+    if name == "other_losses" and value in (None, "itemised"):
+        return {KEEP_DEFAULTS: True}
+    if name == "floating_capex_per_kw" and value is None and isinstance(table.get("capex_per_kw"), dict):
+        return copy.deepcopy(table["capex_per_kw"])
+    if isinstance(value, str) and len(keys) > 1:
+        return {"model" if name == "costs" else "curve" if "turbines" in keys[-2:] else "path": value}
+    return {} if value is None else value

@@ -4,7 +4,7 @@ import math
 from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from geowind.by_place import Layer, LayerTable, OrLayer
 from geowind.errors import InputError, suggestion
@@ -65,6 +65,19 @@ class Region(Table):
     never changes that default."""
 
 
+def _no_or_layer(value: Any) -> str:
+    if value is True:
+        raise InputError(
+            "the world's large lakes are used by default. Remove the key, or give false or a layer."
+        )
+    return "<word>" if value is False else "<layer>"
+
+
+Lakes = Annotated[
+    Annotated[Literal[False], Tag("<word>")] | Annotated[Layer, Tag("<layer>")], Discriminator(_no_or_layer)
+]
+
+
 class Layers(Table):
     elevation: Layer | None = None
     """Metres, positive up: a raster, or contours, soundings or bands with a `column`. Without it or `depth`,
@@ -74,6 +87,9 @@ class Layers(Table):
     land: Layer | None = None
     """Polygons. All that they do not cover is sea, so they must reach as far as the grid. Without them the
     relief's sign decides, or all is land if only land is screened."""
+    lakes: Lakes | None = None
+    """Polygons, with the height of each surface in metres in an optional `column`. A lake is never land. By
+    default they are the world's large lakes and the Caspian Sea; `false` means none."""
     coastline: Layer | None = None
     """Lines. Without them, the land's edge."""
     grid: Layer | None = None
@@ -172,11 +188,11 @@ class Sites(Table):
     count: Annotated[Whole, Field(ge=0, le=10_000)] = 20
     """On land, and as many at sea."""
     spacing_km: NonNegative = 15.0
-    """The least distance between centroids."""
+    """The least distance between the centroids of two sites on land, or of two at sea."""
     candidates: Layer | None = None
     """Your own places to rank: a table with name, latitude and longitude, or points or polygons."""
     rank_by: Literal["lcoe", "npv"] = "lcoe"
-    """NPV needs a price."""
+    """What ranks sites and candidates, and chooses every design. NPV needs a price."""
 
 
 Spread = Annotated[float, fraction(), Field(le=0.5)]

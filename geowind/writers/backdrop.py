@@ -1,6 +1,7 @@
 """The region, land, coast, zones, grid and ports near a study, so that a result alone can draw its map."""
 
 import geopandas as gpd
+import numpy as np
 import shapely
 
 from geowind.screening.job import Job
@@ -14,7 +15,10 @@ def backdrop_layers(job: Job) -> dict[str, gpd.GeoDataFrame]:
     grid, ground = job.extent.grid, job.ground
     size_km = max(cells * cell_km for cells, cell_km in zip(reversed(grid.shape), grid.cell_km, strict=True))
     view = earth.widen(grid.bounds, max(size_km, 100))
-    found = {"region": job.extent.region, "land": ground.land_near(grid)} | {
+    land, lakes = ground.land_near(grid), np.concatenate([ground.lakes.closed, ground.lakes.closed_on_land])
+    if land is not None and lakes.size:
+        land = shapes.without(shapes.cut_to(land, view), shapes.cut_to(lakes, view))
+    found = {"region": job.extent.region, "land": land} | {
         name: shapes.from_segments(nearest.pieces)
         for name, nearest in (("coast", ground.shore), ("grid", ground.grid), ("ports", ground.ports))
         if nearest is not None

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from geowind import details
 from geowind.energy.losses import DEFAULT_LOSSES, LOSS_SOURCES
 from geowind.layers import TECHNOLOGY_NAMES
 from geowind.screening.climate import ASSUMED_K
@@ -52,6 +53,7 @@ def run_record(screening: Screening, files: list[str]) -> dict[str, Any]:
             }
             for setting in SETTINGS
         },
+        "lakes_km2": tally.km2("region", details.LAKE),
         "potential": totals(job, tally),
         "assumptions": {setting: plan_assumptions(plan) for setting, plan in plans.items()},
         "files": files,
@@ -94,19 +96,21 @@ def given_keys(written: Any, key: str = "") -> Iterator[str]:
 
 
 def plan_assumptions(plan: Plan) -> dict[str, Any]:
-    losses: Any = plan.farm.other_losses
-    if isinstance(losses, str):
+    farm = plan.farm
+    losses: Any = farm.other_losses
+    source = "the study file"
+    if farm.has_default_losses:
         cable = {"electrical": "by cable length and depth (NRWAL)"} if plan.at_sea else {}
-        losses = {d.plant.technology: {**DEFAULT_LOSSES[d.plant.technology], **cable} for d in plan.designs}
+        technologies = (design.plant.technology for design in plan.designs)
+        losses = {name: {**DEFAULT_LOSSES[name], **cable, **farm.own_losses} for name in technologies}
+        source = LOSS_SOURCES[plan.setting] + ", but for those that the study sets" * bool(farm.own_losses)
     generic = [
         d.plant.turbine.name for d in plan.designs if d.plant.turbine.ct is None and isinstance(d.wake, Curve)
     ]
     return {
         "cost_source": plan.costs.source,
         "other_losses": losses,
-        "loss_source": LOSS_SOURCES[plan.setting]
-        if isinstance(plan.farm.other_losses, str)
-        else "the study file",
+        "loss_source": source,
         "turbine_sources": {d.plant.turbine.name: d.plant.turbine.source for d in plan.designs},
         "potential": "available area × usable_share × density_mw_per_km2; wakes between farms are left out",
         "generic_thrust": list(dict.fromkeys(generic)),

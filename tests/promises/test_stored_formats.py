@@ -17,6 +17,10 @@ import geowind
 from tests.processes import contents
 
 STORED = sorted(Path(__file__).parent.glob("format-*"))
+CORRECTED_LCOE = {"Onshore 2": 35.999, "Offshore 1": 141.10, "Offshore 2": 142.84}
+"""The first release tried one start in each block of ground, and gave a site the depth and the distances of
+its 5 km cells. With every start tried, and each site's own depth and distances, these three are cheaper.
+"""
 
 
 @pytest.fixture(params=STORED, ids=lambda folder: folder.name)
@@ -55,6 +59,9 @@ def test_the_study_runs_again_into_its_old_result(stored):
     old = pd.read_csv(stored / "result/tables/sites.csv")
     before = set(contents(stored / "result"))
     new = geowind.screen(stored / "study.toml", stored / "result")
+    for name, lcoe in CORRECTED_LCOE.items():
+        assert lcoe < old.lcoe_per_mwh[old.name == name].item() < 1.003 * lcoe
+        old.loc[old.name == name, "lcoe_per_mwh"] = lcoe
     assert list(new.sites.lcoe_per_mwh) == pytest.approx(list(old.lcoe_per_mwh), rel=1e-3)
     assert before <= set(contents(new.path))
     assert list(new.path.rglob("*.kept-*")) == []

@@ -1,0 +1,66 @@
+"""The parts of map cells that a farm stands on, each with its own position and depth."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geowind.arrays import Bools, Floats, Ints
+from geowind.screening.ground import Ground
+from geowind.spatial import earth
+from geowind.spatial.grid import Cells, Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Portions(Cells):
+    """Parts of cells. Each has its cell's wind and prices, but its own distances and depth.
+
+    One cell may be listed several times, once for each of its portions.
+    """
+
+    longitude: Floats
+    latitude: Floats
+    """Of the centroid."""
+    bed_m: Floats
+    """The mean height of the sea bed over the water's surface, which is negative. On land it is NaN."""
+
+    def __getitem__(self, chosen: Bools | Ints | slice) -> "Portions":
+        place = (values[chosen] for values in (self.longitude, self.latitude, self.bed_m))
+        return Portions(self.grid, self.row[chosen], self.col[chosen], *place)
+
+    @cached_property
+    def lonlat(self) -> tuple[Floats, Floats]:
+        return self.longitude, self.latitude
+
+    @cached_property
+    def centres_km(self) -> Floats:
+        return earth.to_space(self.longitude, self.latitude)
+
+
+def portions_of(cells: Cells, used: Bools, grid: Grid, ground: Ground, *, at_sea: bool) -> Portions:
+    """The portions that some sub-cells make up.
+
+    Parameters
+    ----------
+    cells
+        Cells of the map, or of a subdivision of it. Each gives one portion.
+    used
+        Shaped (cell, sub-cell): the sub-cells that belong to the portions. Each cell has at least one.
+    grid
+        The map's grid.
+    """
+    parts, split = round(used.shape[1] ** 0.5), round(grid.dx / cells.grid.dx)
+    longitude, latitude = (axis.copy() for axis in cells.lonlat)
+    bed_m = ground.bed_m(cells) if at_sea else np.full(len(cells), np.nan)
+    if (partial := np.flatnonzero(~used.all(axis=1))).size:
+        fine = cells[partial].subdivided(parts)[used[partial].ravel()]
+        counts = used[partial].sum(axis=1)
+        starts = np.cumsum(counts) - counts
+        col, row = (np.add.reduceat(axis, starts) / counts + 0.5 for axis in (fine.col, fine.row))
+        longitude[partial], latitude[partial] = fine.grid.lonlat(col, row)
+        if at_sea:
+            own_m = ground.bed_m(fine)
+            known = np.add.reduceat(np.isfinite(own_m), starts, dtype=np.float64)
+            total_m = np.add.reduceat(np.nan_to_num(own_m), starts)
+            bed_m[partial] = np.divide(total_m, known, out=bed_m[partial], where=known > 0)
+    return Portions(grid, cells.row // split, cells.col // split, longitude, latitude, bed_m)
