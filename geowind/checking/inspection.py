@@ -131,9 +131,9 @@ class Inspection:
                 self.warnings[:] = [line for line in self.warnings if line != lacking]
 
     def _as_a_run(self, extent: Extent) -> bool:
-        """Take the study through all that a run does before its first cell. Gives whether that went well."""
+        """Take the study through a run's steps before its first route. Gives whether that went well."""
         with self._noting():
-            job = prepare(self._sources, self._progress)
+            job = prepare(self._sources, self._progress, with_routes=False)
             check_disk(extent.cells, self._study.path("."))
             self.warnings += finance_warnings(self._study.finance)
             check_wind_reaches(self._sources, extent, job.ground)
@@ -170,7 +170,7 @@ class Inspection:
         elif (quantity or isinstance(layer, Exclusion)) and sources.is_raster(key, layer):
             self._raster(key, layer, quantity)
         else:
-            has_column = bool(quantity) or key in ("layers.zones", "sites.candidates")
+            has_column = bool(quantity) or key in ("layers.zones", "layers.lakes", "sites.candidates")
             features = sources.features(key, layer, has_column=has_column)
             self.layers.append(summaries.of_features(key, sources.label(layer), features, self._sample))
             if quantity:
@@ -178,6 +178,9 @@ class Inspection:
                 self.layers[-1] = replace(summaries.with_values(self.layers[-1], values), unit=quantity.unit)
         if key in ("region.boundary", "layers.land"):
             sources.polygons(key, layer)
+        elif key == "layers.lakes":
+            with sources.opening(key, layer):
+                features.polygons()
         elif key == "sites.candidates":
             read_candidates(sources)
         elif grid and key == "layers.zones":
@@ -224,9 +227,8 @@ class Inspection:
         if not without.keys() & {"land", "elevation", "depth"}:
             has_relief = bool(study.layers.elevation or study.layers.depth)
             with self._noting():
-                ground = open_ground(
-                    sources, extent.grid, screens_sea=has_relief and "offshore" in study.region.screen
-                )
+                screens_sea = has_relief and "offshore" in study.region.screen
+                ground = open_ground(sources, extent.grid, extent.region, screens_sea=screens_sea)
         self.warnings[:] = [
             w for w in self.warnings if not w.startswith(tuple(f"{k} is not given" for k in failed))
         ]

@@ -30,7 +30,7 @@ _KEYS = {
     "layers.elevation": ("Metres above sea level, negative at sea.", '"gebco.tif"'),
     "layers.depth": ("Metres below sea level.", None),
     "layers.land": ("All that it does not cover is sea.", '"ne_10m_land.zip"'),
-    "layers.lakes": ("No farm on land stands in them.", None),
+    "layers.lakes": ("They replace the world's large lakes, which are used without this key.", None),
     "layers.coastline": ("Distances to shore are measured to it.", None),
     "layers.grid": (
         "Farms connect to its nearest part. To keep to some: "

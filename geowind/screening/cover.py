@@ -46,7 +46,8 @@ class Screened:
 
     @cached_property
     def points(self) -> Bools:
-        return np.where(self.on_land, "onshore" in self.settings, "offshore" in self.settings)
+        in_lake = self.sample.within(np.append(self.ground.lakes.closed, self.ground.lakes.closed_on_land))
+        return np.where(self.on_land, "onshore" in self.settings, "offshore" in self.settings) & ~in_lake
 
     @cached_property
     def off_coast(self) -> Bools:

@@ -37,3 +37,15 @@ def test_check_foresees_what_screen_refuses(world, changes, words):
     assert words in " ".join(geowind.check_study(study).problems)
     with pytest.raises(geowind.InputError, match=words):
         geowind.screen(study, world.folder / "out")
+
+
+def test_init_places_lakes_and_check_lists_them(world):
+    (folder := world.folder / "downloads").mkdir()
+    world.raster("downloads/wind-speed_100m.tif", lambda east, north: 7)
+    world.vector("downloads/ne_10m_lakes.gpkg", shapely.box(0.1, 0.1, 0.3, 0.3), level=[12])
+    draft = geowind.init_study(folder)
+    assert (draft.placed["layers.lakes"], "layers.land" in draft.placed) == (["ne_10m_lakes.gpkg"], False)
+    found = geowind.check_study(
+        draft.path, {"layers.lakes": {"path": "ne_10m_lakes.gpkg", "column": "level"}}
+    )
+    assert (found.problems, found.layers[-1].key) == ([], "layers.lakes")

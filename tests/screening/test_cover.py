@@ -7,7 +7,6 @@ import pytest
 import shapely
 from rasterio.transform import from_origin
 
-from geowind.screening.cover import warn_of_cover
 from geowind.screening.job import prepare
 from geowind.screening.sources import Sources
 from geowind.screening.tasks import no_progress
@@ -16,8 +15,7 @@ from tests.worlds import weibull_a, write_raster
 
 def said(world, key, changes):
     sources = Sources(world.study({"region.resolution_m": 10_000} | changes), (found := []).append)
-    job = prepare(sources, no_progress)
-    warn_of_cover(sources, job.extent, job.ground)
+    prepare(sources, no_progress)
     return " ".join(line for line in dict.fromkeys(found) if line.startswith(key))
 
 
@@ -44,6 +42,14 @@ def classes(blank):
 def test_nodata_counts_only_where_the_raster_should_have_data(world, values, percent):
     shares = re.findall(r"([\d.]+) % of the region", excluding(world, world.raster("cover.tif", values)))
     assert sum(map(float, shares)) == pytest.approx(percent, abs=0.5)
+
+
+def test_land_cover_may_be_blank_over_a_lake(world):
+    path = world.raster("cover.tif", classes(lambda east, north: (east > 0.2) & (north > 0.5)))
+    world.data["region"]["screen"] = "onshore"
+    assert "no data" in excluding(world, path)
+    world.data["layers"]["lakes"] = world.vector("lakes.gpkg", shapely.box(0.2, 0.5, 0.5, 1.1))
+    assert not excluding(world, path)
 
 
 def test_a_missing_tile_of_a_mask(world):
