@@ -21,6 +21,17 @@ class GeowindWarning(UserWarning):
     """Something was assumed, filled, clipped or dropped."""
 
 
+class Remark(str):
+    """A warning that is unlikely to change a decision. It is listed after the others."""
+
+    __slots__ = ()
+
+
+def in_order(messages: Iterable[str]) -> list[str]:
+    """Each warning once, with those first that can change a decision."""
+    return list(map(str, sorted(dict.fromkeys(messages), key=lambda message: isinstance(message, Remark))))
+
+
 def python_warning(message: str) -> None:
     """Pass a message on to Python's `warnings`, from the user's own line."""
     level, frame = 1, inspect.currentframe()
@@ -44,7 +55,7 @@ def located(place: object) -> Iterator[None]:
 
 def warn_at(place: object, warn: Warn) -> Warn:
     """A `warn` that puts a file or key in front of its messages."""
-    return lambda message: warn(f"{place}: {message}")
+    return lambda message: warn(type(message)(f"{place}: {message}"))
 
 
 def listed(values: Iterable[object], most: int = 12) -> str:

@@ -10,6 +10,7 @@ import rasterio
 from geowind.checking.inspection import Inspection, JobSize
 from geowind.checking.settings import follows_from_removal, read_leniently
 from geowind.checking.summary import LayerSummary
+from geowind.errors import in_order
 from geowind.screening.tasks import GDAL_CACHE_BYTES, Progress, no_progress
 from geowind.study.overrides import Overrides
 from geowind.study.study import Study
@@ -61,7 +62,7 @@ def check_study(
     found = [line for line in inspection.problems if not (problems and follows_from_removal(line))]
     return StudyCheck(
         list(dict.fromkeys([*problems, *(f"{origin}: {line}" for line in found)])),
-        [line for line in dict.fromkeys(inspection.warnings) if not (problems and " is not given" in line)],
+        [line for line in in_order(inspection.warnings) if not (problems and " is not given" in line)],
         inspection.layers,
         None if problems else inspection.job,
     )

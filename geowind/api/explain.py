@@ -56,6 +56,7 @@ def explain_cell(
         "losses": under(details.LOSS),
         "capex_items_per_kw": under(details.CAPEX),
         "opex_items_per_kw_year": under(details.OPEX),
+        "has_grid": bool(run["study"]["layers"]["grid"]),
         "rank_by": run["study"]["sites"]["rank_by"],
         "other_designs": sorted(
             _rivals(under(details.DESIGN), number, designs, run["study"]),

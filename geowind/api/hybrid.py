@@ -7,7 +7,7 @@ from pathlib import Path
 from geowind.api.assessment import Assessment, Files, TurbineChoices, as_paths
 from geowind.assessment import source, surroundings
 from geowind.assessment.hybrid import size
-from geowind.errors import InputError
+from geowind.errors import InputError, in_order
 from geowind.report.hybrid import build_hybrid_report
 from geowind.screening.sources import Sources
 from geowind.study.overrides import Overrides
@@ -68,7 +68,7 @@ def size_hybrid(
     warnings += surroundings.unused_grid(sources, options)
     hybrid = size(sources, options, name, record, Path(load).expanduser())
 
-    summary = as_json(hybrid.figures) | {"warnings": list(dict.fromkeys(warnings))}
+    summary = as_json(hybrid.figures) | {"warnings": in_order(warnings)}
     result = HybridSizing(
         summary,
         hybrid.tables,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from geowind.api.assessment import Assessment, Files, TurbineChoices, as_paths
 from geowind.assessment import source, surroundings
 from geowind.assessment.site import assess
-from geowind.errors import InputError
+from geowind.errors import InputError, in_order
 from geowind.report.site import build_site_report
 from geowind.screening.sources import Sources
 from geowind.study.overrides import Overrides
@@ -84,7 +84,7 @@ def assess_site(
         warnings += surroundings.unused_grid(sources, options)
     site = assess(sources, options, name, record, as_paths(reference))
 
-    summary = as_json(site.figures) | {"warnings": list(dict.fromkeys(warnings))}
+    summary = as_json(site.figures) | {"warnings": in_order(warnings)}
     summary |= {name: records(table) for name, table in site.tables.items()}
     result = SiteAssessment(
         summary,

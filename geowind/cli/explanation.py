@@ -69,7 +69,8 @@ def _sections(cell: Mapping[str, Any]) -> Iterator[tuple[str, list[Line]]]:
     )
     losses = [(f"less {name.replace('_', ' ')}", f"{loss:.2%}", "") for name, loss in cell["losses"].items()]
     yield "Energy", layers("gross_capacity_factor") + losses + layers("capacity_factor", "aep_mwh")
-    yield "Place", layers(*layers_in("place"))
+    place = [name for name in layers_in("place") if cell["has_grid"] or name != "land_cable_km"]
+    yield "Place", layers(*place)
     yield "CAPEX", items("capex_items_per_kw", "capex_per_kw")
     yield "O&M", items("opex_items_per_kw_year", "opex_per_kw_year")
     terms = other("Discount rate, real", "discount_rate", ".2%") + other(

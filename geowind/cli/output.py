@@ -73,28 +73,31 @@ def summary_document(result: "Result") -> dict[str, Any]:
 
 
 def print_summary(result: "Result") -> None:
+    from geowind.report.summary import idle_settings
+
     console, run, summary = plain_console(), result.run, summary_document(result)
     (height, width), (cell_x_km, cell_y_km) = run["grid"]["shape"], run["grid"]["cell_km"]
     console.print(f"\n{run['study']['name']}", style="bold")
     if run["study"]["description"]:
         console.print(run["study"]["description"])
     console.print(f"{width:,} × {height:,} cells of {cell_x_km:.3g} × {cell_y_km:.3g} km")
-    for setting, area in run["areas"].items():
+    areas = {setting: area for setting, area in run["areas"].items() if setting not in idle_settings(run)}
+    for setting, area in areas.items():
         if area["region_km2"]:
             state = (
                 f"of which {km2(area['available_km2'])} are available" if area["screened"] else "not screened"
             )
             console.print(f"{setting.capitalize()}: {km2(area['region_km2'])}, {state}")
-    if run["potential"]:
+    if lakes_km2 := run.get("lakes_km2"):
+        console.print(f"Lakes: {km2(lakes_km2)}, not screened")
+    if potential := {name: row for name, row in run["potential"].items() if row["capacity_mw"] > 0}:
         console.print()
-        console.print(_potential_table(run))
-        console.print(_potential_note(run))
-    for setting in (setting for setting, area in run["areas"].items() if area["screened"]):
+        console.print(_potential_table(run | {"potential": potential}))
+        console.print(_potential_note(run | {"potential": potential}))
+    for setting in (setting for setting, area in areas.items() if area["screened"]):
         sites = [site for site in summary["sites"] if site["setting"] == setting]
         console.print()
-        console.print(
-            _site_table(setting, sites, summary["currency"]) if sites else f"There is no {setting} site."
-        )
+        console.print(_site_table(setting, sites, run) if sites else f"There is no {setting} site.")
 
     console.print("\nOpen", style="bold")
     folder = result.path.relative_to(Path.cwd()) if result.path.is_relative_to(Path.cwd()) else result.path
@@ -144,13 +147,15 @@ def _potential_note(run: Mapping[str, Any]) -> str:
     return note
 
 
-def _site_table(setting: str, sites: Sequence[Mapping[str, Any]], currency: str) -> Table:
+def _site_table(setting: str, sites: Sequence[Mapping[str, Any]], run: Mapping[str, Any]) -> Table:
     from geowind.report.text import figure, unit
 
     layers = {"lcoe_per_mwh": "LCOE", "capacity_factor": "Net\nCF", "wind_speed_m_s": "Wind"}
-    layers |= (
-        {"depth_m": "Depth", "shore_km": "Shore"} if setting == "offshore" else {"land_cable_km": "To grid"}
-    )
+    if setting == "offshore":
+        layers |= {"depth_m": "Depth", "shore_km": "Shore"}
+    elif run["study"]["layers"]["grid"]:
+        layers["land_cable_km"] = "To grid"
+    currency = run["study"]["finance"]["currency"]
     headers = [f"{label}\n{unit(name, currency)}".strip() for name, label in layers.items()]
     rows = [
         [str(site["rank"]), site["technology"], f"{site['latitude']:.3f}", f"{site['longitude']:.3f}"]

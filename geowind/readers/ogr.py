@@ -20,7 +20,7 @@ from pyproj.exceptions import CRSError
 from shapely.errors import GEOSException
 
 from geowind.arrays import Array
-from geowind.errors import InputError, Warn
+from geowind.errors import InputError, Remark, Warn
 from geowind.readers.band import beside
 from geowind.readers.datasets import Dataset
 from geowind.readers.markup import parse_xml
@@ -187,7 +187,7 @@ def _shapefile_encoding(path: Path, given: str | None, warn: Warn) -> str | None
     # 87 stands for the writer's own Windows code page, whichever that was.
     if head[29] not in (0, 87) and not stated:
         return None
-    warn("its text is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding.")
+    warn(Remark("its text is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding."))
     return "cp1252"
 
 

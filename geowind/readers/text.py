@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geowind.errors import InputError, Warn, suggestion
+from geowind.errors import InputError, Remark, Warn, suggestion
 
 LARGEST_TEXT_BYTES = 1_000_000_000
 _START_BYTES = 2**20
@@ -99,10 +99,8 @@ def _decoded(data: bytes, warn: Warn, encoding: str | None, *, is_whole: bool) -
     except (UnicodeError, LookupError):
         text = data.decode("cp1252", errors="replace")
         if "\0" not in text:
-            warn(
-                f"is not {encoding or 'UTF-8'}, and was read as Windows-1252. If names look wrong, save it "
-                f"as UTF-8, or set a layer's encoding."
-            )
+            fix = "If names look wrong, save it as UTF-8, or set a layer's encoding."
+            warn(Remark(f"is not {encoding or 'UTF-8'}, and was read as Windows-1252. {fix}"))
     if "\0" in text:
         raise InputError(
             "this is not a text file, or it is damaged. Check that the path names the right one."

@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 
 from geowind.arrays import Array, Floats, floats
-from geowind.errors import InputError, Warn, listed, located, suggestion
+from geowind.errors import InputError, Remark, Warn, listed, located, suggestion
 from geowind.readers.attributes import Attributes
 from geowind.readers.coordinates import read_places
 from geowind.readers.crs import parse_crs, settle_crs
@@ -215,7 +215,7 @@ def _in_lonlat(geometry: Array, declared: str | None, given: str | None, warn: W
         warn(f"{joined} feature(s) jump by over 300° of longitude, and are taken to go the short way round.")
     # Before they are projected: GEOS drops a loop of an invalid outline when it adds points to it.
     if repaired := _repair(geometry):
-        warn(f"{repaired} invalid polygon(s) were repaired.")
+        warn(Remark(f"{repaired} invalid polygon(s) were repaired."))
     sound = ~shapely.is_empty(geometry)
     if sound.any():
         geometry[sound] = shapes.to_lonlat(geometry[sound], settled)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
-_TITLES = {
+TITLES = {
     "finance": "Finance",
     "wind": "Wind",
     "onshore": "On land",
@@ -39,7 +39,7 @@ def input_names(run: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [dict(entry) | {"name": PureWindowsPath(entry["path"]).name} for entry in run["inputs"]]
 
 
-def assumption_tables(run: Mapping[str, Any], names: Sequence[str] = tuple(_TITLES)) -> list[dict[str, Any]]:
+def assumption_tables(run: Mapping[str, Any], names: Sequence[str] = tuple(TITLES)) -> list[dict[str, Any]]:
     """For each table of the study: rows of a key, its value and its source."""
     study, given, tables = run["study"], set(map(_unnumbered, run["given"])), []
 
@@ -67,7 +67,7 @@ def assumption_tables(run: Mapping[str, Any], names: Sequence[str] = tuple(_TITL
                 for key, value in _flat(notes["other_losses"], "other_losses")
                 if isinstance(own, str) or key.rpartition(".")[2] not in own
             ]
-        tables += [{"title": _TITLES.get(name, name.capitalize()), "rows": rows, "notes": notes}] * bool(rows)
+        tables += [{"title": TITLES.get(name, name.capitalize()), "rows": rows, "notes": notes}] * bool(rows)
     return tables
 
 

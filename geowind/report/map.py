@@ -161,7 +161,7 @@ def _farm(farm: Mapping[str, Any], outline: shapely.Geometry, contents: Contents
         "outline": None if outline.geom_type == "Point" else _geojson(np.array([outline]))[0],
         "design": farm["design"],
         "terms": money.farm_terms(farm, contents.run) if farm["turbine"] else None,
-        **site_facts(farm, contents.currency),
+        **site_facts(farm, contents.currency, has_grid=bool(contents.run["study"]["layers"]["grid"])),
         **{
             kind: [(shortened(item_name(name), 60), round(cost, 3)) for name, cost in farm[kind].items()]
             for kind in ("capex", "opex")

@@ -1,13 +1,14 @@
 """`report.html`: a result in words, maps, charts and tables, for print."""
 
 from geowind.report import charts, summary
-from geowind.report.assumptions import assumption_tables, input_names
+from geowind.report.assumptions import TITLES, assumption_tables, input_names
 from geowind.report.contents import MOST_LISTED, Contents
 from geowind.report.still_maps import still_maps
 from geowind.report.text import cell_size, render
 from geowind.writers.features import records
 from geowind.writers.run_record import design_name
 
+_SEA_LIMITS = ("min_shore_km", "max_shore_km", "min_depth_m", "max_depth_m")
 _MOST_ROWS = 60
 """Of the zones. Where there are more, those with the most capacity are shown."""
 
@@ -16,12 +17,16 @@ def build_report(contents: Contents) -> str:
     run, farms = contents.run, contents.farms
     price = run["study"]["finance"]["price_per_mwh"]
     supply, zones = contents.table("supply_curve"), contents.table("zones")
+    zones, idle = zones[zones.capacity_mw > 0], summary.idle_settings(run)
     groups = {
         kind: [farm for farm in farms if farm["kind"] == kind]
         for kind in ("onshore", "offshore", "candidate")
     }
     best = [own[0] for kind, own in groups.items() if own and kind != "candidate"]
     sensitivity, designs = contents.table("sensitivity"), records(contents.table("designs"))
+    exclusions = contents.table("exclusions").sort_values("only_mw", ascending=False, kind="stable")
+    if "offshore" in idle:
+        exclusions = exclusions[~exclusions["name"].isin(_SEA_LIMITS)]
     return render(
         "report.html",
         run=run,
@@ -39,11 +44,9 @@ def build_report(contents: Contents) -> str:
         most_listed=MOST_LISTED,
         best=best,
         tornadoes=[(farm, charts.tornado(sensitivity[sensitivity["name"] == farm["name"]])) for farm in best],
-        exclusions=records(
-            contents.table("exclusions").sort_values("only_mw", ascending=False, kind="stable")
-        ),
-        designs=designs,
+        exclusions=records(exclusions),
+        designs=[design for design in designs if design["setting"] not in idle],
         design_name=design_name,
-        assumptions=assumption_tables(run),
+        assumptions=assumption_tables(run, [name for name in TITLES if name not in idle]),
         inputs=input_names(run),
     )

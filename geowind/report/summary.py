@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geowind.screening.findings import SLIVER_SHARE
 from geowind.spatial.grid import Grid
 
 _PARTS = (
@@ -37,6 +38,17 @@ def summary(
         "kinds": {name: row | {"median": _median_lcoe(supply, name)} for name, row in kinds.items()},
         "leading_zones": list(leading.items()),
         "best": [dict(farm) | {"part": _part_of_map(farm, grid)} for farm in best],
+    }
+
+
+def idle_settings(run: Mapping[str, Any]) -> set[str]:
+    """The screened settings of which the region has next to nothing, such as the sea in a study of land."""
+    areas = {setting: area for setting, area in run["areas"].items() if area["screened"]}
+    whole_km2 = sum(area["region_km2"] for area in areas.values())
+    return {
+        setting
+        for setting, area in areas.items()
+        if not area["available_km2"] and area["region_km2"] < SLIVER_SHARE * whole_km2
     }
 
 

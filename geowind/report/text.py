@@ -85,14 +85,14 @@ def cell_size(run: Mapping[str, Any], step: int = 1) -> str:
     return " × ".join(dict.fromkeys(f"{float(f'{factor * km:.2g}'):g}" for km in sizes)) + f" {measure}"
 
 
-def site_facts(site: Mapping[str, Any], currency: str) -> dict[str, list[tuple[str, str]]]:
+def site_facts(site: Mapping[str, Any], currency: str, *, has_grid: bool) -> dict[str, list[tuple[str, str]]]:
     """A site's figures with their labels: those that the sliders leave alone, and the `priced` ones."""
     facts, priced = [], []
     if site["turbine"]:
         facts.append(("Farm", f"{round(site['capacity_mw'], 1):,.12g} MW on {km2(site['area_km2'])}"))
         facts.append(("Net energy", f"{about(site['energy_gwh'])} GWh/year"))
     for name in ("capacity_factor", "wind_speed_m_s", *_PLACE_FACTS):
-        if site[name] is not None:
+        if site[name] is not None and (has_grid or name != "land_cable_km"):
             facts.append((LAYERS[name].label, f"{figure(name, site[name])} {unit(name, currency)}".strip()))
     if site["lcoe_low_per_mwh"] is not None:
         low, high = (about(site[f"lcoe_{end}_per_mwh"], 2) for end in ("low", "high"))

@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry
 
 from geowind.by_place import LayerTable
-from geowind.errors import InputError, km2, located
+from geowind.errors import InputError, Remark, km2, located
 from geowind.readers.crs import parse_crs
 from geowind.screening.limits import check_cells
 from geowind.screening.sources import Sources, misses
@@ -126,10 +126,8 @@ def find_region(sources: Sources) -> Geometry | None:
                 f"{earth.describe(whole.bounds)}. Give [west, south, east, north] in degrees."
             )
     if slivers.size:
-        sources.warn(
-            f"region.boundary: {slivers.size} hole(s) between the joined layers, "
-            f"{km2(shapes.area_km2(slivers))} in all, were closed and count as part of the region."
-        )
+        holes = f"{slivers.size} hole(s) between the joined layers, {km2(shapes.area_km2(slivers))} in all,"
+        sources.warn(Remark(f"region.boundary: {holes} were closed and count as part of the region."))
     return region
 
 

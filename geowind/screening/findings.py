@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from geowind import details
 from geowind.arrays import Floats, floats
-from geowind.errors import InputError, km2, listed
+from geowind.errors import InputError, Remark, km2, listed
 from geowind.layers import TECHNOLOGY_CODES
 from geowind.screening.appraisal import Appraisal
 from geowind.screening.availability import NO_DEPTH, NO_WIND, OTHER_KIND
@@ -24,7 +25,8 @@ _COARSE_RATIO = 4
 COARSE_CELL_KM = 5.5
 _OFF_COASTLINE_KM = 15
 _LARGEST_USUAL_SCALE = 5
-_SLIVER_SHARE = 0.03
+_SLIGHT_SHARE = 0.005
+SLIVER_SHARE = 0.03
 """Along its coast, a country's outline catches some cells of sea."""
 
 
@@ -75,23 +77,26 @@ def area_warnings(job: Job, tally: Tally) -> Iterator[str]:
             f"{relief}: it has no data for {share(area)}, which is left blank. "
             "Give layers.land to screen its land."
         )
-    if not job.study.layers.land and (area := tally.km2("at zero", "onshore")) > _SLIVER_SHARE * region_km2:
+    if not job.study.layers.land and (area := tally.km2("at zero", "onshore")) > SLIVER_SHARE * region_km2:
         yield (
             f"{relief}: {share(area)} lie flat at exactly 0 m, and are taken for land. If that is the sea, "
             "this relief shows the land alone and no sea bed. Give layers.land."
         )
     if ground.land is None and (area := tally.km2("below zero")):
         kind = "sea" if ground.sea_by_sign else "land"
-        yield f"layers.land is not given, so the {km2(area)} that lie below zero are all taken for {kind}."
+        message = (
+            f"layers.land is not given, so the {km2(area)} that lie below zero are all taken for {kind}."
+        )
+        yield message if area > _SLIGHT_SHARE * region_km2 else Remark(message)
     if area := tally.km2("above zero", "offshore"):
-        yield (
+        yield Remark(
             f"{relief}: {km2(area)} of sea lie in cells that are above zero on average, "
             "and are given a depth of 0 m."
         )
     if job.study.wind.air_density == "altitude" and (area := tally.km2("no elevation", "onshore")):
         yield f"{relief}: {km2(area)} of land have no elevation, so their air density is that over sea level."
     if area := tally.km2("bounded shear"):
-        yield (
+        yield Remark(
             f"wind: over {km2(area)}, the shear between its heights is held within {SHEAR_BOUNDS[0]} to "
             f"{SHEAR_BOUNDS[1]}."
         )
@@ -133,10 +138,10 @@ def gap_warnings(job: Job, tally: Tally) -> Iterator[str]:
                 "check its CRS and filter."
             )
     if area := tally.km2("in two zones"):
-        yield f"layers.zones: {km2(area)} lie in several zones, and count for the first alone."
+        yield Remark(f"layers.zones: {km2(area)} lie in several zones, and count for the first alone.")
     zones = zone_table(job, tally)
     if job.zones.outlines and (area := zones.area_km2[zones.zone == NO_ZONE].sum()):
-        yield f'layers.zones: {km2(area)} lie in no zone, and are listed as "{NO_ZONE}".'
+        yield Remark(f'layers.zones: {km2(area)} lie in no zone, and are listed as "{NO_ZONE}".')
 
 
 def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:
@@ -158,7 +163,10 @@ def coarseness_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any
     lost_km2 = sum(tally.items("obstacle").get(words, 0) for words in OTHER_KIND.values())
     lost_km2 += tally.km2("passed over")
     if lost_km2 > 0.01 * tally.km2("design"):
-        yield f"region: {km2(lost_km2)} are not available, as land in a cell of sea or lake, or the reverse. {finer}"
+        yield Remark(
+            f"region: {km2(lost_km2)} are not available, as land in a cell of sea or lake, or the reverse. "
+            + finer
+        )
     if (wind_km := job.wind.cell_km(grid)) > _COARSE_RATIO * grid.resolution_km:
         yield f"wind: {coarse(wind_km)}, so the map shows no real wind detail below that size."
     if relief and relief.raster and any(plan.at_sea for plan in job.plans):
@@ -196,7 +204,18 @@ def clipped_land_warnings(job: Job, sites: Sequence[Mapping[str, Any]]) -> Itera
         )
 
 
-def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
+def shortfall_warnings(job: Job, tally: Tally, sites: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """A study that names neither setting is not told that its inland region has no sea, nor the reverse."""
+    study = job.study
+    for plan in job.plans:
+        found = sum(site["setting"] == plan.setting for site in sites)
+        is_asked_for = plan.setting in study.model_fields_set or len(job.plans) == 1
+        if found < study.sites.count and (is_asked_for or tally.km2("region", plan.setting)):
+            message = _shortfall(plan, found, job, tally)
+            yield Remark(message) if found or not is_asked_for else message
+
+
+def _shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     """Why a setting has fewer sites than were asked for."""
     setting, sites = plan.setting, job.study.sites
     room = (
@@ -207,13 +226,18 @@ def shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     if found:
         return f"sites: only {found} of {sites.count} {setting} sites were found, each {apart}: {room}."
     if not (region_km2 := tally.km2("region", setting)):
+        if plan.at_sea and (lakes_km2 := tally.km2("region", details.LAKE)):
+            return (
+                f"sites: there is no offshore site, since the region has no sea, and its {km2(lakes_km2)} of "
+                "lakes are not screened. Those with a depth are screened with offshore.lakes = true."
+            )
         return (
             f"sites: there is no {setting} site, since the region has no {'sea' if plan.at_sea else 'land'}."
         )
     if (
         plan.at_sea
         and job.study.region.boundary
-        and region_km2 < _SLIVER_SHARE * tally.km2("region")
+        and region_km2 < SLIVER_SHARE * tally.km2("region")
         and not tally.km2("available", setting)
     ):
         return (

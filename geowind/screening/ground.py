@@ -11,7 +11,7 @@ from shapely import Geometry
 from geowind import details
 from geowind.arrays import Array, Bools, Floats
 from geowind.by_place import LayerTable
-from geowind.errors import InputError, Warn
+from geowind.errors import InputError, Remark, Warn
 from geowind.screening.lakes import Lakes, open_lakes
 from geowind.screening.relief import Relief, open_relief, open_relief_raster
 from geowind.screening.sea_bed import Bed, check_open_water
@@ -30,11 +30,12 @@ _LOWEST_PLAIN_M = -30
 """Polders and the shores of the Caspian lie higher."""
 SHORE_SEARCH_KM = 500
 """How far beyond the region a shore is sought in the relief."""
+NO_PORTS = "layers.ports is not given, so the nearest shore stands in for the port."
 _MOST_CELLS_AT_ONCE = 20_000
 _WORLD = (-180, -90, 180, 90)
 _BASIN_DEGREES = 3.5
 """The lowland around the Caspian reaches this far from it, and the Black Sea lies farther off."""
-_SAME_SHORE_KM = 15
+_SAME_SHORE_KM = 3
 _AROUND_KM = 50
 
 
@@ -123,7 +124,7 @@ def open_ground(sources: Sources, grid: Grid, region: Geometry | None = None, *,
     if ground.grid is None:
         sources.warn("layers.grid is not given, so cable on land counts as 0 km everywhere.")
     if screens_sea and ground.ports is None:
-        sources.warn("layers.ports is not given, so the nearest shore stands in for the port.")
+        sources.warn(NO_PORTS)
     return ground
 
 
@@ -277,10 +278,8 @@ def _without_grid_at_sea(ground: Ground, sources: Sources) -> Ground:
     lengths_km = earth.between_km(*(earth.to_space(*short[dropped, end].T) for end in (0, 1)))
     amounts = [f"{lengths_km.sum():,.1f} km of line"] * bool(lengths_km.any())
     amounts += [f"{(lengths_km == 0).sum()} point(s)"] * (not lengths_km.all())
-    sources.warn(
-        f"layers.grid: what lies over {GRID_AT_SEA_KM} km out at sea ({' and '.join(amounts)}) is no "
-        "connection point."
-    )
+    what = f"what lies over {GRID_AT_SEA_KM} km out at sea ({' and '.join(amounts)})"
+    sources.warn(Remark(f"layers.grid: {what} is no connection point."))
     return replace(ground, grid=Nearest(np.concatenate([pieces[~doubtful], short[~dropped]])))
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from geowind.errors import located
+from geowind.errors import in_order, located
 from geowind.screening import findings
 from geowind.screening.candidates import assess_candidates, read_candidates
 from geowind.screening.farms import Row
+from geowind.screening.ground import NO_PORTS
 from geowind.screening.job import Job, prepare
 from geowind.screening.limits import check_disk
 from geowind.screening.sites import choose_sites
@@ -62,8 +63,8 @@ def run_screening(study: Study, tiles_home: Path, runner: Runner, tile_size: int
         job, tally, [*sites, *(row for row in candidates if "shore_km" in row)]
     )
     warnings += [*findings.clipped_land_warnings(job, sites), *findings.finance_warnings(study.finance)]
-    for plan in job.plans:
-        if (found := sum(site["setting"] == plan.setting for site in sites)) < study.sites.count:
-            warnings.append(findings.shortfall(plan, found, job, tally))
+    warnings += findings.shortfall_warnings(job, tally, sites)
+    if not tally.km2("available", "offshore"):
+        warnings = [message for message in warnings if message != NO_PORTS]
     job.cache.trim()
-    return Screening(job, store, tally, sites, candidates, list(sources.files), list(dict.fromkeys(warnings)))
+    return Screening(job, store, tally, sites, candidates, list(sources.files), in_order(warnings))

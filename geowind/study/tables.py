@@ -4,7 +4,7 @@ import math
 from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from geowind.by_place import Layer, LayerTable, OrLayer
 from geowind.errors import InputError, suggestion
@@ -65,16 +65,16 @@ class Region(Table):
     never changes that default."""
 
 
-def _no_or_layer(value: Any) -> str:
+def _not_true(value: Any) -> Any:
     if value is True:
-        raise InputError(
-            "the world's large lakes are used by default. Remove the key, or give false or a layer."
-        )
-    return "<word>" if value is False else "<layer>"
+        raise InputError("the world's large lakes are the default. Remove the key, or give false or a layer.")
+    return value
 
 
 Lakes = Annotated[
-    Annotated[Literal[False], Tag("<word>")] | Annotated[Layer, Tag("<layer>")], Discriminator(_no_or_layer)
+    Annotated[Literal[False], Tag("<word>")] | Annotated[Layer, Tag("<layer>")],
+    Discriminator(lambda value: "<word>" if value is False else "<layer>"),
+    BeforeValidator(_not_true),
 ]
 
 

@@ -1,9 +1,12 @@
 """A style that QGIS loads by itself, because it lies beside the raster under the same name."""
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
 
 from geowind.arrays import Array
 from geowind.colours import Scale, class_colour
@@ -35,7 +38,10 @@ def _add_ramp(renderer: Element, scale: Scale, unit: str) -> None:
     renderer.attrib |= {"type": "singlebandpseudocolor", "classificationMin": low, "classificationMax": high}
     settings = {"colorRampType": "INTERPOLATED", "clip": "0", "minimumValue": low, "maximumValue": high}
     ramp = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", settings)
-    for value, colour in zip(scale.stops(_STOPS), scale.css(_STOPS), strict=True):
-        label = f"{value:,.{scale.layer.decimals}f} {unit}".strip()
+    stops = scale.stops(_STOPS)
+    # Enough decimals to tell each stop from the next.
+    decimals = max(scale.layer.decimals, -math.floor(math.log10(np.diff(stops).min()) + 1e-9))
+    for value, colour in zip(stops, scale.css(_STOPS), strict=True):
+        label = f"{value:z,.{decimals}f} {unit}".strip()
         SubElement(ramp, "item", value=f"{value:.7g}", label=label, color=colour, alpha="255")
     SubElement(ramp, "rampLegendSettings", useContinuousLegend="0")

@@ -41,3 +41,14 @@ def test_a_fixed_charge_rate_gives_nrels_lcoe():
 
 def test_a_nominal_rate_is_made_real():
     assert Finance(nominal_rate=0.122, inflation=0.02).terms().discount_rate == pytest.approx(0.1)
+
+
+def test_payback_follows_the_cash_flows_within_the_lifetime():
+    rising = Terms(0.05, 4, price_per_mwh=100, opex_escalation=0.5)
+    # The years bring 80, 70, 55 and 32.5.
+    assert metrics.payback_years(161, 20, 1, rising) == pytest.approx(2.2)
+    assert math.isnan(metrics.payback_years(238, 20, 1, rising))
+    assert math.isnan(metrics.gross_payback_years(401, 1, rising))
+    # A fixed charge of 10 a year does not rise with O&M, which leaves 70 and 60.
+    assert metrics.net_payback_years(100, 20, 1, Terms(0.05, 4, 100, 0.5, 0, 0.1)) == pytest.approx(1.5)
+    assert metrics.payback_years(238, 20, 1, Terms(0.05, 4, 100, 0.5, salvage_fraction=0.1)) == 4
