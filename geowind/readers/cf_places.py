@@ -87,9 +87,7 @@ def check_degrees(y: Any, x: Any) -> None:
         cause = "are those of a rotated pole"
     elif re.search(r"projection|\b(k?m|(kilo)?met(er|re)s?)\b", said) or np.abs(rows).max() > 90:
         cause = "are projected"
-    elif "degree" not in said and (
-        count_from_start(rows, cols) or not (is_place(y, "lat") or (np.append(rows, cols) % 1).any())
-    ):
+    elif "degree" not in said and not is_place(y, "lat") and count_from_start(rows, cols):
         cause = "hold whole numbers with no unit, like indices"
     else:
         return
@@ -97,6 +95,22 @@ def check_degrees(y: Any, x: Any) -> None:
         f"its axes {y.name} and {x.name} {cause}, not degrees of latitude and longitude, and nothing in it "
         "says where its nodes lie. Keep the 2-D lat and lon or the grid mapping in the file, or regrid it. "
         "If they are degrees, give them the units degrees_north and degrees_east."
+    )
+
+
+def doubt_of_degrees(y: Any, x: Any) -> str:
+    """A warning for axes that are read as degrees, but may be the indices of a clip of a larger grid."""
+    rows, cols = axis_values(y), axis_values(x)
+    if y.ndim != 1 or x.ndim != 1 or "degree" in f"{y.attrs.get('units')} {x.attrs.get('units')}".lower():
+        return ""
+    # Indices are whole, are never negative, and rise by one.
+    could_count = all(own[0] >= 0 and own[0] % 1 == 0 and (np.diff(own) == 1).all() for own in (rows, cols))
+    if not could_count or (is_place(y, "lat") and not count_from_start(rows, cols)):
+        return ""
+    return (
+        f"its axes {y.name} and {x.name} hold whole numbers with no unit, and are read as degrees. If they "
+        "are indices, the wind is that of another place: keep the 2-D lat and lon in the file. If they are "
+        "degrees, give them the units degrees_north and degrees_east."
     )
 
 

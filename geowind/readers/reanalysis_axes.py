@@ -8,7 +8,14 @@ import numpy as np
 import xarray as xr
 
 from geowind.errors import InputError, listed
-from geowind.readers.cf_places import check_degrees, is_rotated, mapped_crs, mapped_places, stated_places
+from geowind.readers.cf_places import (
+    check_degrees,
+    doubt_of_degrees,
+    is_rotated,
+    mapped_crs,
+    mapped_places,
+    stated_places,
+)
 from geowind.readers.cf_values import axis_values
 from geowind.readers.containers import Part, opened
 from geowind.readers.damage import read_errors
@@ -16,6 +23,8 @@ from geowind.readers.damage import read_errors
 AXES = ("time", "lat", "lon")
 TRUE_PLACES = ("true lat", "true lon")
 """The 2-D coordinates of a curvilinear grid, whose lat and lon only count its rows and columns."""
+AXES_DOUBT = "doubt of the axes"
+"""The attribute that holds a warning where the axes may not be degrees."""
 _TIME_NAMES = ("valid_time", "time", "times", "xtime")
 _ROWS, _COLUMNS = r"y|rlat|south_north|northing", r"x|rlon|west_east|easting"
 
@@ -34,7 +43,7 @@ def _with_plain_axes(data: xr.Dataset) -> xr.Dataset:
     sample = max(data.data_vars.values(), key=lambda variable: variable.ndim, default=time)
     along = [str(dim) for dim in data.dims if dim not in time.dims]
     lat, lon = stated_places(data, along, next(map(str, time.dims), None)) or _axes_of_map(data, sample)
-    places = {}
+    places, doubt = {}, ""
     if lat.ndim == 2 or lon.ndim == 2:
         lat, lon = (one.copy(data=axis_values(one)) for one in xr.broadcast(lat, lon))
         if _is_level(lat, 0) and _is_level(lon, 1):
@@ -55,6 +64,7 @@ def _with_plain_axes(data: xr.Dataset) -> xr.Dataset:
         data, lat, lon = data.squeeze(lat.dims), lat.squeeze(), lon.squeeze()
     elif lat.ndim and lon.ndim:
         check_degrees(lat, lon)
+        doubt = doubt_of_degrees(lat, lon)
     axes = dict(zip(AXES, (time, lat, lon), strict=True))
     old = [*AXES, *(one.name for one in axes.values()), *(dim for one in axes.values() for dim in one.dims)]
     data = data.drop_vars([name for name in old if name in data.variables])
@@ -67,7 +77,7 @@ def _with_plain_axes(data: xr.Dataset) -> xr.Dataset:
         variable.encoding["preferred_chunks"] = {renamed.get(dim, dim): size for dim, size in chunks.items()}
     coordinates = {axis: (axis, np.atleast_1d(axis_values(axes[axis]))) for axis in AXES[1:]}
     stamps = {"time": ("time", np.atleast_1d(time.values), time.attrs)}
-    return data.assign_coords({**stamps, **coordinates, **places})
+    return data.assign_coords({**stamps, **coordinates, **places}).assign_attrs({AXES_DOUBT: doubt})
 
 
 def _is_level(degrees: xr.DataArray, axis: int) -> bool:
@@ -105,7 +115,8 @@ def _axes_of_map(data: xr.Dataset, sample: xr.DataArray) -> tuple[xr.DataArray, 
     crs = mapped_crs(data, sample)
     if crs is None:
         check_degrees(y, x)
-    elif crs.is_projected or is_rotated(crs):
+        return y, x
+    if crs.is_projected or is_rotated(crs):
         lat, lon = (values.reshape(y.shape + x.shape) for values in mapped_places(crs, y, x))
         return xr.DataArray(lat, dims=y.dims + x.dims), xr.DataArray(lon, dims=y.dims + x.dims)
     return y.assign_attrs(units="degrees_north"), x.assign_attrs(units="degrees_east")

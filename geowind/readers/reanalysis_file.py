@@ -14,7 +14,7 @@ from geowind.readers.cf_times import real_times
 from geowind.readers.containers import Part, parts_of
 from geowind.readers.damage import read_errors
 from geowind.readers.raster import centred
-from geowind.readers.reanalysis_axes import TRUE_PLACES, opened_plain
+from geowind.readers.reanalysis_axes import AXES_DOUBT, TRUE_PLACES, opened_plain
 from geowind.readers.reanalysis_steps import declared_steps
 from geowind.readers.reanalysis_variables import NEUTRAL, Wind, winds_in
 from geowind.readers.zarr_store import check_chunks
@@ -77,13 +77,17 @@ class Contents:
 
 def describe(paths: Sequence[Path], warn: Warn, height_m: float | None = None) -> list[Contents]:
     """`height_m` is for wind that states none."""
-    files = []
+    files, doubts = [], dict[str, str]()
     for path in paths:
         with located(path.name):
             parts = parts_of(path)
         for part in parts:
             with located(part.name), opened_plain(part) as data, read_errors(part.kind):
                 files.append(_contents(part, data, height_m))
+                if doubt := data.attrs[AXES_DOUBT]:
+                    doubts.setdefault(doubt, part.name)
+    for doubt, name in doubts.items():
+        warn(f"{name}: {doubt}")
     if not _has_wind(files):
         files = [replace(file, winds=[_last_resort(wind, height_m) for wind in file.winds]) for file in files]
     faulty = {wind.name: wind for file in files for wind in file.winds if wind.fault}

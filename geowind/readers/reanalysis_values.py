@@ -17,6 +17,7 @@ _PACKED_FILLS = (-32_768, -9_999, -999, 9_999, 32_767)
 _ZERO_M_S = 0.005
 """Packing may move a zero this far."""
 _LONGEST_CALM_STEPS = 24
+_LIGHT_AIR_M_S = 1.0
 
 
 def read_values(variable: xr.DataArray, indices: Ints, rows: Ints, cols: Ints) -> Array:
@@ -59,8 +60,10 @@ def read_wind(variable: xr.DataArray, part: str, indices: Ints, rows: Ints, cols
         meaning(str(variable.attrs.get("units", ""))).speed_unit,
     )
     if unit not in (None, "m/s"):
-        is_fill = np.isin(np.abs(values), np.array([99, 99.9, 99.99], np.float32))
-        values = np.where(is_fill, np.nan, values * np.float32(M_S_PER_UNIT[str(unit)]))
+        factor = M_S_PER_UNIT[str(unit)]
+        # In cm/s or in tenths, 99 is an ordinary wind.
+        is_fill = np.isin(np.abs(values), np.array([99, 99.9, 99.99], np.float32)) & (factor > 0.1)
+        values = np.where(is_fill, np.nan, values * np.float32(factor))
     lowest = -_FASTEST_M_S if part in ("u", "v") else -_ZERO_M_S
     if not lowest <= values.min() <= values.max() <= _FASTEST_M_S:
         values = np.where((values >= lowest) & (values <= _FASTEST_M_S), values, np.nan)
@@ -70,7 +73,8 @@ def read_wind(variable: xr.DataArray, part: str, indices: Ints, rows: Ints, cols
 def false_calms(speeds_m_s: Array) -> Bools | None:
     """Where zeros stand for gaps, in speeds shaped (step, node); None if there is no zero at all.
 
-    No model has a dead calm at all its nodes at once, or at one node for 24 steps on end.
+    No model has a dead calm at one node for 24 steps on end. One at all its nodes at once is real only in
+    rounded speeds, and is then rarer than the lightest wind that they can show.
     """
     if not (zero := speeds_m_s < _ZERO_M_S).any():
         return None
@@ -81,5 +85,9 @@ def false_calms(speeds_m_s: Array) -> Bools | None:
     if often.size:
         found[:, often] = binary_opening(zero[:, often], np.ones((_LONGEST_CALM_STEPS, 1), dtype=bool))
     if zero.shape[1] > 1:
-        found |= zero & ~(speeds_m_s >= _ZERO_M_S).any(axis=1, keepdims=True)
+        highest = np.fmax.reduce(speeds_m_s, axis=1)
+        is_still = highest < _ZERO_M_S
+        lightest = np.fmin.reduce(speeds_m_s, axis=None, where=~zero, initial=_LIGHT_AIR_M_S)
+        if is_still.sum() >= np.count_nonzero(~is_still & (highest <= lightest)):
+            found |= zero & is_still[:, None]
     return found
