@@ -11,10 +11,11 @@ import shapely
 from geowind.drafting.choice import Choice, tile_pattern
 from geowind.drafting.recognise import Find
 from geowind.errors import InputError, listed
-from geowind.readers.raster import open_raster
+from geowind.readers.raster import Raster, open_raster
 from geowind.readers.reanalysis import open_reanalysis
 from geowind.screening.climate import ASSUMED_K
 from geowind.screening.extent import lack_of_region
+from geowind.screening.not_relief import is_slope_of
 from geowind.spatial import earth, shapes
 
 ASSUMED_HEIGHT_M = 100
@@ -183,11 +184,43 @@ def _share_of(wind: Sequence[Find]) -> Callable[[Sequence[Find]], float]:
     return share
 
 
-def _relief(choice: Choice, wind: Sequence[Find]) -> list[Find]:
-    """One with the sea bed before one of land alone, then the one that covers most, then the finest.
+def _is_slope(choice: Choice, layer: Sequence[Find], layers: Sequence[Sequence[Find]]) -> bool:
+    """Whether a layer was worked out from one of the others, judged by the first file of each."""
 
-    Of two that are otherwise alike, one may be the other's slope or roughness, which varies less.
+    def opened(find: Find) -> Raster:
+        return open_raster(
+            choice.folder / find.file, None, None, None, lambda _: None, find.options.get("layer")
+        )
+
+    twins = (own[0] for own in layers if own is not layer and own[0].bounds == layer[0].bounds)
+    return any(is_slope_of(opened(layer[0]), opened(twin)) for twin in twins)
+
+
+def _most_like_heights(choice: Choice, layers: Sequence[list[Find]]) -> list[list[Find]]:
+    """The best of some reliefs that differ only in their cells, followed by those that may be as good.
+
+    One may be another's slope or roughness. That varies less, and has slightly finer cells if it was worked
+    out in another CRS.
     """
+
+    def spread(layer: list[Find]) -> float:
+        return max(find.spread for find in layer)
+
+    slopes = [layer for layer in layers if _is_slope(choice, layer, layers)]
+    for layer in slopes:
+        choice.pass_over(layer, "it follows the steepness of another relief, so it looks like a map of slope")
+    if not (layers := [layer for layer in layers if layer not in slopes]):
+        return [[]]
+    best = max(layers, key=lambda own: (-own[0].cell_km, spread(own)))
+    bolder = [
+        own for own in layers if own[0].cell_km < 1.5 * best[0].cell_km and spread(own) > 3 * spread(best)
+    ]
+    best = max(bolder, key=spread, default=best)
+    return [best, *(own for own in layers if own is not best and own[0].cell_km <= best[0].cell_km)]
+
+
+def _relief(choice: Choice, wind: Sequence[Find]) -> list[Find]:
+    """One with the sea bed before one of land alone, then the one that covers most, then the finest."""
     finds, share, near = choice.of("elevation", "depth"), _share_of(wind), []
     for group in _layers_among(choice, finds):
         if all(find.doubt and find.doubt.is_stated for find in group):
@@ -199,14 +232,16 @@ def _relief(choice: Choice, wind: Sequence[Find]) -> list[Find]:
         has_sea = bool(re.search(r"gebco|etopo|bathy|emodnet|depth", group[0].words))
         return not all(find.doubt for find in group), has_sea, round(share(group), 1), -group[0].cell_km
 
-    best = max(near, key=lambda group: (merit(group), max(find.spread for find in group)), default=[])
+    first = max(near, key=merit, default=[])
+    best, *rivals = _most_like_heights(choice, [own for own in near if merit(own)[:3] == merit(first)[:3]])
     if best:
         choice.put(key := f"layers.{best[0].role}", best)
         if all(find.doubt for find in best):
             choice.warnings.append(f"{key}: {best[0].label}: {best[0].doubt}")
-        elif rivals := [own[0].label for own in near if own is not best and merit(own) == merit(best)]:
+        elif rivals:
+            others = listed(own[0].label for own in rivals)
             choice.warnings.append(
-                f"{key}: {best[0].label} is preferred to {listed(rivals)}, which may be as good. Check that."
+                f"{key}: {best[0].label} is preferred to {others}, which may be as good. Check that."
             )
     choice.pass_over(
         finds, f"{best[0].label} gives the relief" if best else "it lies outside the wind's extent"

@@ -102,7 +102,9 @@ def _for_gdal(dataset: Dataset, encoding: str | None, warn: Warn) -> Iterator[tu
             raise
         except (DataSourceError, DataLayerError, CRSError, GEOSException, ValueError, LookupError) as error:
             cause = str(error).replace(f"{prefix}{path}", dataset.name).split(";")[0].rstrip(". ")[:200]
-            raise InputError(f"it cannot be read as a vector layer: {cause}. {_AGAIN}") from error
+            raise InputError(
+                f"it cannot be read as a vector layer, and may be damaged or cut short: {cause}. {_AGAIN}"
+            ) from error
 
 
 def _json_driver(text: str) -> str:

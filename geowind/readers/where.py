@@ -17,6 +17,10 @@ from geowind.readers.numbers import number, tidy
 Where = Mapping[str, Sequence[object]]
 
 _VOLTAGE_COLUMN = r"(?i)volt|kv|tension|spannung|v_?nom"
+_CLASS_COLUMN = r"(?i)desig|type|class|categ|kind|status|use\b"
+"""In these, a cell is a list if any of its parts is another cell."""
+_NAME_COLUMN = r"(?i)^(name|naam|nom|nombre|label|title)(?![a-z])|name$"
+"""In these, a comma or a slash is a part of the name."""
 _WITH_UNIT = re.compile(r"(?i)(\d[\d.,' ]*?)\s*(k?)v(?:olts?)?")
 _NUMBERS = re.compile(r"(?i)\d[\d.]*(\s*k?v)?(\s*[,/+\s]\s*\d[\d.]*(\s*k?v)?)+")
 _DATE = re.compile(r"\d\d?/\d\d?/(19|20)\d\d|(19|20)\d\d/\d\d?(/\d\d?)?")
@@ -47,8 +51,8 @@ def matching(attributes: Attributes, where: Where, warn: Warn) -> Bools:
 
 def _holds(cells: Sequence[str], wanted: Sequence[str], column: str) -> Bools:
     """Whether each of a column's distinct cells is, or lists, each wanted value."""
-    is_voltage, known = bool(re.search(_VOLTAGE_COLUMN, column)), set(cells)
-    items = [items_in(cell, known, is_voltage=is_voltage) for cell in cells]
+    known = set(cells)
+    items = [items_in(cell, known, column) for cell in cells]
     plain = (value for own in (*items, wanted) for item in own for value in _numbers_in(item))
     per_kv = 1000 if any(value > _HIGHEST_KV for value in plain) else 1
 
@@ -75,8 +79,8 @@ def _numbers_in(text: str) -> list[float]:
     return found if "," in text else found[:1]
 
 
-def items_in(cell: str, others: Collection[str] = (), *, is_voltage: bool = False) -> list[str]:
-    """The values that a cell lists. `others` are the column's cells.
+def items_in(cell: str, others: Collection[str] = (), column: str = "") -> list[str]:
+    """The values that a cell lists. `others` are the cells of its column, and `column` is that one's name.
 
     >>> items_in("380000; 220000"), items_in("380/220 kV"), items_in("(2:SPA,SAC)")
     (['380000', '220000'], ['380 kV', '220 kV'], ['SPA', 'SAC'])
@@ -94,9 +98,9 @@ def items_in(cell: str, others: Collection[str] = (), *, is_voltage: bool = Fals
     elif re.search(r"[;|]", cell):
         items = re.split(r"\s*[;|]\s*", cell)
     elif _NUMBERS.fullmatch(cell):
-        items = _listed_numbers(cell, is_voltage)
+        items = _listed_numbers(cell, bool(re.search(_VOLTAGE_COLUMN, column)))
     else:
-        items = _listed_words(cell, others)
+        items = _listed_words(cell, others, column)
     unit = found[0] if (found := re.search(r"(?i)(?<=\d)\s*k?v$", items[-1])) else ""
     return [item + unit * bool(_numbers_in(item)) for item in items if item] or [cell]
 
@@ -113,8 +117,13 @@ def _listed_numbers(cell: str, is_voltage: bool) -> list[str]:
     return items if all(len(own) >= fewest and own[0] != "0" for own in digits) else [cell]
 
 
-def _listed_words(cell: str, others: Collection[str]) -> list[str]:
+def _listed_words(cell: str, others: Collection[str], column: str) -> list[str]:
     """Names hold commas and slashes too. So each part must be a code, a common word, or another cell."""
     items = re.split(r"\s*[,/]\s*", cell)
+    if re.search(_CLASS_COLUMN, column):
+        if any(item in others for item in items) and cell.lower() != "n/a":
+            return items
+    elif re.search(_NAME_COLUMN, column):
+        return [cell]
     is_list = all(item in others or item.islower() or re.fullmatch(r"[A-Z\d]{2,5}", item) for item in items)
     return items if (is_list or re.search(r"[^\W\d],\w", cell)) and cell.lower() != "n/a" else [cell]

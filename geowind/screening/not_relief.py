@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from geowind.arrays import Floats
+from geowind.arrays import Floats, floats
 from geowind.errors import InputError, Warn, listed
 from geowind.readers.raster import Raster
 from geowind.spatial.grid import Grid
@@ -19,17 +19,20 @@ TID_NAME = r"(?<![a-z])tid(?![a-z])"
 _TID = "GEBCO's type-identifier (TID) grid"
 _HILLSHADE, _ASPECT, _MASK = "a hillshade", "a map of aspect", "a mask"
 _CLASSES, _PICTURE = "a map of classes, such as land cover", "a colour relief or another picture"
+_SLOPE, _ROUGHNESS = "a map of slope", "a map of roughness or ruggedness"
+_FROM_LEVEL_GROUND, _GENTLEST = (_SLOPE, _ROUGHNESS), 45
+"""Any landscape has some gentle ground, where these are under that many degrees, percent or metres."""
 _ANY = (-math.inf, math.inf)
 _BY_WORDS = {
     # The words that name each kind, and its range. By that, a DEM of the North Slope is no map of slope.
     _TID: (r"tid|type identifier", (0, 255)),
     _PICTURE: (r"colou?r(ed|i[sz]ed)?|rgba?|hypso\w*|tint(ed)?|preview|quicklook", (0, 255)),
     _HILLSHADE: (r"\w*hill ?shad\w*|shad(e|ed|ing)|shadedrelief|hs|shd|schummerung|ombrage|sombreado", _ANY),
-    "a map of slope": (r"slope\w*|slp|gradient|steepness|(hang)?neigung|pentes?|pendientes?", (0, 400)),
+    _SLOPE: (r"slope\w*|slp|gradient|steepness|(hang)?neigung|pentes?|pendientes?", (0, 400)),
     _ASPECT: (r"aspect|asp|exposition|northness|eastness", (-1, 360)),
-    "a map of roughness or ruggedness": (r"rough(ness)?|rugged(ness)?|rugosity|tri|vrm|rix", (0, 1000)),
+    _ROUGHNESS: (r"rough(ness)?|rugged(ness)?|rugosity|tri|vrm|rix", (0, 1000)),
     "a terrain index": (r"tpi|twi|bpi|curv(ature)?|position index|wetness|sky ?view|svf", (-500, 500)),
-    "a map of drainage": (r"flow ?(acc|dir)\w*|accumulation|fdir|facc|viewshed", _ANY),
+    "a map of drainage": (r"flow ?(acc|dir)\w*|acc|accumulation|fdir|facc|viewshed", _ANY),
     "a map of errors": (r"errors?|uncertainty|std|stdev|stddev|deviation|variance|rmse|hem", (0, 1000)),
     "a map of heights above the ground": (r"ndsm|ndom|chm|canopy", (-50, 400)),
     _MASK: (r"(land|sea|water)?mask|msk|wbm|edm|flm", (0, 255)),
@@ -46,6 +49,7 @@ _LAND_COVER_CODES = (
 _FEWEST_CELLS = 100
 """Fewer values show no pattern."""
 _MOST_ROWS = 64
+_CLOSE_CORRELATION = 0.85
 
 
 @dataclass(frozen=True)
@@ -92,14 +96,31 @@ def doubt_of(raster: Raster, rows: Floats) -> Doubt | None:
     return None
 
 
+def is_slope_of(raster: Raster, other: Raster) -> bool:
+    """Whether a raster on another's grid follows that one's steepness, as slope and ruggedness do."""
+    if raster.grid != other.grid or min(raster.grid.shape) < 2:
+        return False
+    middles = (axis[max(len(axis) - _MOST_ROWS, 0) // 2 :] for axis in (raster.grid.rows, raster.grid.cols))
+    window = raster.grid.window(*(axis[:_MOST_ROWS] for axis in middles))
+    heights, (width_km, height_km) = other.read(window), window.cell_km
+    steepness = np.hypot(*np.gradient(heights, height_km, width_km))
+    fields = np.stack([raster.read(window), steepness, heights])
+    fields = fields[:, np.isfinite(fields).all(axis=0)]
+    if fields.shape[1] < _FEWEST_CELLS or not np.ptp(fields, axis=1).all():
+        return False
+    # High ground is often steep too, so a second DEM follows the steepness, but the heights more closely.
+    _, with_steepness, with_heights = floats(np.corrcoef(fields))[0]
+    return bool(with_steepness > max(_CLOSE_CORRELATION, abs(with_heights)))
+
+
 def _stated(raster: Raster, values: Floats) -> tuple[str, str] | None:
     """The kind that its metadata or its name gives, and the evidence."""
     for source, text in (("metadata", raster.description), ("name", PurePath(raster.name).stem)):
         words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
         for kind, (pattern, (lowest, highest)) in _BY_WORDS.items():
-            if (found := re.search(rf"\b({pattern})\b", words)) and lowest <= values[0] <= values[
-                -1
-            ] <= highest:
+            fits = lowest <= values[0] and values[-1] <= highest
+            fits &= kind not in _FROM_LEVEL_GROUND or values[0] <= _GENTLEST
+            if fits and (found := re.search(rf"\b({pattern})\b", words)):
                 return kind, f'its {source} says "{found[0]}"'
     if re.fullmatch(_OTHER_UNIT, raster.unit.strip().lower()):
         return "a map of slope, aspect or another quantity", f'its unit is "{raster.unit}"'

@@ -212,3 +212,12 @@ def test_a_wrong_crs_is_named(tmp_path, point, stated, words):
     (tmp_path / "a.json").write_text(json.dumps(document))
     with pytest.raises(InputError, match=words):
         read(tmp_path / "a.json")
+
+
+def test_rows_of_broken_wkt_are_left_out_and_named(tmp_path):
+    rows = [f'a,"{AREAS[0].wkt}"', f'b,"{AREAS[0].wkt[:30]}"', "c,POINT (1 2)"]
+    (path := tmp_path / "a.csv").write_text("\n".join(["name,WKT", *rows]))
+    said = []
+    found = read_features(path, None, {}, "EPSG:4326", said.append)
+    assert list(found.columns["name"]) == ["a", "c"]
+    assert "1 row(s) are left out, the first on line 3" in said[0]

@@ -82,3 +82,9 @@ def test_a_column_of_one_file_and_a_tag_of_another_are_one_attribute(tmp_path):
         gpd.GeoDataFrame(columns, geometry=[shapely.Point(1, 2)], crs=4326).to_file(tmp_path / f"{name}.gpkg")
     paths = sorted(tmp_path.glob("*.gpkg"))
     assert len(read_features(paths, None, {"power": ["line"]}, None, pytest.fail).shapes) == 2
+
+
+def test_a_comma_parts_designations_but_not_names(tmp_path):
+    cells = ["Nature Reserve, National Park", "National Park", "Landscape"]
+    assert chosen(tmp_path, "designation", cells, {"designation": ["National Park"]}) == [0, 1]
+    assert chosen(tmp_path, "name", ["North, old", "North"], {"name": ["North"]}) == [1]

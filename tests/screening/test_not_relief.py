@@ -59,15 +59,36 @@ def test_a_derived_raster_is_named_in_a_study_and_passed_over_by_init(tmp_path, 
 
 @pytest.mark.parametrize(
     ("name", "values", "dtype"),
-    [("north_slope_dem", DEM, "float32"), ("dem_masked", DEM / 5, "int16"), ("dem", DEM / 40, "uint8")],
+    [
+        ("north_slope_dem", DEM, "float32"),
+        ("tri_county_dem", DEM / 4, "float32"),
+        ("west_slope_dem", DEM / 4, "int16"),
+        ("dem_masked", DEM / 5, "int16"),
+        ("dem", DEM / 40, "uint8"),
+    ],
 )
 def test_true_heights_get_no_message(tmp_path, name, values, dtype):
     assert not said_of(written(tmp_path / f"{name}.tif", values, dtype))
     assert geowind.init_study(tmp_path).placed == {"layers.elevation": [f"{name}.tif"]}
 
 
-def test_init_prefers_a_dem_to_its_unnamed_slope_and_says_so(tmp_path):
-    written(tmp_path / "dem_a.tif", SLOPE)
+@pytest.mark.parametrize(("slope", "dem"), [(SLOPE, DEM), (100 * np.hypot(SOUTH, EAST), DEM / 40)])
+def test_init_knows_an_unnamed_slope_by_the_dem_beside_it(tmp_path, slope, dem):
+    written(tmp_path / "dem_a.tif", slope)
+    written(tmp_path / "dem_b.tif", dem)
+    draft = geowind.init_study(tmp_path)
+    assert draft.placed == {"layers.elevation": ["dem_b.tif"]}
+    assert "slope" in draft.unplaced["dem_a.tif"]
+
+
+def test_two_copies_of_a_mountain_are_not_each_others_slope(tmp_path):
+    for name in ("dem_a.tif", "dem_b.tif"):
+        written(tmp_path / name, np.tile(400 + np.arange(60.0) ** 2, (60, 1)))
+    assert geowind.init_study(tmp_path).placed == {"layers.elevation": ["dem_a.tif"]}
+
+
+def test_init_prefers_a_dem_to_an_unnamed_slope_in_slightly_finer_cells_and_says_so(tmp_path):
+    write_raster(tmp_path / "dem_a.tif", SLOPE, from_origin(4, 54.6, 0.009, 0.009))
     written(tmp_path / "dem_b.tif", DEM)
     assert "dem_b.tif is preferred to dem_a.tif" in geowind.init_study(tmp_path).warnings[0]
 
