@@ -104,7 +104,8 @@ def _longest_spell(where: Bools, times: Array) -> tuple[str, str]:
     return stamp(times[starts[longest]]), stamp(times[starts[longest] + lengths[longest] - 1])
 
 
-def check(series: Series, warn: Warn, *, keep_stuck: bool = False) -> Checked:
+def check(series: Series, warn: Warn, *, keep_stuck: bool = False, only_speeds: bool = False) -> Checked:
+    """With `only_speeds`, the other sensors serve to find the logger's outages, and are then left out."""
     rows, stamp_faults = _each_stamp_once(series, warn)
     times = series.times[rows]
     if times.size < 2:
@@ -117,12 +118,14 @@ def check(series: Series, warn: Warn, *, keep_stuck: bool = False) -> Checked:
     can_fail = not (series.is_modelled or keep_stuck)
     if can_fail:
         channels = _without_outages(channels, times, step_hours, warn)
-    channels = [_in_range(channel) for channel in channels]
+    channels = [_in_range(channel) for channel in channels if channel.quantity == "speed" or not only_speeds]
     if can_fail:
         channels = _without_failures(channels, step_hours)
     checked = Checked(replace(series, times=times, channels=channels), series.times.size, stamp_faults)
     for channel in channels:
-        _report_losses(channel, times, warn)
+        # A deviation that was worked out has the gaps of its speed.
+        if not (channel.is_derived and channel.belongs_to):
+            _report_losses(channel, times, warn)
         if channel.quantity == "speed" and not series.is_modelled:
             _report_doubtful_calms(channel, times, step_hours, warn)
     return checked
@@ -203,7 +206,8 @@ def _in_range(channel: Channel) -> Channel:
 
 
 def _without_outages(channels: list[Channel], times: Array, step_hours: float, warn: Warn) -> list[Channel]:
-    speeds, deviations, directions = ([c.values for c in channels if c.quantity == kind] for kind in _WIND)
+    logged = [channel for channel in channels if not channel.is_derived]
+    speeds, deviations, directions = ([c.values for c in logged if c.quantity == kind] for kind in _WIND)
     air = [
         (c.values, RANGES[c.quantity], _AIR_LEAPS[c.quantity]) for c in channels if c.quantity in _AIR_LEAPS
     ]

@@ -129,8 +129,8 @@ def _long_term(sources: Sources, setup: Setup, climate: Climate, written: Sequen
         if not isinstance(record.data, Series):
             raise InputError(f"this is a {record.kind}, and has no times. Give a long time series.")
         warn = warn_at(name, sources.warn)
-        speeds = replace(record.data, channels=record.data.of("speed"))
-        return long_term.correct(climate, check(speeds, warn, keep_stuck=setup.options.keep_stuck), warn)
+        checked = check(record.data, warn, keep_stuck=setup.options.keep_stuck, only_speeds=True)
+        return long_term.correct(climate, checked, warn)
 
 
 def _period(record: Record, figures: dict[str, Any], correction: LongTerm | None) -> tuple[float, str]:

@@ -9,7 +9,7 @@ import numpy as np
 from geowind.arrays import Bools, Floats, floats
 from geowind.errors import InputError
 from geowind.readers.columns import M_S_PER_UNIT, Meaning
-from geowind.readers.fills import fills, looks_filled
+from geowind.readers.fills import fills, lone_top, looks_filled
 from geowind.readers.record import RANGES, Channel
 from geowind.wind.air import ZERO_CELSIUS_K
 from geowind.wind.directions import from_components
@@ -128,6 +128,8 @@ def _channel(column: Column, speed_unit: str | None, step_s: float) -> Channel |
     is_fill = fills(
         raw, is_code, (values < low) | (values > high), is_speed=quantity in ("speed", "deviation")
     )
+    if quantity == "speed":
+        is_fill |= lone_top(values, high)
     causes: dict[str, Bools] = {}
     lost = np.zeros(raw.size, dtype=bool)
     for cause, where in (*column.set_aside.items(), ("fill value", is_fill)):

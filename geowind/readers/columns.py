@@ -38,7 +38,7 @@ FLAG_WORDS = (
 )
 _DERIVED = (
     rf"\b(w?s?max\w*|w?s?min|minimum|\w*gusts?|gst|peak|highest|lowest|extreme|count|uncert\w*|ti|"
-    rf"turb\w* int\w*|var|variance|source|comments?|{FLAG_WORDS})\b|"
+    rf"turb\w* int\w*|var|variance|source|code|type|comments?|{FLAG_WORDS})\b|"
     r"^hi (speed|dir)|b[öo]e\b|rafale|r[áa]faga|racha|puuska|byvind"
 )
 _SPREAD = r"\b(\w*std\w*|sd|sigma|sig|dev|deviation|standard|disp|dispersion)\b"
@@ -77,7 +77,7 @@ _QUANTITIES = {
     "north": (r"^(wind )?v( wind)? \d|^(wind )?v( wind)?( m ?s)?$|northward|v comp", r"$^"),
     "speed": (
         r"\b(h?ws|w?spd\w*|wsp|vel|anem\w*|wind|wnd|ff|sknt|v|vv|u|si|viento|vent|vento|sped)\b"
-        r"|speed|veloci|geschwindigkeit|vitesse|snelheid|hastighe[td]|tuulen nopeus",
+        r"|speed|veloci|geschwindigkeit|vitesse|snelheid|hastighe[td]|middelvind|velmedia|tuulen nopeus",
         r"rotor|\bgen\b|generator|shaft|chill|power|energy|\b([km]wh?|run|name|id|fan|rpm|sector)\b|volt|batt|"
         r"supply|capacity|turbine|friction|stress|turbulence|\b[xyz] (wind|comp)|^wind [wxyz]\b|"
         rf"^w (wind|speed|vel|comp)|{_NOT_THE_WIND}",

@@ -38,7 +38,8 @@ _STAMP = re.compile(
 )
 _CLOCK_FIRST = re.compile(rf"\s*(?P<clock>\d\d?:\d\d.*?),?\s+(?P<date>{_DATE})(?P<end>)\s*")
 _CLOCK = r"(\d\d?)(?:[:.h_]?([0-5]\d)(?:[:._]?([0-5]\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?|h|uhr)?"
-_ZONE = rf" ?[(\[]?(?:({'|'.join(OFFSETS_H)})|[a-z]+/[a-z]+(?=[)\]]))? ?(?:([-+])(\d\d?):?(\d\d)?)?[)\]]?"
+_OFFSET = r"([-+])(\d\d?):?(\d\d)?(?: utc)?"
+_ZONE = rf" ?[(\[]?(?:({'|'.join(OFFSETS_H)})|[a-z]+/[a-z]+(?=[)\]]))? ?(?:{_OFFSET})?[)\]]?"
 _TIME = re.compile(rf"(?:{_CLOCK})?{_ZONE}")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 

@@ -16,6 +16,7 @@ _CODES = floats(
 _SINGLE_PRECISION = 2e-7
 _LARGEST_VALUE = 999_998
 _CHANCE_REPEATS = 5
+_STORM_M_S, _FEW_SPEEDS = 30, 12
 _GAP = r"(?:missing|no[ _-]?data|fill|invalid|error|null)"
 _CODE = r"(-?\d+(?:\.\d+)?)"
 _DECLARED = (
@@ -45,6 +46,19 @@ def looks_filled(values: Floats) -> Bools:
     large = np.abs(values[found])
     nearest = _CODES.take(np.searchsorted(_CODES, large * (1 - _SINGLE_PRECISION)), mode="clip")
     found[found] = (np.abs(large - nearest) <= _SINGLE_PRECISION * nearest) | (large > _LARGEST_VALUE)
+    return found
+
+
+def lone_top(speeds_m_s: Floats, highest_m_s: float) -> Bools:
+    """Where a storm's speed returns again and again with nothing near it, as a logger's own code does."""
+    strong = speeds_m_s[(speeds_m_s > _STORM_M_S) & (speeds_m_s <= highest_m_s)]
+    top = strong.max(initial=0)
+    is_lone = bool(np.count_nonzero(strong == top) > _CHANCE_REPEATS)
+    if is_lone:
+        # A made-up record of a few speeds has nothing near any of them.
+        rest = np.unique(speeds_m_s[speeds_m_s < top])
+        is_lone = rest.size > _FEW_SPEEDS and rest[-1] < 0.75 * top
+    found: Bools = speeds_m_s == top if is_lone else np.zeros(speeds_m_s.size, dtype=bool)
     return found
 
 

@@ -29,6 +29,11 @@ _FILLERS = (
     r"data|sample|record|row|time|stamp|control|code|check|is|of|in|at|for|average|avg|mean|station|height|uid|"
     r"percent|pct|db|m|mps|ft|n(?:um|o|r)|number|logger|sensor|lidar|sodar"
 )
+_MARKS_GOOD = r"valid|validity|available|enabled|usable|included?|accepted|good"
+_MARKS_BAD = r"invalid|flagged|ic(e|ed|ing)|disabled|excluded?|errors?|filtered|rejected|suspect|bad|faults?"
+_NOTES = r"comments?|remarks?|notes?"
+_FLAG_NAMES = rf"\b({FLAG_WORDS}|{_MARKS_GOOD}|{_MARKS_BAD}|{_NOTES})\b"
+"""Not all of these words rule out a speed, such as a filtered one. Only the other columns are asked."""
 _MEASURES = "cnr|packets|samples|avail"
 _GOOD = (
     r"ok|okay|g|(probably )?good|valid|pass(ed)?|normal|none|accepted|approved|unflagged|fully operational"
@@ -48,7 +53,7 @@ def with_flags(
     for number in spare:
         # A name may explain its codes in brackets.
         words = words_of(re.sub(r"[(\[][^)\]]*=.*", "", source.labels.get(number, table.header[number])))
-        if re.search(rf"\b({FLAG_WORDS})\b", words) and (owners := _owners(table, number, words, columns)):
+        if re.search(_FLAG_NAMES, words) and (owners := _owners(table, number, words, columns)):
             for cause, where in _faults(source, number, words, warn):
                 for owner in owners:
                     own = flagged[owner]
@@ -62,14 +67,14 @@ def count_flags(tables: Sequence[Table]) -> FlagCounts:
     counts: dict[str, Counter[str]] = {}
     for table in tables:
         for number, name in enumerate(table.names):
-            if re.search(rf"\b({FLAG_WORDS})\b", words := words_of(name)) and not re.search(_MEASURES, words):
+            if re.search(_FLAG_NAMES, words := words_of(name)) and not re.search(_MEASURES, words):
                 counts.setdefault(name.lower(), Counter()).update(_counts(*_codes(table, number)))
     return counts
 
 
 def _owners(table: Table, number: int, words: str, columns: Mapping[int, Column]) -> list[int]:
     """The columns that a flag speaks of: a sensor, a quantity, a height, or the whole row."""
-    rest = meaning(re.sub(rf"\b({FLAG_WORDS})\b", "", words))
+    rest = meaning(re.sub(_FLAG_NAMES, "", words))
     own = set(re.sub(rf"\b({_FILLERS})\b", "", rest.words).split())
     if not own:
         # Where the name is repeated, each flag follows its value.
@@ -133,6 +138,9 @@ def _bad_codes(source: Source, number: int, words: str, own: Counter[str], warn:
     table, service, name = source.table, source.service, source.table.names[number]
     counts = source.flag_counts.get(name.lower(), own) if table.names.count(name) == 1 else own
     marks = sorted(filter(None, counts))
+    bad = [code for code in marks if re.fullmatch(_BAD, code) and not code.startswith("no ")]
+    if re.search(rf"\b({_NOTES})\b", words):
+        return bad
     if service.bad_codes:
         if doubtful := [code for code in marks if re.fullmatch(service.doubtful_codes, code)]:
             warn(
@@ -143,14 +151,13 @@ def _bad_codes(source: Source, number: int, words: str, own: Counter[str], warn:
     if good := _called_good(table.header[number]) & {*marks}:
         return [code for code in marks if code not in good]
     if {*marks} <= _YES | _NO:
-        if re.search(r"\b(valid|validity|available)\b", words):
+        if re.search(rf"\b({_MARKS_GOOD})\b", words):
             return [code for code in marks if code in _NO]
-        if re.search(r"\b(invalid|flagged|ic(e|ed|ing)|disabled|excluded?|errors?)\b", words):
+        if re.search(rf"\b({_MARKS_BAD})\b", words):
             return [code for code in marks if code in _YES]
     legend = re.findall(r"(?mi)^.*(?:flag|status|qual|qc).*(?:\n\W*\w+ ?[=:].*)*", table.preamble)
     if good := _called_good(" ".join(legend)) & {*marks}:
         return [code for code in marks if code not in good]
-    bad = [code for code in marks if re.fullmatch(_BAD, code) and not code.startswith("no ")]
     return bad + _guessed(name, Counter({code: counts[code] for code in counts if code not in bad}), warn)
 
 

@@ -49,6 +49,22 @@ def _decimal_mark(cell: str, grouped: bool) -> str | None:
     return None if grouped and is_grouped else mark
 
 
+def shows_thousands(cells: Iterable[str]) -> bool:
+    """Whether numbers such as 1.020 have thousands, since they carry on from a column's whole hundreds.
+
+    >>> [shows_thousands(cells) for cells in (["950", "1.020"], ["2", "1.020"], ["950", "950.125"])]
+    [True, False, False]
+    """
+    tidied = [tidy(cell).lstrip("+-") for cell in cells]
+    highest = max((float(cell) for cell in tidied if cell.isdecimal()), default=0)
+    grouped = {
+        mark: [float(cell.replace(mark, "")) for cell in tidied if pattern.fullmatch(cell)]
+        for mark, pattern in _GROUPED.items()
+    }
+    used = [values for values in grouped.values() if values]
+    return len(used) == 1 and highest < 1000 and min(used[0]) <= 4 * highest
+
+
 def number(cell: str, decimal: str) -> float | None:
     """A tidy cell's value: NaN if it is blank, and None if it is no number.
 

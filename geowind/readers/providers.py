@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from geowind.errors import Warn
+from geowind.readers.columns import meaning
 from geowind.readers.preamble import NUMBER, as_number, stated, stated_offset_h, stated_stamps
 from geowind.readers.services import Service, service_of
 from geowind.readers.table import Table
@@ -64,7 +65,11 @@ def _placed(source: Source) -> Source:
         latitude, longitude = map(as_number, fix.groups())
     if elevation_m is not None and not -450 <= elevation_m <= 6500:
         elevation_m = None
-    source = replace(source, height_m=said.get("height_m") or None)
+    source = replace(
+        source,
+        height_m=said.get("height_m") or None,
+        utc_offset_h=said.get("utc_offset_h", source.utc_offset_h),
+    )
     # Zeros stand for a place that was never set.
     if (
         latitude is None
@@ -107,6 +112,7 @@ def _served(table: Table, service: Service) -> Source:
         service.kind,
         utc_offset_h=service.utc_offset_h,
         stamps=service.stamps,
+        is_modelled=service.is_modelled,
         service=service,
         labels=labels,
         unused=frozenset(spare | others),
@@ -199,7 +205,11 @@ def _scada(source: Source, warn: Warn) -> Source:
         "this looks like a turbine's own record. Its anemometer stands behind the rotor, and misjudges the "
         "free wind."
     )
-    # A turbine's status tells whether it runs, and nothing of its anemometer.
+    return _without_states(source)
+
+
+def _without_states(source: Source) -> Source:
+    """A turbine's status tells whether it runs, and nothing of its anemometer."""
     states = {
         column
         for column, name in enumerate(bare_names(source.table.names))
@@ -240,4 +250,8 @@ def recognise(table: Table, warn: Warn) -> Source:
     for kind, mark, adapt in () if service else _PROVIDERS:
         if re.search(mark, f"{table.preamble}\n{' '.join(table.names)}"):
             return replace(adapt(source, warn), kind=kind)
-    return source
+    has_output = not service and any(
+        own.power_unit in ("kW", "MW", "kWh", "MWh") and not own.quantity
+        for own in map(meaning, table.header)
+    )
+    return _without_states(source) if has_output else source

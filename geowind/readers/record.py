@@ -38,7 +38,7 @@ class Channel:
     unit: str | None = None
     """As the file has it, if it says."""
     is_derived: bool = False
-    """Whether the reader worked it out from other levels."""
+    """Whether the reader worked it out from other levels or columns."""
 
     @cached_property
     def valid_count(self) -> int:

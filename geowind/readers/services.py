@@ -30,6 +30,7 @@ class Service:
     """Whether a direction of 0 stands for a calm, and one of 990 for a variable wind."""
     has_reports: bool = False
     """Whether special reports stand between the routine ones."""
+    is_modelled: bool = False
     above: Sequence[str] = ()
     """Patterns for the text above the table, whose groups are named for what they give."""
     first_row: str = ""
@@ -122,6 +123,12 @@ SERVICES = (
         utc_offset_h=0,
     ),
     Service(
+        "NOAA GHCN daily station record",
+        ["awnd", "date"],
+        {"awnd": "speed"},
+        caution="GHCN gives AWND in m/s, mph or 0.1 m/s, and its file does not say which. Give --speed-unit.",
+    ),
+    Service(
         "Iowa ASOS station record",
         ["valid", "sknt|sped"],
         {
@@ -147,6 +154,12 @@ SERVICES = (
         },
         utc_offset_h=0,
         stamps="end",
+    ),
+    Service(
+        "Canadian MEDS buoy record",
+        ["stnid", "wspd", "gspd|vcar"],
+        {"wspd": "speed (m/s)", "wdir": "direction", "dryt": "temperature", "atms": "pressure"},
+        utc_offset_h=0,
     ),
     Service(
         "Copernicus Marine in-situ record",
@@ -288,6 +301,17 @@ SERVICES = (
         reads_others=True,
     ),
     Service("Windcube lidar record", [r"\d+mwindspeeddispersion"], reads_others=True),
+    Service(
+        "Vortex series",
+        ["yyyymmdd", "hhmm", "m", "d"],
+        {"m": "speed (m/s)", "d": "direction", "t": "temperature", "pre": "pressure"},
+        is_modelled=True,
+        above=[
+            rf"hub-height=(?P<height_m>{_N})",
+            rf"asl-height[^=]*=(?P<elevation_m>{_N})",
+            rf"timezone=\+?(?P<utc_offset_h>{_N})",
+        ],
+    ),
     Service("windPRO export", ["meanwindspeeduid.*"], reads_others=True, bad_codes="(?!0$).+"),
 )
 

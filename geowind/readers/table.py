@@ -15,7 +15,7 @@ from geowind.errors import InputError, Warn, listed, suggestion
 from geowind.readers.body import read_body
 from geowind.readers.cells import Cells, distinct
 from geowind.readers.layout import HEAD_ROWS, Layout, Start
-from geowind.readers.numbers import decimal_marks, is_number, numbers, tidy
+from geowind.readers.numbers import decimal_marks, is_number, numbers, shows_thousands, tidy
 from geowind.readers.sheets import sheets
 
 _VOTING_CELLS = 1000
@@ -178,6 +178,8 @@ class Table:
             return next(iter(self._marks))
         if self.delimiter == ",":
             return "."
+        if shows_thousands(cells):
+            return "," if "." in unsure else "."
         raise InputError(
             f'"{unsure}" under "{self.header[column]}" may have decimals or thousands. '
             "Save the table without thousands separators, with commas between its columns."

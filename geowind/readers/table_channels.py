@@ -1,7 +1,7 @@
 """From the columns of a table to channels: what each stands for, and which of its cells count."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from geowind.arrays import floats
 from geowind.errors import InputError, Warn, listed
 from geowind.readers.channels import Column, as_channels
-from geowind.readers.columns import Meaning, meaning, meanings
-from geowind.readers.fills import declared_fills
+from geowind.readers.columns import FLAG_WORDS, Meaning, meaning, meanings
+from geowind.readers.fills import declared_fills, looks_filled
 from geowind.readers.flags import with_flags
 from geowind.readers.preamble import stated_height_m, stated_speed_unit
 from geowind.readers.providers import Source
@@ -19,6 +19,8 @@ from geowind.readers.table import plain
 from geowind.readers.words import COMPASS
 
 _SPEEDS = ("speed", "north", "east")
+_INTENSITY = r"\b(ti|turb(ulence)? ?int\w*)\b|\bwind turbulence\b"
+_OTHER_INTENSITY = rf"\b(vert\w*|[vwz]|max|min|std|sd|temp\w*|deg|c|{FLAG_WORDS})\b"
 _CALM, _VARIABLE = ("calm", "clm"), ("vrb", "var", "variable")
 
 
@@ -41,6 +43,7 @@ def table_channels(
     columns = {at: _column(source, at, found[at]) for at in used if found[at].quantity}
     flagged = with_flags(source, columns, [at for at in used if at not in columns], warn)
     channels = as_channels(flagged, step_s, hints.speed_unit)
+    channels += _from_intensities(source, {at: found[at] for at in used if at not in columns}, channels)
     speeds = [channel for channel in channels if channel.quantity == "speed"]
     if chosen is not None and not any(
         c.name == columns[chosen].name and np.isfinite(c.values).any() for c in speeds
@@ -55,6 +58,31 @@ def table_channels(
     if len(speeds) == 1 and (height_m := source.height_m or stated_height_m(table.preamble)):
         channels = [replace(c, height_m=c.height_m or height_m) if c is speeds[0] else c for c in channels]
     return channels
+
+
+def _from_intensities(
+    source: Source, spare: Mapping[int, Meaning], channels: Sequence[Channel]
+) -> list[Channel]:
+    """The deviations of the speeds that have none, from their columns of turbulence intensity."""
+    covered, found = {channel.belongs_to for channel in channels}, []
+    speeds = [channel for channel in channels if channel.quantity == "speed"]
+    for at, own in spare.items():
+        if not re.search(_INTENSITY, own.words) or re.search(_OTHER_INTENSITY, own.words):
+            continue
+        level = [speed for speed in speeds if own.height_m in (None, speed.height_m)]
+        if len(level) != 1 or (speed := level[0]).name in covered:
+            continue
+        values = source.table.readings(at, grouped=False)[0]
+        values = np.where(looks_filled(values) | (values < 0), np.nan, values)
+        if (known := values[values > 0]).size:
+            # No wind has a usual intensity of over 1, or of under 1 %.
+            deviations = values * speed.values / (100 if np.median(known) > 1 else 1)
+            name = source.table.names[at]
+            found.append(
+                Channel(name, "deviation", deviations, speed.height_m, belongs_to=speed.name, is_derived=True)
+            )
+            covered.add(speed.name)
+    return found
 
 
 def _explained(source: Source, column: int, own: Meaning, hints: Hints, warn: Warn) -> Meaning:

@@ -27,7 +27,7 @@ _TIME_NAME = (
     r"yyyymmdd|aaaammjj|jjjjmmtt)+"
 )
 _CLOCK_NAME = r"(time|hhmm|hrmn|zeit|uhrzeit|tid|klo)(utc|lst|local)?"
-_CLOCK = re.compile(r"\d\d?[:h]\d\d.*|[0-2]\d - [0-2]\d")
+_CLOCK = re.compile(r"\d\d?[:h]\d\d.*|[0-2]\d - [0-2]\d|[0-2]\d[0-5]\d UTC")
 _TWO_DIGITS = re.compile(r"\d\d?")
 
 

@@ -16,6 +16,7 @@ LONG_CALM_HOURS, LONGEST_CALM_HOURS = 12, 48
 """A calm of over the first is rare, and one of over the second is a fault."""
 _FEWEST_REPEATS = 6
 _SPIKE_M_S = 20
+_GUSTY_CHANGE_M_S = 1.0
 
 
 def calm_m_s(speed_m_s: Floats) -> float:
@@ -89,7 +90,10 @@ def stuck(values: Floats, fewest: float, wind_m_s: Floats | None = None) -> Bool
 
 
 def dead(speed_m_s: Floats, witnesses_m_s: Sequence[Floats], step_hours: float) -> Bools:
-    """Calms that cannot be real: the other anemometers had a breeze, or they last for days."""
+    """Calms that cannot be real: the other anemometers had a breeze, or they last for days.
+
+    So are repeated calms of a whole day that mostly break into a breeze, where shorter calms are rare.
+    """
     known, own = _known(speed_m_s)
     starts, lengths = spells(own <= calm_m_s(own))
     testimony = np.full(starts.size, np.nan)
@@ -100,6 +104,10 @@ def dead(speed_m_s: Floats, witnesses_m_s: Sequence[Floats], step_hours: float) 
             beside = witness if own is speed_m_s else witness[known]
             testimony = np.fmin(testimony, trust * _spell_means(beside, starts, lengths))
     is_dead = (lengths > max(LONGEST_CALM_HOURS / step_hours, _FEWEST_REPEATS)) | (testimony > BREEZE_M_S)
+    is_day = (lengths * step_hours >= 24 - step_hours / 2) & (lengths > _FEWEST_REPEATS)
+    if is_day.sum() > 1 and lengths[is_day].sum() >= 0.8 * lengths.sum():
+        edges = np.append(starts[is_day] - 1, (starts + lengths)[is_day])
+        is_dead |= is_day & (np.median(own.take(edges, mode="clip")) > BREEZE_M_S)
     return _marked(known, _rows(starts[is_dead], lengths[is_dead]))
 
 
@@ -123,6 +131,12 @@ def spikes(speed_m_s: Floats) -> Bools:
     before, after = np.abs(rows - 1), np.where(rows + 1 < speeds.size, rows + 1, rows - 1)
     rows = rows[speeds[rows] > np.maximum(speeds[before], speeds[after]) + _SPIKE_M_S]
     return _marked(known, rows[speeds[rows] > 2 * np.percentile(speeds, 99)] if rows.size else rows)
+
+
+def _usual_change(speed_m_s: Floats) -> float:
+    """The median change from one step to the next, outside the zeros."""
+    moving = speed_m_s[speed_m_s > 0]
+    return float(np.median(np.abs(np.diff(moving)))) if moving.size > 1 else 0.0
 
 
 def outages(
@@ -166,13 +180,18 @@ def outages(
         for kind in (speeds_m_s, deviations_m_s, directions_deg)
     )
     is_long = (lengths * step_hours > LONG_CALM_HOURS) & (lengths > 2)
-    air_leaps = np.zeros(first.size, dtype=bool)
+    air_leaps, air_goes_on = np.zeros((2, first.size), dtype=bool)
     for values, (low, high), leap in air:
         own = values[first]
         change = np.fmax(np.abs(values[before] - own), np.abs(values[after] - own))
         has_number = (own == number) | (own < low) | (own > high)
+        air_goes_on |= np.isfinite(own) & ~has_number
         air_leaps |= has_number & (values[last] == own) & (change > np.where(is_long, 0, leap))
     is_abrupt = reduce(np.fmax, [v[edge] for v in speeds_m_s for edge in (before, after)]) > BREEZE_M_S
+    # Where the logger went on and the wind leaps at every step anyway, a leap to a brief zero shows nothing.
+    is_brief = air_goes_on & (lengths < max(1 / step_hours, 3))
+    if (is_abrupt & is_brief).any() and _usual_change(wind[0]) > _GUSTY_CHANGE_M_S:
+        is_abrupt &= ~is_brief
     signs = (cups > 1).astype(int) + (vanes > 0) + is_abrupt + is_long
     zeros = air_leaps | ((signs >= 3) & (cups > 0))
     # Where nearly all of a mast's zeros are outages, the rest are outages that fell into light wind.

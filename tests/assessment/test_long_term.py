@@ -56,3 +56,14 @@ def test_the_real_reference_gives_what_pandas_gives(shared, checks):
 def test_a_reference_that_lacks_seasons_says_so(tmp_path):
     path = saved(tmp_path, frame(ws80=weather(24 * 120)))
     assert warned(site(path, reference=path), "May", "Dec", "lacks those seasons")
+
+
+def test_a_references_outages_are_found_by_its_other_sensors(tmp_path):
+    long = frame("2019-01-01", ws50=weather(2 * 8760) + 0.6, pressure=1000 + np.arange(2 * 8760) % 9)
+    mast = saved(tmp_path, pd.DataFrame({"time": long.time, "ws80": 1.1 * long.ws50})[8760:])
+    out = (long.time.dt.year == 2019) & (long.time.dt.day % 3 == 0) & (long.time.dt.hour < 8)
+    twin = site(mast, reference=saved(tmp_path, long[~out], "twin.csv"))
+    long.loc[out, ["ws50", "pressure"]] = 0
+    found = site(mast, reference=saved(tmp_path, long, "long.csv"))
+    assert found.long_term["factor"] == pytest.approx(twin.long_term["factor"], abs=1e-4)
+    assert not warned(found, "pressure")

@@ -78,7 +78,7 @@ def test_a_second_table_is_not_read(tmp_path):
 
 
 def test_points_in_dates_do_not_show_the_decimal_mark(tmp_path):
-    (path := tmp_path / "t.csv").write_text("day;power\n" + "31.01.2021;950\n" * 500 + "01.02.2021;1.020\n")
+    (path := tmp_path / "t.csv").write_text("day;power\n" + "31.01.2021;2\n" * 500 + "01.02.2021;1.020\n")
     with pytest.raises(InputError, match="decimals or thousands"):
         read_table(path, ["power"], "power", pytest.fail).numbers(1)
 
@@ -99,3 +99,9 @@ def test_empty_lines_do_not_count_as_full_rows_against_the_limit(tmp_path, monke
     monkeypatch.setattr("geowind.readers.sheets.MOST_CELLS", 1200)
     (path := tmp_path / "t.csv").write_text("power" + ",x" * 9 + "\n" + ("2.5," * 9 + "1\n\n") * 100)
     assert np.sum(read_table(path, ["power"], "power", pytest.fail).numbers(0)) == 250
+
+
+@pytest.mark.parametrize("cell", ["1.020", "1,020"])
+def test_a_lone_thousand_carries_on_from_whole_hundreds(tmp_path, cell):
+    (path := tmp_path / "t.csv").write_text("day;power\n" + "31.01.2021;950\n" * 500 + f"01.02.2021;{cell}\n")
+    assert read_table(path, ["power"], "power", pytest.fail).numbers(1)[-1] == 1020
