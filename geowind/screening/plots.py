@@ -72,6 +72,13 @@ class Lattice:
         return self.split > 3
 
 
+def cells_across(window: Grid, distance_km: float) -> tuple[int, int]:
+    """The rows and the columns of a window that span a distance. Near a pole, the columns fall short."""
+    # Beyond a pole, cells have no size at all.
+    width_km, height_km = (km or distance_km for km in window.cell_km)
+    return math.ceil(distance_km / height_km), math.ceil(distance_km / max(width_km, height_km / 20))
+
+
 def _coarser(window: Grid, side: int) -> Grid:
     """The rows and columns that hold a window, when they are counted in steps of `side`."""
     return window.window(*(range(a.start // side, -(-a.stop // side)) for a in (window.rows, window.cols)))

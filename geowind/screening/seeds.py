@@ -17,7 +17,7 @@ from geowind.kernel import inner, kernel
 from geowind.screening.appraisal import Appraisal
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
-from geowind.screening.plots import Lattice
+from geowind.screening.plots import Lattice, cells_across
 from geowind.screening.store import BEST_CASE, TileStore
 from geowind.screening.tasks import Runner
 from geowind.spatial.grid import Grid
@@ -84,8 +84,7 @@ def ranked_blocks(
 
 def smaller_blocks(block: Block, plan: Plan, store: TileStore, lattice: Lattice) -> Iterator[Block]:
     """The parts of a block that is one wide cell. Only those near its edge gain from a better neighbour."""
-    reach_km = _USUAL_REACH_RADII * radius_km(plan.farm_km2)
-    margins = [math.ceil(reach_km / km) for km in block.squares.cell_km[::-1]]
+    margins = cells_across(block.squares, _USUAL_REACH_RADII * radius_km(plan.farm_km2))
     around = lattice.cells_under(block.squares.grown(*margins), store.grid)
     is_own = np.isin(store.read("design", around), [design.number for design in plan.designs])
     best = np.where(is_own & (store.read("capacity_mw", around) > 0), store.read(BEST_CASE, around), np.nan)

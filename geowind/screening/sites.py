@@ -19,7 +19,7 @@ from geowind.screening.appraisal import Appraisal
 from geowind.screening.farms import Row, farm_figures
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
-from geowind.screening.plots import Lattice, Plots
+from geowind.screening.plots import Lattice, Plots, View, cells_across
 from geowind.screening.portions import Portions
 from geowind.screening.room import families
 from geowind.screening.seeds import BLOCK_STARTS, Block, ranked_blocks, smaller_blocks
@@ -29,6 +29,7 @@ from geowind.spatial import earth, patch
 from geowind.spatial.flood import REACH_RADII
 from geowind.spatial.grid import Grid
 
+_USUAL_RADII = 2.0
 _TIE = 1e-12
 """Merits that differ by less than this share are the same."""
 _CENTROID_DOUBT_SQUARES = 0.25
@@ -88,6 +89,10 @@ def _figures(site: _Site, job: Job) -> Row:
     return figures | {"longitude": longitude, "latitude": site.latitude, "geometry": site.patch.outline()}
 
 
+def _half_diagonal_km(window: Grid) -> float:
+    return math.hypot(*np.multiply(window.cell_km, window.shape[::-1])) / 2
+
+
 class _Search:
     """For the sites of one setting."""
 
@@ -123,14 +128,14 @@ class _Search:
     def _open(self, block: Block) -> None:
         own, lattice = block.squares, self._lattice
         # A centroid lies at most half the reach from its start.
-        margin_km = math.hypot(*np.multiply(own.cell_km, own.shape[::-1])) / 2 + 2 * self._radius_km
+        margin_km = _half_diagonal_km(own) + 2 * self._radius_km
         if (self._from_chosen_km(own) + margin_km < self._spacing_km).any():
             return
         if max(own.shape) > 2 * BLOCK_STARTS:
             for part in smaller_blocks(block, self._plan, self._store, lattice):
                 self._push(part.bound, part)
             return
-        window = own.grown(*self._reach(own))
+        window = own.grown(*cells_across(own, REACH_RADII * self._radius_km))
         row, col = own.cells(np.ones(own.shape, dtype=bool)).index_in(window)
         for plots in (plots for plots in self._families if plots.has_room(own)):
             starts = _Starts(
@@ -138,10 +143,6 @@ class _Search:
             )
             self._estimate(starts, np.arange(row.size))
             self._push(starts.bounds.min(), starts)
-
-    def _reach(self, squares: Grid) -> list[int]:
-        """The rows and columns of squares that a site may reach from its start."""
-        return [math.ceil(REACH_RADII * self._radius_km / km) for km in squares.cell_km[::-1]]
 
     def _advance(self, starts: _Starts) -> None:
         """Allow for the sites that were chosen meanwhile, or else grow a site from the best start."""
@@ -176,30 +177,34 @@ class _Search:
 
     def _grow(self, starts: _Starts, start: int) -> None:
         """Queue the site that grows from a start, if there is one."""
-        window, parts = starts.window, self._lattice.side * self._lattice.parts
-        down, across = (int(axis[start]) for axis in (starts.row, starts.col))
-        square, reach = (
-            window.window(window.rows[down : down + 1], window.cols[across : across + 1]),
-            self._reach(window),
-        )
-        view = starts.plots.view(square.grown(*reach))
-        for _, row, col in self._taken(view.window, self._lattice.parts):
-            view.free[row, col] = False
-        top, left = (squares * parts for squares in reach)
-        row, col = np.nonzero(view.free[top : top + parts, left : left + parts])
-        if not row.size:
-            return
-        middle = np.hypot(row - (parts - 1) / 2, col - (parts - 1) / 2).argmin()
-        first = int(top + row[middle]), int(left + col[middle])
-        terrain, area_km2 = view.terrain, self._plan.farm_km2
-        grown = patch.grow(view.window, view.free, terrain.log_costs, view.sub_cell_km2, first, area_km2)
-        if not grown.whole:
+        window, down, across = starts.window, int(starts.row[start]), int(starts.col[start])
+        square = window.window(window.rows[down : down + 1], window.cols[across : across + 1])
+        # Most sites stay near their start, and a small view is much quicker to put together.
+        for radii in (_USUAL_RADII, REACH_RADII):
+            view = starts.plots.view(square.grown(*cells_across(window, radii * self._radius_km)))
+            grown = self._grown_in(view)
+            if grown is None or grown.keeps_inside(view.window):
+                break
+        if not (grown and grown.whole):
             return
         row, col, areas_km2 = grown.by_cell(view.window)
-        if math.isfinite(merit := terrain.merit(row, col, areas_km2)):
+        if math.isfinite(merit := view.terrain.merit(row, col, areas_km2)):
             portions = starts.plots.portions(view, row, col)
             site = _Site(starts, start, merit, grown, portions, areas_km2, *grown.centroid())
             self._push(merit - _TIE * abs(merit), site)
+
+    def _grown_in(self, view: View) -> patch.Patch | None:
+        """From the free sub-cell nearest the middle of the view's middle square, if that has one."""
+        for _, row, col in self._taken(view.window):
+            view.free[row, col] = False
+        parts = self._lattice.side * self._lattice.parts
+        top, left = ((size - parts) // 2 for size in view.free.shape)
+        row, col = np.nonzero(view.free[top : top + parts, left : left + parts])
+        if not row.size:
+            return None
+        middle = np.hypot(row - (parts - 1) / 2, col - (parts - 1) / 2).argmin()
+        first, costs = (int(top + row[middle]), int(left + col[middle])), view.terrain.log_costs
+        return patch.grow(view.window, view.free, costs, view.sub_cell_km2, first, self._plan.farm_km2)
 
     def _take(self, site: _Site) -> bool:
         """Choose a site, unless those that were chosen since it was grown stand in its way."""
@@ -228,18 +233,15 @@ class _Search:
     def _untaken_terrain(self, starts: _Starts) -> patch.Terrain:
         terrain, lattice = starts.plots.terrain(starts.window), self._lattice
         parts, free_km2 = lattice.side * lattice.parts, terrain.free_km2
-        for areas_km2, row, col in self._taken(lattice.plots_of(starts.window), lattice.parts):
+        for areas_km2, row, col in self._taken(lattice.plots_of(starts.window)):
             squares = row // parts * free_km2.shape[1] + col // parts
             free_km2 -= np.bincount(squares, areas_km2, free_km2.size).reshape(free_km2.shape)
             free_km2[free_km2 < areas_km2.max(initial=0) / 2] = 0
         return terrain
 
-    def _taken(self, plots: Grid, parts: int) -> Iterator[tuple[Floats, Ints, Ints]]:
+    def _taken(self, plots: Grid) -> Iterator[tuple[Floats, Ints, Ints]]:
         """For each chosen site in a window of plots, the areas, rows and columns of its sub-cells there."""
-        fine, half_km = (
-            plots.subdivided(parts),
-            math.hypot(*np.multiply(plots.cell_km, plots.shape[::-1])) / 2,
-        )
+        fine, half_km = plots.subdivided(self._lattice.parts), _half_diagonal_km(plots)
         for other in np.flatnonzero(self._from_chosen_km(plots) < 1.2 * half_km + self._radii_km):
             own = self._chosen[other].patch
             row, col = own.sub_cells.index_in(fine)

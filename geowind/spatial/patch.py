@@ -59,6 +59,13 @@ class Patch:
         farthest_km = np.hypot((cells.col - col) * width_km, (cells.row - row) * height_km).max()
         return float(1.05 * farthest_km + width_km + height_km)
 
+    def keeps_inside(self, window: Grid) -> bool:
+        """Whether it stays so far from a window's edge that no ground beyond could have changed it."""
+        own = self.sub_cells.window
+        margin = math.ceil(WIDEST_GAP_KM / max(min(self.sub_cells.grid.cell_km), 1e-6)) + 3
+        reach = own.grown(margin, margin)
+        return reach.clipped_to(window.subdivided(round(window.dx / own.dx))) == reach
+
     def overlaps(self, other: "Patch") -> bool:
         one, two = ((own.sub_cells.row << 32) + own.sub_cells.col for own in (self, other))
         return bool(np.intersect1d(one, two, assume_unique=True).size)
