@@ -14,11 +14,11 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from geowind.screening.lakes import BUNDLED_LAKES, CASPIAN, CASPIAN_LEVEL_M
+from geowind.screening.lakes import BUNDLED_LAKES, CASPIAN
 from geowind.spatial import shapes
 
 LEVELS_M = {
-    CASPIAN: CASPIAN_LEVEL_M,
+    CASPIAN: -28,
     "Lake Superior": 183,
     "Lake Michigan": 176,
     "Lake Huron": 176,

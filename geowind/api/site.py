@@ -16,7 +16,7 @@ from geowind.writers.features import as_json, records
 
 
 class SiteAssessment(Assessment):
-    """One site's wind, and how each turbine does in it. `tables["turbines"]` has the cheapest first."""
+    """One site's wind, and how each turbine does in it. `tables["turbines"]` has the best first."""
 
     def __repr__(self) -> str:
         return (

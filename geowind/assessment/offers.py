@@ -114,8 +114,12 @@ def _weibull(climate: Climate, wind: HubWind) -> tuple[float, float]:
     return a_m_s.item(), k.item()
 
 
-def offers(setup: Setup, climate: Climate, wind_factor: float = 1.0) -> list[Offer]:
-    """For each turbine and hub its cheapest foundation and export system, and of those the cheapest first."""
+def offers(setup: Setup, climate: Climate, wind_factor: float = 1.0, rank_by: str = "lcoe") -> list[Offer]:
+    """For each turbine and hub its best foundation and export system, and of those the best first."""
+
+    def merit(offer: Offer) -> float:
+        return float(np.nan_to_num(offer.evaluate().merit(rank_by)[0], nan=np.inf))
+
     best: dict[object, Offer] = {}
     for design in setup.plan.designs:
         if np.all(limits(setup.plan, design, setup.place)):
@@ -125,14 +129,10 @@ def offers(setup: Setup, climate: Climate, wind_factor: float = 1.0) -> list[Off
             own = replace(design, plant=replace(plant, turbine=turbine))
             offer = Offer(own, setup, climate, wind, climate.air_density(plant.hub_height_m))
             key = plant.turbine, plant.hub_height_m
-            best[key] = min(best.get(key, offer), offer, key=_lcoe)
+            best[key] = min(best.get(key, offer), offer, key=merit)
     if not best:
         raise _nothing_fits(setup)
-    return sorted(best.values(), key=_lcoe)
-
-
-def _lcoe(offer: Offer) -> float:
-    return float(np.nan_to_num(offer.evaluate().values["lcoe_per_mwh"][0], nan=np.inf))
+    return sorted(best.values(), key=merit)
 
 
 def _nothing_fits(setup: Setup) -> InputError:

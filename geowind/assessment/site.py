@@ -41,7 +41,7 @@ class Site:
     setup: Setup
     climate: Climate
     offers: Sequence[Offer]
-    """The cheapest first."""
+    """The best first."""
     figures: dict[str, Any]
     tables: dict[str, pd.DataFrame]
 
@@ -60,7 +60,7 @@ def assess(sources: Sources, options: Options, name: str, record: Record, refere
         else:
             climate = atlas_climate(data, setup) if isinstance(data, Atlas) else binned_climate(data, setup)
     correction = _long_term(sources, setup, climate, reference) if reference else None
-    ranked = offers(setup, climate, correction.factor if correction else 1.0)
+    ranked = offers(setup, climate, correction.factor if correction else 1.0, sources.study.sites.rank_by)
     years, period = _period(record, figures, correction)
     if _MEASURED in period:
         warn(
@@ -81,6 +81,7 @@ def assess(sources: Sources, options: Options, name: str, record: Record, refere
         "long_term": asdict(correction) if correction else None,
         "wind_uncertainty": wind_spread(ranked[0], years),
         "currency": setup.currency,
+        "rank_by": sources.study.sites.rank_by,
         "notes": {"period": period, **climate.notes, **_notes(setup)},
     }
     tables |= statistics.fit_tables(climate) | {"sectors": statistics.rose_table(climate)}

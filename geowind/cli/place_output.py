@@ -87,7 +87,8 @@ def print_site(site: Mapping[str, Any], out: Path | None) -> None:
         console.print(
             text_table("Weibull fits", 1, ["Method", "A\nm/s", "k", "r²", "Power density\nerror, %"], rows)
         )
-    order = ", cheapest power first" * (len(turbines) > 1)
+    first = "highest NPV per kW" if site["rank_by"] == "npv" else "cheapest power"
+    order = f", {first} first" * (len(turbines) > 1)
     parts = {f"Energy of one turbine{order}": columns["energy"], "Money": columns["money"]}
     _print_turbines(console, turbines, parts)
     if (best := turbines[0])["npv"] is None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -18,6 +18,8 @@ from geowind.screening.findings import COARSE_CELL_KM
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
 from geowind.screening.portions import Portions, portions_of
+from geowind.screening.room import families, suits
+from geowind.screening.rules import too_calm
 from geowind.screening.sources import Sources
 from geowind.screening.store import TileStore
 from geowind.spatial import earth, shapes
@@ -118,6 +120,9 @@ def _point(point: Geometry, job: Job, store: TileStore) -> Row:
     spot = Cells(grid.subdivided(parts), np.array([fine_row]), np.array([fine_col]))
     if max(grid.cell_km) > max(math.sqrt(plan.farm_km2), COARSE_CELL_KM):
         cell = portions_of(spot, np.ones((1, 1), dtype=bool), grid, job.ground, at_sea=plan.at_sea)
+    if plan.farm.min_wind_m_s:
+        windy = [z for z in plan.hub_heights_m if not too_calm(job.wind, plan, [z], spot, 1).item()]
+        plan = replace(plan, designs=[d for d in plan.designs if d.plant.hub_height_m in windy or not windy])
     appraisal, weights = Appraisal(cell, plan, job), np.ones(1)
     figures = farm_figures(appraisal, weights, plan.farm.farm_mw, job.study.sites.rank_by)
     reasons = [
@@ -148,7 +153,8 @@ class _Overlap:
         return _Overlap(self.cells[chosen], self.covered_km2[chosen], self.free_km2[chosen])
 
 
-def _overlap(shape: Geometry, job: Job) -> _Overlap:
+def _overlap(shape: Geometry, job: Job, family: Plan | None = None) -> _Overlap:
+    """With one of the `families`, only what suits that counts as free."""
     grid, parts = job.extent.grid, job.extent.parts
     coverage = Coverage.of(shape, grid)
     found = [np.empty((7, 0))]
@@ -160,9 +166,11 @@ def _overlap(shape: Geometry, job: Job) -> _Overlap:
             continue
         covered, kinds = covered[has_any], job.ground.kinds(cells)
         free = np.zeros_like(covered)
-        for plan in job.plans:
+        for plan in [family] if family else job.plans:
             if (own := kinds[plan.setting]).any():
                 free[own] = covered[own] & measure(cells[own], parts, job, at_sea=plan.at_sea).free
+                if family:
+                    free[own] &= suits(family, job, cells[own], parts)
         used = np.where(free.any(axis=1, keepdims=True), free, covered)
         part = portions_of(cells, used, grid, job.ground, at_sea=bool(kinds["offshore"].any()))
         areas_km2 = count(covered) * cells.areas_km2, count(free) * cells.areas_km2
@@ -187,22 +195,38 @@ def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn)
     plan = max(job.plans, key=lambda p: (overlap.free_km2[kinds[p.setting]].sum(), kinds[p.setting].sum()))
     if not kinds[plan.setting].any():
         return _point(inside.representative_point(), job, store)
-    own = overlap[kinds[plan.setting]]
-    appraisal = Appraisal(own.cells, plan, job)
-    outcomes = list(appraisal.outcomes())
-    widest = max(outcomes, key=lambda o: (own.free_km2[o.possible].sum(), own.covered_km2[o.possible].sum()))
-    used = own[widest.possible & (own.free_km2 > 0)]
-    used_km2 = scale * float(used.free_km2.sum())
-    if not used_km2:
-        return _ruled_out(own, appraisal, widest.possible, job)
-    if (left_km2 := scale * float(overlap.free_km2.sum()) - used_km2) > 1e-3 * whole_km2:
-        warn(f'{_KEY}: one design cannot serve all of "{name}", so {km2(left_km2)} of it are left out.')
-    capacity_mw = used_km2 * plan.farm.density_mw_per_km2
-    figures = (
-        farm_figures(Appraisal(used.cells, plan, job), used.free_km2, capacity_mw, job.study.sites.rank_by)
-        or {}
+    offers = [offer for family in families(plan) if (offer := _offer(inside, scale, family, job))]
+    if not offers:
+        return _ruled_out(overlap[kinds[plan.setting]], plan, job)
+    widest_km2, rank_by = max(offer["area_km2"] for offer in offers), job.study.sites.rank_by
+    row = min(
+        (own for own in offers if own["area_km2"] >= widest_km2 * (1 - 1e-9)), key=lambda own: merit(own, job)
     )
-    return figures | {"available_fraction": min(used_km2 / whole_km2, 1.0)}
+    if (left_km2 := scale * float(overlap.free_km2.sum()) - widest_km2) > 1e-3 * whole_km2:
+        warn(f'{_KEY}: one design cannot serve all of "{name}", so {km2(left_km2)} of it are left out.')
+    if rank_by == "lcoe" and (part := min(offers, key=lambda own: merit(own, job))) is not row:
+        warn(
+            f'{_KEY}: "{name}" has the design that serves most of it. On {km2(part["area_km2"])} of it, a '
+            f"{part['technology']} farm with a hub of {part['hub_height_m']:g} m would have an LCOE of "
+            f"{part['lcoe_per_mwh']:.1f}, in place of {row['lcoe_per_mwh']:.1f}."
+        )
+    return row | {"available_fraction": min(widest_km2 / whole_km2, 1.0)}
+
+
+def _offer(shape: Geometry, scale: float, family: Plan, job: Job) -> Row | None:
+    """The largest farm that one design of a family can put in a polygon. Areas count `scale` times."""
+    overlap = _overlap(shape, job, family)
+    if not len((own := overlap[overlap.free_km2 > 0]).cells):
+        return None
+    outcomes = Appraisal(own.cells, family, job).outcomes()
+    if not len(
+        (used := own[max((o.possible for o in outcomes), key=lambda on: own.free_km2[on].sum())]).cells
+    ):
+        return None
+    capacity_mw = scale * float(used.free_km2.sum()) * family.farm.density_mw_per_km2
+    return farm_figures(
+        Appraisal(used.cells, family, job), used.free_km2, capacity_mw, job.study.sites.rank_by
+    )
 
 
 def _speck(shape: Geometry, area_km2: float, job: Job, store: TileStore) -> Row:
@@ -213,14 +237,16 @@ def _speck(shape: Geometry, area_km2: float, job: Job, store: TileStore) -> Row:
     return row | totals | {"available_fraction": float(not row["reason"])}
 
 
-def _ruled_out(own: _Overlap, appraisal: Appraisal, possible: Bools, job: Job) -> Row:
+def _ruled_out(own: _Overlap, plan: Plan, job: Job) -> Row:
     """A polygon with no available area keeps its figures per kW, where it has a design at all."""
-    has_design = np.logical_or.reduce([outcome.possible for outcome in appraisal.outcomes()])
+    appraisal = Appraisal(own.cells, plan, job)
+    suited = [outcome.possible for outcome in appraisal.outcomes()]
+    has_design, possible = np.logical_or.reduce(suited), max(suited, key=lambda on: own.covered_km2[on].sum())
     reasons = [cause for cause, blank in blanks(appraisal, has_design).items() if blank.any()]
-    reasons += _obstacles(own.cells, 4, appraisal.plan, job)
+    reasons += _obstacles(own.cells, 4, plan, job)
     figures = None
     if len((built := own[possible]).cells):
         figures = farm_figures(
-            Appraisal(built.cells, appraisal.plan, job), built.covered_km2, 0.0, job.study.sites.rank_by
+            Appraisal(built.cells, plan, job), built.covered_km2, 0.0, job.study.sites.rank_by
         )
     return (figures or place_figures(appraisal, own.covered_km2)) | {"reason": "; ".join(reasons) or OUTSIDE}

@@ -66,20 +66,11 @@ class Layout:
 
 
 def farm_figures(appraisal: Appraisal, weights: Floats, capacity_mw: float, rank_by: str) -> Row | None:
-    """A farm with the best design that can be built in all the cells; None if there is none.
-
-    A hub at which the farm's mean speed is under `min_wind_m_s` is chosen only if all of them are.
-    """
+    """A farm with the best design that can be built in all the cells; None if there is none."""
     offers = [(Layout(appraisal, weights, o.design), o) for o in appraisal.outcomes() if o.possible.all()]
     if not offers:
         return None
-
-    def order(offer: tuple[Layout, Outcome]) -> tuple[bool, float]:
-        layout, outcome = offer
-        is_calm = layout.mean(outcome.values["wind_speed_m_s"]) < (appraisal.plan.farm.min_wind_m_s or 0)
-        return is_calm, layout.merit(outcome, rank_by)
-
-    layout, outcome = min(offers, key=order)
+    layout, outcome = min(offers, key=lambda offer: offer[0].merit(offer[1], rank_by))
     plant, capacity_kw = outcome.design.plant, 1000 * capacity_mw
     means = {name: layout.mean(values) for name, values in outcome.values.items()}
     if np.isfinite(subsea_km := outcome.values["subsea_cable_km"]).any():

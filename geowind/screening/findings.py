@@ -18,6 +18,8 @@ from geowind.screening.potential import zone_table
 from geowind.screening.tally import Tally
 from geowind.screening.zones import NO_ZONE
 from geowind.spatial import earth
+from geowind.spatial.flood import REACH_RADII
+from geowind.spatial.patch import radius_km
 from geowind.study.tables import Finance
 from geowind.wind.profile import SHEAR_BOUNDS
 
@@ -220,7 +222,8 @@ def _shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
     setting, sites = plan.setting, job.study.sites
     room = (
         f"{km2(tally.km2('available', setting))} are available, "
-        f"and a farm needs {km2(plan.farm_km2)} in one piece"
+        f"and a farm needs {km2(plan.farm_km2)} in one piece, "
+        f"within {REACH_RADII * radius_km(plan.farm_km2):.2g} km of one point"
     )
     apart = f"{sites.spacing_km:g} km from all others"
     if found:
@@ -229,7 +232,7 @@ def _shortfall(plan: Plan, found: int, job: Job, tally: Tally) -> str:
         if plan.at_sea and (lakes_km2 := tally.km2("region", details.LAKE)):
             return (
                 f"sites: there is no offshore site, since the region has no sea, and its {km2(lakes_km2)} of "
-                "lakes are not screened. Those with a depth are screened with offshore.lakes = true."
+                "lakes are not screened. A lake needs a depth, and offshore.lakes = true if land covers it."
             )
         return (
             f"sites: there is no {setting} site, since the region has no {'sea' if plan.at_sea else 'land'}."

@@ -14,6 +14,7 @@ from geowind.arrays import Array, Bools, Floats, floats
 from geowind.by_place import LayerTable
 from geowind.errors import InputError, km2, listed
 from geowind.readers.raster import Quantity
+from geowind.screening.sea_bed import MOST_AT_ZERO
 from geowind.screening.sources import Sources
 from geowind.spatial import earth, shapes
 from geowind.spatial.fields import Gridded
@@ -21,15 +22,15 @@ from geowind.spatial.grid import Grid
 
 KEY = "layers.lakes"
 BUNDLED_LAKES = Path(__file__).parents[1] / "data" / "lakes.fgb"
-CASPIAN, CASPIAN_LEVEL_M = "Caspian Sea", -28.0
+CASPIAN = "Caspian Sea"
 LEVEL = Quantity("the height of a lake's surface", -450, 6500, "m")
-_IN_THE_CASPIAN = (47.0, 37.0, 53.0, 47.0)
 _MARGIN_DEGREES = 0.25
 """Water this near a lake, and joined to it, belongs to the lake. Maps of one shore differ that much."""
 _NEAR_KM = 30
 _SAMPLES_A_SIDE = 24
-_FLAT_DEPTH_M = 10
-"""A relief that is flat, and no further than this under a lake's level, shows the surface and not the bed."""
+_SURFACE_ERROR_M, _SURFACE_ERROR_SHARE = 4.5, 0.02
+"""A relief that is flat, and off a lake's level by less than either, shows the surface and not the bed."""
+_LAGOON_LEVEL_M = 10
 _AT_ZERO_M, _HIGH_LEVEL_M = 15, 50
 
 
@@ -98,7 +99,7 @@ def open_lakes(
     closed, closed_on_land, opened, screened = list[Lake](), list[Lake](), list[Lake](), list[Lake]()
     cut, bedless = list[Lake](), list[Lake]()
     for lake in lakes:
-        is_cut = bool(given) or lake.land_share > 0.5
+        is_cut = (bool(given) and not lake.is_sea) or lake.land_share > 0.5
         is_wanted = sea and (lake.is_sea or wish or (wish is None and (lake.land_share < 1 or by_depths)))
         if not (is_cut or sea):
             continue
@@ -113,7 +114,7 @@ def open_lakes(
             closed.append(lake)
         else:
             closed.append(replace(lake, water=_open_part(lake.water, land)))
-        cut += [lake] * (is_cut and given is None)
+        cut += [lake] * (is_cut and given is None and not (lake.is_sea and sea and land is None))
         bedless += [lake] * bool(is_wanted and not has_depths and math.isnan(lake.level_m))
     return Lakes(
         _array([lake.water for lake in closed]),
@@ -136,6 +137,7 @@ def _bundled_lakes(grid: Grid) -> list[Lake]:
 
 
 def _own_lakes(sources: Sources, layer: LayerTable, grid: Grid) -> list[Lake]:
+    """One with no level takes that of the same lake in the bundled layer. The Caspian is never left out."""
     features = sources.features(KEY, layer, has_column=True)
     with sources.opening(KEY, layer):
         features.polygons()
@@ -145,12 +147,20 @@ def _own_lakes(sources: Sources, layer: LayerTable, grid: Grid) -> list[Lake]:
             LEVEL.check(np.nanmin(levels_m), np.nanmax(levels_m))
         elif layer.column:
             raise InputError(f'the column "{layer.column}" is empty. Choose another, or leave it out.')
-    is_sea = shapely.area(shapely.intersection(features.shapes, shapely.box(*_IN_THE_CASPIAN))) > 5
-    levels_m[is_sea & np.isnan(levels_m)] = CASPIAN_LEVEL_M
-    named = zip(
-        features.names(None, "Lake"), features.shapes, levels_m.tolist(), is_sea.tolist(), strict=True
+    named = zip(features.names(None, "Lake"), features.shapes, levels_m.tolist(), strict=True)
+    lakes = _near(
+        [Lake(name, _on_side_of(grid, shape), level_m, False) for name, shape, level_m in named], grid
     )
-    return _near([Lake(name, _on_side_of(grid, shape), *rest) for name, shape, *rest in named], grid)
+    for known in (known for known in _bundled_lakes(grid) if math.isfinite(known.level_m)):
+        same = shapely.contains(
+            known.outline, shapely.point_on_surface(_array([own.outline for own in lakes]))
+        )
+        for i in np.flatnonzero(same):
+            level_m = known.level_m if math.isnan(lakes[i].level_m) else lakes[i].level_m
+            lakes[i] = replace(lakes[i], level_m=level_m, is_sea=known.is_sea)
+        if known.is_sea and not same.any():
+            lakes.append(known)
+    return lakes
 
 
 def _on_side_of(grid: Grid, outline: Geometry) -> Geometry:
@@ -208,7 +218,7 @@ def _water(lake: Lake, lakes: Sequence[Lake], land: Array | None) -> Geometry:
     around = lake.outline.simplify(_MARGIN_DEGREES / 10).buffer(_MARGIN_DEGREES, quad_segs=2)
     pieces = shapes.parts(shapes.without(_array([around]), shapes.cut_to(land, around.bounds)), 2)
     pieces = pieces[shapely.intersects(pieces, lake.outline)]
-    if not abs(lake.level_m) > _FLAT_DEPTH_M:
+    if not abs(lake.level_m) > _LAGOON_LEVEL_M:
         # Such a lake may be a lagoon, and what runs on beyond the margin may be the open sea.
         pieces = pieces[~shapely.dwithin(pieces, around.boundary, 1e-9)]
     others = [other.outline for other in lakes if other.outline is not lake.outline] if pieces.size else []
@@ -229,12 +239,13 @@ def _against_relief(lake: Lake, land: Array | None, relief: Gridded | None, sour
             f"{lake.level_m:g} m, so its depths are taken to count from the lake's surface."
         )
         lake = replace(lake, level_m=0.0)
-    depths_m = lake.level_m - relief.at(*_points_in(lake.in_region, _SAMPLES_A_SIDE).T)
-    if not (depths_m := depths_m[np.isfinite(depths_m)]).size:
+    heights_m = relief.at(*_points_in(lake.in_region, _SAMPLES_A_SIDE).T)
+    if not (heights_m := heights_m[np.isfinite(heights_m)]).size:
         return lake
-    usual_m = np.median(depths_m)
-    is_flat = (np.abs(depths_m - usual_m) < 0.01).mean() > 0.5 and abs(usual_m) < _FLAT_DEPTH_M
-    return replace(lake, level_m=math.nan) if is_flat else lake
+    usual_m, error_m = np.median(heights_m), max(_SURFACE_ERROR_M, _SURFACE_ERROR_SHARE * lake.level_m)
+    is_surface = (np.abs(heights_m - usual_m) < 0.01).mean() > 0.5 and abs(lake.level_m - usual_m) < error_m
+    # Some models of the land have 0 for all water, at whatever height it lies.
+    return replace(lake, level_m=math.nan) if is_surface or (heights_m == 0).mean() > MOST_AT_ZERO else lake
 
 
 def _open_part(water: Geometry, land: Array) -> Geometry:
@@ -268,5 +279,5 @@ def _warnings(cut: Sequence[Lake], bedless: Sequence[Lake], opened: Sequence[Lak
         yield (
             f"{km2(area_km2)} of lakes have no depth, and are not screened: {names}. Either their level is "
             "not known, or layers.elevation shows their flat surface and not their bed. Give the level in a "
-            "column of this layer, or give layers.depth."
+            "column of this layer, or give layers.depth in place of the elevation."
         )

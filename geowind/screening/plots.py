@@ -16,6 +16,7 @@ import numpy as np
 from geowind.arrays import Array, Bools, Floats, Ints
 from geowind.screening.appraisal import Appraisal
 from geowind.screening.availability import count
+from geowind.screening.best_case import stored_names
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
 from geowind.screening.portions import Portions, portions_of
@@ -181,8 +182,11 @@ class Plots:
         job, lattice, parts = self._job, self._lattice, self._lattice.parts
         tile, under = lattice.plots_of(squares), lattice.cells_under(squares, self._store.grid)
         row, col = (np.asarray(axis) // lattice.split for axis in (tile.rows, tile.cols))
-        has_design = np.isin(self._store.read("design", under), self._numbers)
-        own = has_design[np.ix_(row - under.rows.start, col - under.cols.start)]
+        if lattice.is_coarse:
+            is_open = np.isfinite(self._store.read(stored_names(self.family)[0], under))
+        else:
+            is_open = np.isin(self._store.read("design", under), self._numbers)
+        own = is_open[np.ix_(row - under.rows.start, col - under.cols.start)]
         if not (own.any() and (free := self._room.clear(tile, own, parts)).any()):
             return None
         every = tile.cells(np.ones(tile.shape, dtype=bool))

@@ -1,6 +1,5 @@
 """Where a site may lie: the free sub-cells, for designs that share one foundation and one limit on wind."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -28,18 +27,30 @@ def families(plan: Plan) -> list[Plan]:
     return [replace(plan, designs=designs) for designs in groups.values()]
 
 
+def suits(family: Plan, job: Job, cells: Cells, parts: int) -> Bools:
+    """The sub-cells whose depth suits the foundation of one of the `families`, and whose wind its hub."""
+    found, farm, bed = np.ones((len(cells), parts**2), dtype=bool), family.farm, job.ground.bed
+    if isinstance(farm, Offshore) and bed:
+        least_m, most_m = farm.depth_range_m(family.designs[0].plant.technology)
+        found &= ~sub_cells_below(bed, -most_m, cells, parts)
+        if least_m:
+            found &= ~sub_cells_below(Mapped(bed, np.negative), least_m, cells, parts)
+    return (
+        found & ~too_calm(job.wind, family, family.hub_heights_m, cells, parts)
+        if farm.min_wind_m_s
+        else found
+    )
+
+
 class Room:
     """The sub-cells that are available to one of the `families`, and that no outline crosses."""
 
     def __init__(self, family: Plan, job: Job) -> None:
         self._family, self._job = family, job
         farm, technology = family.farm, family.designs[0].plant.technology
-        self._depths_m = farm.depth_range_m(technology) if isinstance(farm, Offshore) else (0.0, math.inf)
-        self._hubs_m = family.hub_heights_m if farm.min_wind_m_s else []
-        rules = [rule.key for rule in job.rules]
-        self._key = digest(
-            job.ground.key, job.extent.coverage.edges, family.setting, self._depths_m, self._hubs_m, rules
-        )
+        depths_m = farm.depth_range_m(technology) if isinstance(farm, Offshore) else None
+        hubs_m, rules = family.hub_heights_m if farm.min_wind_m_s else [], [rule.key for rule in job.rules]
+        self._key = digest(job.ground.key, job.extent.coverage.edges, family.setting, depths_m, hubs_m, rules)
 
     def clear(self, window: Grid, own: Bools, parts: int) -> Bools:
         """As an array of the subdivided window. Only the cells that `own` marks are looked into."""
@@ -54,22 +65,12 @@ class Room:
     def _measured(self, window: Grid, own: Bools, parts: int) -> Bools:
         job, fine = self._job, window.subdivided(parts)
         clear = np.zeros((*window.shape, parts**2), dtype=bool)
-        clear[own] = self._suits_depth(window.cells(own), parts)
+        clear[own] = suits(self._family, job, window.cells(own), parts)
         if not (own := np.asarray(clear.any(axis=2))).any():
             return np.zeros(fine.shape, dtype=bool)
-        cells = window.cells(own)
-        clear[own] &= measure(cells, parts, job, at_sea=self._family.at_sea).free
-        if self._hubs_m:
-            clear[own] &= ~too_calm(job.wind, self._family, self._hubs_m, cells, parts)
+        clear[own] &= measure(window.cells(own), parts, job, at_sea=self._family.at_sea).free
         clear = clear.reshape(*window.shape, parts, parts).swapaxes(1, 2).reshape(fine.shape)
         for outline in (job.extent.coverage, *job.ground.outlines, *(rule.outline for rule in job.rules)):
             if outline:
                 clear &= ~outline.crossed(fine)
         return clear
-
-    def _suits_depth(self, cells: Cells, parts: int) -> Bools:
-        (least_m, most_m), bed = self._depths_m, self._job.ground.bed
-        if not (self._family.at_sea and bed):
-            return np.ones((len(cells), parts**2), dtype=bool)
-        suits = ~sub_cells_below(bed, -most_m, cells, parts)
-        return suits & ~sub_cells_below(Mapped(bed, np.negative), least_m, cells, parts) if least_m else suits

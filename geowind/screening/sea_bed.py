@@ -11,7 +11,7 @@ from geowind.spatial.grid import Cells
 
 _SURFACE_M = 2.0
 """A model of the land alone strays this far from zero over the sea."""
-_MOST_AT_ZERO = 0.2
+MOST_AT_ZERO = 0.2
 """Of open water. Real tidal flats are exactly 0 over far less."""
 
 
@@ -57,7 +57,7 @@ def check_open_water(bed_m: Floats, key: str, warn: Warn) -> float | None:
             "layers.lakes. Otherwise check that layers.land covers all the land, and that this is not "
             "GEBCO's type-identifier (TID) grid."
         )
-    if not is_surface and at_zero < _MOST_AT_ZERO:
+    if not is_surface and at_zero < MOST_AT_ZERO:
         return None
     where = "flat at about 0 m over all" if is_surface else f"exactly 0 over {percentage(at_zero)}"
     warn(

@@ -6,8 +6,9 @@ their spacing.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage
@@ -15,14 +16,16 @@ from scipy import ndimage
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.kernel import inner, kernel
 from geowind.screening.appraisal import Appraisal
+from geowind.screening.best_case import best_case, stored_names
 from geowind.screening.job import Job
 from geowind.screening.plans import Plan
-from geowind.screening.plots import Lattice, cells_across
-from geowind.screening.store import BEST_CASE, TileStore
+from geowind.screening.plots import Lattice
+from geowind.screening.portions import portions_of
+from geowind.screening.room import families
+from geowind.screening.store import TileStore
 from geowind.screening.tasks import Runner
 from geowind.spatial.grid import Grid
 from geowind.spatial.patch import radius_km
-from geowind.study.farm import Offshore
 
 BLOCK_STARTS = 16
 """Starts along the side of a block."""
@@ -40,24 +43,8 @@ class Block:
     bound: float
     """No site that starts in it is expected to have a lower merit per kW."""
     squares: Grid
-
-
-def best_case(appraisal: Appraisal, job: Job) -> Floats:
-    """The lowest merit that any part of each cell may have: at its least depth and its shortest distances."""
-    plan, cells, farm = appraisal.plan, appraisal.cells, appraisal.plan.farm
-    nearer_km, found = cells.half_diagonals_km, np.full(len(cells), np.nan)
-    bed = job.ground.bed
-    lowest_m, highest_m = bed.range_on(cells) if bed and plan.at_sea else (found, found)
-    for design in plan.designs:
-        place = appraisal.survey.place(design)
-        least = {name: np.maximum(km - nearer_km, 0) for name, km in vars(place).items() if "_km" in name}
-        if isinstance(farm, Offshore):
-            from_m = max(farm.depth_range_m(design.plant.technology)[0], farm.min_depth_m)
-            least["depth_m"] = np.where(-lowest_m < from_m, np.nan, np.maximum(-highest_m, from_m))
-            least["subsea_cable_km"] = np.maximum(least["subsea_cable_km"], farm.min_shore_km)
-        outcome = appraisal.evaluate(design, place=replace(place, **least))
-        found = np.fmin(found, np.where(outcome.possible, outcome.merit(job.study.sites.rank_by), np.nan))
-    return found
+    family: int | None = None
+    """Which of the `families` of designs the bound is for. By default it is for all."""
 
 
 def ranked_blocks(
@@ -82,19 +69,32 @@ def ranked_blocks(
         yield _block(bounds[i], window.clipped_to(lattice.squares))
 
 
-def smaller_blocks(block: Block, plan: Plan, store: TileStore, lattice: Lattice) -> Iterator[Block]:
-    """The parts of a block that is one wide cell. Only those near its edge gain from a better neighbour."""
-    margins = cells_across(block.squares, _USUAL_REACH_RADII * radius_km(plan.farm_km2))
-    around = lattice.cells_under(block.squares.grown(*margins), store.grid)
-    is_own = np.isin(store.read("design", around), [design.number for design in plan.designs])
-    best = np.where(is_own & (store.read("capacity_mw", around) > 0), store.read(BEST_CASE, around), np.nan)
-    for part in block.squares.tiles(BLOCK_STARTS):
-        near = best[lattice.cells_under(part.grown(*margins), store.grid).index_in(around)]
-        yield _block(np.fmin.reduce(near, axis=None), part)
+def smaller_blocks(block: Block, plan: Plan, job: Job, store: TileStore, lattice: Lattice) -> Iterator[Block]:
+    """The parts of a block that is one wide cell, each with a family's best case in and around it."""
+    count, cell = math.ceil(lattice.split / BLOCK_STARTS), lattice.cells_under(block.squares, store.grid)
+    around = cell.subdivided(count).grown(1, 1)
+    areas = around.cells(np.ones(around.shape, dtype=bool))
+    whole = portions_of(
+        areas, np.ones((len(areas), 1), dtype=bool), store.grid, job.ground, at_sea=plan.at_sea
+    )
+    of_cells = store.read(stored_names(plan)[0], cell.grown(1, 1))[whole.index_in(cell.grown(1, 1))]
+    known, best = np.isfinite(of_cells), np.full(len(areas), np.inf)
+    appraisal = Appraisal(whole[known], plan, job)
+    edges = np.linspace(0, lattice.split, count + 1).round().astype(int)
+    rows, cols = (
+        [axis[start:stop] for start, stop in pairwise(edges)]
+        for axis in (block.squares.rows, block.squares.cols)
+    )
+    for number, family in enumerate(families(plan)):
+        own = best_case(appraisal, areas[known], family.designs, job)
+        best[known] = np.where(np.isnan(own), np.inf, np.maximum(own, of_cells[known]))
+        nearby = ndimage.minimum_filter(best.reshape(around.shape), 3)[1:-1, 1:-1]
+        for row, col in np.ndindex(count, count):
+            yield _block(nearby[row, col], block.squares.window(rows[row], cols[col]), number)
 
 
-def _block(bound: float, squares: Grid) -> Block:
-    return Block(float(bound) + _SINGLE_PRECISION * abs(float(bound)), squares)
+def _block(bound: float, squares: Grid, family: int | None = None) -> Block:
+    return Block(float(bound) + _SINGLE_PRECISION * abs(float(bound)), squares, family)
 
 
 def _block_bounds(
@@ -115,17 +115,9 @@ def _cell_bounds(chunk: Grid, plan: Plan, rank_by: str, is_coarse: bool, store: 
     width, height = (math.sqrt(plan.farm_km2) / cell_km for cell_km in chunk.cell_km)
     margins = (math.ceil(side * _BOX_SIDES[-1] / 2) + 1 for side in (height, width))
     window = chunk.grown(*margins)
-    design, (rows, cols) = store.read("design", window), chunk.index_in(window)
-    own = (design >= plan.designs[0].number) & (design <= plan.designs[-1].number)
+    value, weight, capacity_mw = _stored(window, plan, rank_by, is_coarse, store)
+    own, (rows, cols) = np.isfinite(value) & (capacity_mw > 0), chunk.index_in(window)
     if not own[rows, cols].any():
-        return np.full(chunk.shape, np.inf)
-    capacity_mw, by_npv = store.read("capacity_mw", window), rank_by == "npv"
-    value = -store.read("npv_per_kw", window) if by_npv else store.read("lcoe_per_mwh", window)
-    weight = np.ones_like(capacity_mw) if by_npv else store.read("capacity_factor", window)
-    if is_coarse:
-        value = np.fmin(value, store.read(BEST_CASE, window))
-    own &= np.isfinite(value) & (capacity_mw > 0)
-    if not own.any():
         return np.full(chunk.shape, np.inf)
     least, room_mw = float(value[own].min()), 0.9 * plan.farm.usable_share * plan.farm.farm_mw
     sums = _running_sums(own, capacity_mw, weight, value, least)
@@ -136,8 +128,25 @@ def _cell_bounds(chunk: Grid, plan: Plan, rank_by: str, is_coarse: bool, store: 
         best = np.where(own, value, np.inf)
         reach = [math.ceil(_USUAL_REACH_RADII * radius_km(side**2)) for side in (height, width)]
         best = ndimage.minimum_filter(best, [2 * cells + 1 for cells in reach], mode="nearest")
-        return np.where(np.isfinite(bounds), np.minimum(bounds, best[rows, cols]), np.inf)
+        return np.where(np.isfinite(bounds), best[rows, cols], np.inf)
     return bounds
+
+
+def _stored(
+    window: Grid, plan: Plan, rank_by: str, is_coarse: bool, store: TileStore
+) -> tuple[Array, Array, Array]:
+    """Each cell's merit, its weight in a site's mean, and its capacity. In the other setting, no merit."""
+    ones = np.ones(window.shape, dtype=np.float32)
+    if is_coarse:
+        merit, room = stored_names(plan)
+        return store.read(merit, window), ones, store.read(room, window)
+    design = store.read("design", window)
+    if not (own := (design >= plan.designs[0].number) & (design <= plan.designs[-1].number)).any():
+        return ones * np.nan, ones, ones
+    by_npv = rank_by == "npv"
+    merits = -store.read("npv_per_kw", window) if by_npv else store.read("lcoe_per_mwh", window)
+    weights = ones if by_npv else store.read("capacity_factor", window)
+    return np.where(own, merits, np.float32(np.nan)), weights, store.read("capacity_mw", window)
 
 
 @kernel

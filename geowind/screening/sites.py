@@ -131,13 +131,19 @@ class _Search:
         margin_km = _half_diagonal_km(own) + 2 * self._radius_km
         if (self._from_chosen_km(own) + margin_km < self._spacing_km).any():
             return
-        if max(own.shape) > 2 * BLOCK_STARTS:
-            for part in smaller_blocks(block, self._plan, self._store, lattice):
+        if block.family is None and 2 * lattice.split > BLOCK_STARTS:
+            for part in smaller_blocks(block, self._plan, self._job, self._store, lattice):
                 self._push(part.bound, part)
             return
         window = own.grown(*cells_across(own, REACH_RADII * self._radius_km))
-        row, col = own.cells(np.ones(own.shape, dtype=bool)).index_in(window)
-        for plots in (plots for plots in self._families if plots.has_room(own)):
+        # Towards a pole, the squares of a grid in degrees grow narrow, and not each needs to be a start.
+        width_km, height_km = own.cell_km
+        every = own.cells(np.ones(own.shape, dtype=bool))
+        row, col = every[every.col % max(int(height_km / max(2 * width_km, 1e-6)), 1) == 0].index_in(window)
+        if not row.size:
+            return
+        wanted = self._families if block.family is None else [self._families[block.family]]
+        for plots in (plots for plots in wanted if plots.has_room(own)):
             starts = _Starts(
                 plots, window, row, col, np.zeros(row.size), np.zeros((row.size, 3)), np.zeros(row.size)
             )

@@ -14,8 +14,8 @@ from geowind.screening.tally import Tally
 from geowind.spatial.grid import Grid
 from geowind.storage.bundle import SUFFIX, read_bundle, write_bundle
 
-BEST_CASE = "best case"
-"""Stored where cells are wide beside a farm: the lowest merit that any part of a cell may have."""
+FOR_SITES = "sites:"
+"""Begins the name of an array that only the search for sites reads."""
 
 
 _TALLY = "tally"

@@ -10,14 +10,14 @@ from geowind.layers import LAYERS
 from geowind.screening import potential
 from geowind.screening.appraisal import Appraisal, best_designs
 from geowind.screening.availability import OUTSIDE, Availability, blanks, count, measure
+from geowind.screening.best_case import best_case, stored_names
 from geowind.screening.findings import tally_doubts
 from geowind.screening.job import Job
 from geowind.screening.outcome import Outcome
 from geowind.screening.plans import Plan
 from geowind.screening.plots import Lattice
 from geowind.screening.rules import too_calm
-from geowind.screening.seeds import best_case
-from geowind.screening.store import BEST_CASE, TileStore
+from geowind.screening.store import FOR_SITES, TileStore
 from geowind.screening.tally import Tally
 from geowind.spatial.grid import Cells, Grid
 
@@ -36,7 +36,8 @@ def screen_tile(job: Job, store: TileStore, tile: Grid) -> None:
             else _pass_over(cells, kind, job, tally)
         )
         for name, values in found.items():
-            if not (name in LAYERS or name == BEST_CASE or job.study.output.explain) or _is_blank(values):
+            is_wanted = name in LAYERS or name.startswith(FOR_SITES) or job.study.output.explain
+            if not is_wanted or _is_blank(values):
                 continue
             if name not in arrays:
                 arrays[name] = store.blank(name, tile)
@@ -93,7 +94,9 @@ def _screen_cells(cells: Cells, plan: Plan, job: Job, tally: Tally) -> dict[str,
         name: np.fmax(layers[name], 0) if layer.is_class else layers[name] for name, layer in LAYERS.items()
     }
     if Lattice.of(plan, job.extent.grid).is_coarse:
-        found[BEST_CASE] = best_case(appraisal, job)
+        merit, room = stored_names(plan)
+        found[merit] = np.where(available > 0, best_case(appraisal, cells, plan.designs, job), np.nan)
+        found[room] = potential.capacity_mw(available * cell_km2, plan)
     found[details.AT_SEA] = np.full(len(cells), float(plan.at_sea))
     for cause, blank in blanks(appraisal, has_design).items():
         if blank.any():

@@ -5,11 +5,13 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from geowind.by_place import LayerTable
 from geowind.errors import InputError
-from geowind.study.farm import KEEP_DEFAULTS
+from geowind.study.farm import KEEP_DEFAULTS, Farm, Offshore, Onshore
 
 Overrides = Mapping[str, Any] | Iterable[str]
 """Values by dotted key, or texts of the form `key=value` as `--set` takes them."""
+_FARMS: Mapping[str, type[Farm]] = {"onshore": Onshore, "offshore": Offshore}
 
 
 def parse(overrides: Overrides) -> list[tuple[str, Any]]:
@@ -46,7 +48,7 @@ def apply(data: Mapping[str, Any], overrides: Iterable[tuple[str, Any]]) -> dict
         for depth, name in enumerate(parents):
             if (slot := _slot(table, name)) is None:
                 break
-            table[slot] = _opened(table, slot, parents[: depth + 1])
+            table[slot] = _opened(table, slot, parents[: depth + 1], [*parents, last][depth + 1])
             table = table[slot]
         else:
             if (slot := _slot(table, last)) is not None:
@@ -65,13 +67,22 @@ def _slot(table: Any, name: str) -> str | int | None:
     return name if isinstance(table, dict) else None
 
 
-def _opened(table: Any, slot: str | int, keys: Sequence[str]) -> Any:
-    """A setting, written out as the table or list that its short form or its default stands for."""
+def _opened(table: Any, slot: str | int, keys: Sequence[str], inner: str) -> Any:
+    """A setting, written out as the table or list that its short form or its default stands for.
+
+    `keys` lead to it, and `inner` is the next part of the dotted key.
+    """
     value, name = table.get(slot) if isinstance(table, dict) else table[slot], keys[-1]
     if name == "other_losses" and value in (None, "itemised"):
         return {KEEP_DEFAULTS: True}
     if name == "floating_capex_per_kw" and value is None and isinstance(table.get("capex_per_kw"), dict):
         return copy.deepcopy(table["capex_per_kw"])
-    if isinstance(value, str) and len(keys) > 1:
+    if value is None and len(keys) == 2 and keys[0] in _FARMS and name in _FARMS[keys[0]].model_fields:
+        default = _FARMS[keys[0]].model_fields[name].default
+        value = list(default) if isinstance(default, list) else None
+    if inner == "0" and not isinstance(value, list | None):
+        return [value]
+    is_paths = isinstance(value, list) and all(isinstance(own, str) for own in value)
+    if len(keys) > 1 and (isinstance(value, str) or (is_paths and inner in LayerTable.model_fields)):
         return {"model" if name == "costs" else "curve" if "turbines" in keys[-2:] else "path": value}
     return {} if value is None else value

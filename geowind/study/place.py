@@ -131,6 +131,8 @@ def _is_read(key: str, study: Study, options: Options, own_wind: bool) -> bool:
         return name not in ("usable_share", "routing", "max_slope_deg")
     if table == "wind":
         return own_wind or name not in (*SOURCE_KEYS, "weibull_k")
+    if table == "sites":
+        return name == "rank_by" and not is_hybrid
     if table == "layers":
         return own_wind and name != "zones"
     return table in ("name", "description", "finance", "hybrid" if is_hybrid else "uncertainty")

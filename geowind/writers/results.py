@@ -14,7 +14,7 @@ from geowind.screening import potential
 from geowind.screening.cost_items import cost_table
 from geowind.screening.farms import COLUMNS, WHOLE_COLUMNS, Row
 from geowind.screening.run import Screening
-from geowind.screening.store import BEST_CASE
+from geowind.screening.store import FOR_SITES
 from geowind.screening.tasks import Runner
 from geowind.screening.uncertainty import sensitivity_table
 from geowind.screening.ways import cable_course
@@ -109,7 +109,11 @@ def _cables(screening: Screening) -> Iterator[Row]:
 
 def _details_task(path: Path, screening: Screening) -> Callable[[], None]:
     """Writes all that the tiles have stored and that is no raster of the result."""
-    tally, elsewhere = screening.tally, {BEST_CASE, *screening.job.study.output.layers}
+    tally = screening.tally
+    elsewhere = {
+        *screening.job.study.output.layers,
+        *(name for name in tally.stored if name.startswith(FOR_SITES)),
+    }
     path.parent.mkdir()
     tags = {details.ITEMS_TAG: json.dumps(dict(sorted(tally.constants.items())))}
     return partial(

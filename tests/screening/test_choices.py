@@ -171,3 +171,40 @@ def test_the_range_lets_opex_follow_capex_and_energy(world, costs, doubt, rise):
 
 def test_a_farm_smaller_than_its_turbine_is_named(world):
     assert warned(world.screen(SMALL | {"offshore.farm_mw": 2.5}), "offshore.farm_mw", "3 MW")
+
+
+def test_a_candidate_gets_only_a_hub_that_its_ground_allows(world):
+    """At 100 m the mean speed reaches 7.6 m/s at about 4.41° E."""
+    places = world.vector("mine.gpkg", shapely.box(0.34, 0.45, 0.48, 0.5), shapely.Point(0.47, 0.5))
+    study = SMALL | {"onshore.costs": None, "onshore.min_wind_m_s": 7.6, "sites.candidates": places}
+    low, both = (world.screen(study | {"onshore.hub_heights_m": hubs}) for hubs in ([100], [100, 160]))
+    before, after = (result.candidates.set_index("name") for result in (low, both))
+    assert before.available_fraction["Candidate 1"] == pytest.approx(0.5, abs=0.1)
+    assert (after.hub_height_m["Candidate 1"], after.available_fraction["Candidate 1"]) == (
+        160,
+        pytest.approx(1),
+    )
+    assert warned(both, "Candidate 1", "hub of 100 m", f"{before.lcoe_per_mwh['Candidate 1']:.1f}")
+    assert after.lcoe_per_mwh["Candidate 2"] == before.lcoe_per_mwh["Candidate 2"]
+
+
+def test_one_site_ranks_its_turbines_by_npv_on_request():
+    study = {"finance": {"price_per_mwh": 200}, "onshore": {"hub_heights_m": [100, 160]}}
+    for rank_by, hub_m in (("lcoe", 100), ("npv", 160)):
+        found = geowind.assess_site(
+            weibull=(8.5, 2), height_m=100, study=study | {"sites": {"rank_by": rank_by}}
+        )
+        assert found.turbines[0]["hub_height_m"] == hub_m
+
+
+def test_an_override_reaches_into_a_default_list_and_a_list_of_paths(world):
+    changes = {
+        "onshore.turbines": None,
+        "onshore.turbines.0.hub_height_m": 120,
+        "offshore.foundations.0": "floating",
+    }
+    study = world.study(changes | {"layers.grid": ["a.gpkg", "b.gpkg"], "layers.grid.where.voltage": 380})
+    (turbine,) = study.onshore.turbines
+    assert (turbine.curve, turbine.hub_height_m) == ("2023NREL_Bespoke_3.3MW_148", 120)
+    assert study.offshore.foundations == ["floating", "floating"]
+    assert (study.layers.grid.path, study.layers.grid.where) == (["a.gpkg", "b.gpkg"], {"voltage": [380]})

@@ -58,7 +58,7 @@ def test_the_bounds_pass_over_no_better_site(world, monkeypatch):
         return found
 
     monkeypatch.setattr(patch, "estimate", hopeless)
-    monkeypatch.setattr(seeds, "_block", lambda _, squares: seeds.Block(0.0, squares))
+    monkeypatch.setattr(seeds, "_block", lambda _, *place: seeds.Block(0.0, *place))
     assert usual[PLACE].equals(world.screen(study).sites[PLACE])
 
 
@@ -145,3 +145,27 @@ def test_a_site_keeps_to_the_depths_of_its_own_foundation(world):
     assert "fixed" in set(sites.technology)
     for site in sites.itertuples():
         assert site.depth_m == pytest.approx(30 if site.technology == "fixed" else 200, abs=1)
+
+
+@pytest.fixture
+def bank(world):
+    """A sea of 110 m, with a bank of 20 m that does not show in cells of 28 km. Only fixed is offered."""
+
+    def relief(east, north):
+        return np.select([east < 0.5, (abs(east - 0.8) < 0.05) & (abs(north - 0.5) < 0.04)], [5, -20], -110)
+
+    return {"layers.elevation": world.raster("bank.tif", relief, 0.005), "region.screen": "offshore"}
+
+
+def test_a_bank_is_found_in_a_cell_that_is_too_deep_on_average(world, bank):
+    fine, coarse = (world.screen(bank | {"region.resolution_m": m}).sites.iloc[0] for m in (1000, 28_000))
+    assert coarse.depth_m == pytest.approx(20, abs=0.5)
+    assert coarse.geometry.intersects(fine.geometry)
+
+
+def test_a_polygon_in_wide_cells_stands_only_where_its_foundation_can(world, bank):
+    half_on = world.vector("lease.gpkg", shapely.box(0.8, 0.47, 0.9, 0.53))
+    lease = world.screen(bank | {"region.resolution_m": 28_000, "sites.candidates": half_on}).candidates.iloc[
+        0
+    ]
+    assert (lease.available_fraction, lease.depth_m) == pytest.approx((0.5, 20.5), rel=0.04)

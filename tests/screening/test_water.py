@@ -88,10 +88,34 @@ def test_depths_that_already_count_from_the_lakes_surface_are_not_deepened(tmp_p
     assert warned(result, "Lake Ontario", "from the lake's surface")
 
 
-def test_a_relief_that_shows_a_lakes_flat_surface_gives_it_no_depth(tmp_path):
-    result = (world := at(tmp_path, HURON, flat(169))).screen(QUICK | {"offshore.lakes": True})
+@pytest.mark.parametrize("height_m", [173, 0])
+def test_a_relief_that_is_flat_at_a_lakes_surface_or_at_zero_gives_it_no_depth(tmp_path, height_m):
+    def relief(east, _):
+        return np.where(east < 0.25, 190, height_m)
+
+    result = (world := at(tmp_path, HURON, relief)).screen(QUICK | {"offshore.lakes": True})
     assert world.at(result, 0.5, 0.5)["technology"] == 0
     assert warned(result, "no depth", "Lake Huron")
+
+
+def test_a_shallow_lake_with_an_even_bed_keeps_its_depth(tmp_path):
+    result = (world := at(tmp_path, ERIE, flat(167))).screen(
+        QUICK | {"offshore.lakes": True, "sites.count": 0}
+    )
+    assert world.at(result, 0.5, 0.5)["depth_m"] == 7
+
+
+@pytest.mark.parametrize(
+    ("corner", "level_m", "own"), [(CASPIAN, -28, (9, 9, 9.1, 9.1)), (ERIE, 174, (0.3, 0.3, 0.7, 0.7))]
+)
+def test_lakes_of_ones_own_keep_the_caspian_and_the_known_levels(tmp_path, corner, level_m, own):
+    world = at(tmp_path, corner, bowl(level_m))
+    study = {
+        "layers.lakes": world.vector("mine.gpkg", shapely.box(*own)),
+        "offshore.lakes": True,
+        "sites.count": 0,
+    }
+    assert world.at(world.screen(study), 0.5, 0.5)["depth_m"] == pytest.approx(30, abs=0.3)
 
 
 @pytest.fixture

@@ -1,0 +1,42 @@
+"""The best that any part of a wide cell may be. It bounds the search for sites in coarse grids."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geowind.arrays import Floats
+from geowind.screening.appraisal import Appraisal
+from geowind.screening.job import Job
+from geowind.screening.plans import Design, Plan
+from geowind.screening.store import FOR_SITES
+from geowind.spatial.grid import Cells
+from geowind.study.farm import Offshore
+
+
+def stored_names(plan: Plan) -> tuple[str, str]:
+    """Those of each cell's `best_case`, and of the capacity that its available part could hold.
+
+    A cell whose mean depth suits no design has both, since a part of it may suit one.
+    """
+    return f"{FOR_SITES}{plan.setting} merit", f"{FOR_SITES}{plan.setting} MW"
+
+
+def best_case(appraisal: Appraisal, areas: Cells, designs: Sequence[Design], job: Job) -> Floats:
+    """The lowest merit per kW in each of some areas: at its least depth and its shortest distances.
+
+    The appraisal is of the areas' centres. The merit is NaN where no part of an area suits a design.
+    """
+    plan, farm, bed = appraisal.plan, appraisal.plan.farm, job.ground.bed
+    nearer_km, found = areas.half_diagonals_km, np.full(len(areas), np.nan)
+    lowest_m, highest_m = bed.range_on(areas) if bed and plan.at_sea else (found, found)
+    for design in designs:
+        place = appraisal.survey.place(design)
+        least = {name: np.maximum(km - nearer_km, 0) for name, km in vars(place).items() if "_km" in name}
+        if isinstance(farm, Offshore):
+            from_m = max(farm.depth_range_m(design.plant.technology)[0], farm.min_depth_m)
+            least["depth_m"] = np.where(-lowest_m < from_m, np.nan, np.maximum(-highest_m, from_m))
+            least["subsea_cable_km"] = np.maximum(least["subsea_cable_km"], farm.min_shore_km)
+        outcome = appraisal.evaluate(design, place=replace(place, **least))
+        found = np.fmin(found, np.where(outcome.possible, outcome.merit(job.study.sites.rank_by), np.nan))
+    return found
