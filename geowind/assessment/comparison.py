@@ -54,13 +54,14 @@ def _energy(offer: Offer) -> Row:
 
 def _money(offer: Offer) -> Row:
     found, terms, (capex, opex, mwh) = figures(offer), offer.terms, _sums(offer)
+    gross_years = metrics.gross_payback_years(capex, mwh, terms)
     return {
         "capex": capex,
         **{name: found[name] for name in ("capex_per_kw", "opex_per_kw_year", "lcoe_per_mwh")},
         "npv": float(metrics.npv(capex, opex, mwh, terms)),
         "irr": metrics.irr(capex, opex, mwh, terms),
         "payback_years": metrics.payback_years(capex, opex, mwh, terms),
-        "gross_payback_years": metrics.gross_payback_years(capex, mwh, terms),
+        "gross_payback_years": gross_years if gross_years <= terms.lifetime_years else math.nan,
         "net_payback_years": metrics.net_payback_years(capex, opex, mwh, terms),
         "roi": float(metrics.roi(capex, opex, mwh, terms)),
         "present_value_of_costs": float(metrics.present_costs(capex, opex, terms)),

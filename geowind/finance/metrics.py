@@ -132,8 +132,9 @@ def payback_years(
 
 
 def gross_payback_years(capex: float, mwh_per_year: float, terms: Terms) -> float:
-    """Payback from the income alone, with O&M left out (Adeyeye et al. 2021)."""
-    return payback_years(capex, 0, mwh_per_year, terms)
+    """``CAPEX / yearly income``, as Adeyeye et al. 2021 have it, which may be longer than the lifetime."""
+    income = terms.price_per_mwh * mwh_per_year
+    return float(capex / income) if income > 0 else math.nan
 
 
 def net_payback_years(capex: float, opex_per_year: float, mwh_per_year: float, terms: Terms) -> float:

@@ -48,7 +48,6 @@ def test_payback_follows_the_cash_flows_within_the_lifetime():
     # The years bring 80, 70, 55 and 32.5.
     assert metrics.payback_years(161, 20, 1, rising) == pytest.approx(2.2)
     assert math.isnan(metrics.payback_years(238, 20, 1, rising))
-    assert math.isnan(metrics.gross_payback_years(401, 1, rising))
     # A fixed charge of 10 a year does not rise with O&M, which leaves 70 and 60.
     assert metrics.net_payback_years(100, 20, 1, Terms(0.05, 4, 100, 0.5, 0, 0.1)) == pytest.approx(1.5)
     assert metrics.payback_years(238, 20, 1, Terms(0.05, 4, 100, 0.5, salvage_fraction=0.1)) == 4
