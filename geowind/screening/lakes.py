@@ -12,7 +12,7 @@ from shapely import Geometry
 
 from geowind.arrays import Array, Bools, Floats, floats
 from geowind.by_place import LayerTable
-from geowind.errors import InputError, km2, listed
+from geowind.errors import InputError, Remark, km2, listed
 from geowind.readers.raster import Quantity
 from geowind.screening.sea_bed import MOST_AT_ZERO
 from geowind.screening.sources import Sources
@@ -121,7 +121,7 @@ def open_lakes(
         _array([lake.outline for lake in closed_on_land]),
         _array([lake.outline for lake in opened]),
         screened,
-        [f"{KEY}: {message}" for message in _warnings(cut, bedless, opened)],
+        list(_warnings(cut, bedless, opened, screens_land="onshore" in study.region.screen)),
     )
 
 
@@ -264,20 +264,22 @@ def _largest(lakes: Sequence[Lake], shares: Sequence[float]) -> tuple[float, str
     return sum(areas), listed((f"{_called(lakes[i])} ({km2(areas[i])})" for i in order), most=4)
 
 
-def _warnings(cut: Sequence[Lake], bedless: Sequence[Lake], opened: Sequence[Lake]) -> Iterator[str]:
+def _warnings(
+    cut: Sequence[Lake], bedless: Sequence[Lake], opened: Sequence[Lake], *, screens_land: bool
+) -> Iterator[str]:
     area_km2, names = _largest(cut, [lake.land_share for lake in cut])
     if area_km2:
         fate = "Those with a depth are screened as offshore." if opened else "No farm stands on them."
-        if not opened and any(math.isfinite(lake.level_m) for lake in cut):
+        if has_level := not opened and any(math.isfinite(lake.level_m) for lake in cut):
             fate += " To screen those with a depth as offshore, set offshore.lakes = true."
-        yield (
-            f"{km2(area_km2)} of lakes are cut out of the land: {names}. {fate} Their shores are Natural "
-            "Earth's, and may be a kilometre or more off."
+        yield (str if screens_land or opened or has_level else Remark)(
+            f"{KEY}: {km2(area_km2)} of lakes are cut out of the land: {names}. {fate} Their shores are "
+            "Natural Earth's, and may be a kilometre or more off."
         )
     area_km2, names = _largest(bedless, [1.0] * len(bedless))
     if area_km2:
         yield (
-            f"{km2(area_km2)} of lakes have no depth, and are not screened: {names}. Either their level is "
-            "not known, or layers.elevation shows their flat surface and not their bed. Give the level in a "
-            "column of this layer, or give layers.depth in place of the elevation."
+            f"{KEY}: {km2(area_km2)} of lakes have no depth, and are not screened: {names}. Either their "
+            "level is not known, or layers.elevation shows their flat surface and not their bed. Give the "
+            "level in a column of this layer, or give layers.depth in place of the elevation."
         )
