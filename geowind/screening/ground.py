@@ -251,7 +251,7 @@ def _without_grid_at_sea(ground: Ground, sources: Sources) -> Ground:
     if ground.grid is None or ground.shore is None:
         return ground
     shore, raster = ground.shore, ground.relief.raster if ground.relief and ground.sea_by_sign else None
-    land = None if ground.land_polygons is None else shapes.cut_to(ground.land_polygons, _WORLD)
+    land = ground.land_polygons
 
     def far_out(points: Floats, beyond_km: float) -> Bools:
         lon, lat = earth.unwrap(points[:, 0], 0), points[:, 1]

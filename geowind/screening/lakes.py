@@ -103,7 +103,8 @@ def open_lakes(
         is_wanted = sea and (lake.is_sea or wish or (wish is None and (lake.land_share < 1 or by_depths)))
         if not (is_cut or sea):
             continue
-        lake = replace(lake, water=lake.outline if is_cut and not is_wanted else _water(lake, lakes, land))
+        reaches_on = not is_cut or (is_wanted and math.isfinite(lake.level_m))
+        lake = replace(lake, water=_water(lake, lakes, land) if reaches_on else lake.outline)
         if is_wanted and not has_depths:
             lake = _against_relief(lake, land, relief, sources)
         if is_wanted and (has_depths or math.isfinite(lake.level_m)):
