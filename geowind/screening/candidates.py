@@ -216,12 +216,12 @@ def _polygon(name: str, shape: Geometry, job: Job, store: TileStore, warn: Warn)
 def _offer(shape: Geometry, scale: float, family: Plan, job: Job) -> Row | None:
     """The largest farm that one design of a family can put in a polygon. Areas count `scale` times."""
     overlap = _overlap(shape, job, family)
-    if not len((own := overlap[overlap.free_km2 > 0]).cells):
+    own = overlap[overlap.free_km2 > 0]
+    if not len(own.cells):
         return None
-    outcomes = Appraisal(own.cells, family, job).outcomes()
-    if not len(
-        (used := own[max((o.possible for o in outcomes), key=lambda on: own.free_km2[on].sum())]).cells
-    ):
+    suited = [outcome.possible for outcome in Appraisal(own.cells, family, job).outcomes()]
+    used = own[max(suited, key=lambda possible: own.free_km2[possible].sum())]
+    if not len(used.cells):
         return None
     capacity_mw = scale * float(used.free_km2.sum()) * family.farm.density_mw_per_km2
     return farm_figures(

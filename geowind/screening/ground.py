@@ -116,7 +116,7 @@ class Ground:
         return found
 
 
-def open_ground(sources: Sources, grid: Grid, region: Geometry | None = None, *, screens_sea: bool) -> Ground:
+def open_ground(sources: Sources, grid: Grid, region: Geometry, *, screens_sea: bool) -> Ground:
     """For a map, which says what stands in for each layer that it lacks."""
     ground = read_ground(sources, grid, region, screens_sea=screens_sea)
     for message in ground.lakes.warnings:
@@ -141,11 +141,11 @@ def read_ground(sources: Sources, grid: Grid, region: Geometry | None, *, screen
     if lakes.opened.size and polygons is not None:
         polygons = shapes.without(shapes.cut_to(polygons, _WORLD), shapes.cut_to(lakes.opened, _WORLD))
     shore = _shore(_nearest(sources, "layers.coastline", layers.coastline), polygons, lakes)
-    relief = relief or open_relief(sources, grid, shore, lakes.levels())
+    water, levels_m = lakes.levels()
+    relief = relief or open_relief(sources, grid, shore, (water, levels_m))
     sea_by_sign = polygons is None and relief is not None and screens_sea
     if shore is None and sea_by_sign and raster:
         shore = Nearest(pieces) if (pieces := zero_line(raster, near)).size else None
-    water, levels_m = lakes.levels()
     of_lakes = [
         shapely.to_wkb(own).tolist() for own in (lakes.closed, lakes.closed_on_land, lakes.opened, water)
     ]

@@ -45,9 +45,7 @@ class Sample:
         return col % grid.period if grid.period else col, row
 
     def within(self, polygons: Array) -> Bools:
-        points = shapely.STRtree(shapely.points(self.longitude, self.latitude))
-        near = shapes.cut_to(polygons, self.region.bounds)
-        return np.isin(np.arange(self.weight.size), points.query(near, predicate="intersects")[1])
+        return shapes.covers(polygons, self.longitude, self.latitude)
 
     def share_in(self, polygons: Array) -> float:
         return float(self.weight[self.within(polygons)].sum())
